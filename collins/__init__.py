@@ -1,0 +1,35 @@
+"""A constituency parser that trains on a CPU: Collins Model 1, parsed with derivatives.
+
+`docs/api.md` lists what is public. Names load on first use, so that importing is quick.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from collins._parser import Parser as Parser
+    from collins._parser import load as load
+    from collins._result import Result as Result
+    from collins._train import train as train
+    from treebank.errors import CollinsError as CollinsError
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "CollinsError": "treebank.errors",
+    "Parser": "collins._parser",
+    "Result": "collins._result",
+    "load": "collins._parser",
+    "train": "collins._train",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'collins' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_HOMES})

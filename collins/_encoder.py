@@ -1,0 +1,49 @@
+"""Turning a sentence's words and tags into the decoder's tokens."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+from collins._sentence import Sentence
+from decoding.decoder import Decoder
+from decoding.state import Token
+from treebank.errors import CollinsError, log
+
+# The Universal tags that the Penn tag set does not share.
+UNIVERSAL_TAGS = frozenset(
+    {"ADJ", "ADP", "ADV", "AUX", "CCONJ", "CONJ", "DET", "NOUN", "NUM", "PART", "PRON", "PROPN"}
+    | {"PUNCT", "SCONJ", "VERB"}
+)
+REMEMBERED_TOKENS = 1 << 16
+
+
+class Encoded(NamedTuple):
+    sentence: Sentence
+    tokens: tuple[Token, ...]
+
+
+class Encoder:
+    def __init__(self, decoder: Decoder) -> None:
+        self._model = decoder.model
+        self._tags = frozenset(decoder.model.symbols.tags)
+        self._token = lru_cache(REMEMBERED_TOKENS)(decoder.token)
+        self._reported_tags: set[str] = set()
+
+    def encode(self, sentence: Sentence) -> Encoded:
+        if not self._tags.issuperset(sentence.tags):
+            sentence = sentence._replace(tags=self._checked_tags(sentence))
+        return Encoded(sentence, tuple(map(self._token, sentence.words, sentence.tags)))
+
+    def _checked_tags(self, sentence: Sentence) -> Sequence[str]:
+        """The tags in the model's spelling. An unseen one is reported, a Universal one refused."""
+        known = [self._model.known_tag(tag) for tag in sentence.tags]
+        unseen = sorted({tag for tag, name in zip(sentence.tags, known, strict=True) if not name})
+        for tag in unseen:
+            if tag.upper() in UNIVERSAL_TAGS:
+                cause = f"{tag!r} is a Universal tag, but the model was trained on another tag set"
+                raise CollinsError(cause, sentence.source, sentence.line)
+            if tag not in self._reported_tags:
+                self._reported_tags.add(tag)
+                cause = f"the model never saw the tag {tag!r}; it guesses one for such words"
+                log.warning("%s", CollinsError(cause, sentence.source, sentence.line))
+        return [name or tag for tag, name in zip(sentence.tags, known, strict=True)]

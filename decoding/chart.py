@@ -1,0 +1,129 @@
+"""The memory in which the compiled decoder holds a derived grammar.
+
+After j tokens the derived symbols are D(i..j)[U] and D(i..j)[F] for each start i. Their productions
+follow from i, j and a split point, so only their best null paths are stored. Column j holds those
+of the spans that end at j. Columns lie one after another in each array, and never change.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from decoding.tags import TAG_CHOICES
+from training.compiled import Record, inline
+
+NONE = -1
+MAX_LENGTH = 1000  # tokens; the lexeme field of a tag has room for 2048
+
+# A token's candidate tags end at the first 0.
+TOKEN = np.dtype([("word", "i4"), ("tags", "i2", TAG_CHOICES), ("costs", "f4", TAG_CHOICES)])
+
+# A best null path: its tag and the items that it was made from. A leaf has neither child.
+ITEM = np.dtype([("tag", "i8"), ("left", "i4"), ("right", "i4")], align=True)
+
+# An item as the join rules see it. Its `rank` is its cost plus its prior.
+OFFER = np.dtype([("tag", "i8"), ("cost", "f8"), ("rank", "f8"), ("item", "i4")], align=True)
+
+# A span's offers lie in three runs: F items, U items open to the right, U items open to the left.
+CELL = np.dtype([("finished", "i4"), ("rightward", "i4"), ("leftward", "i4"), ("end", "i4")])
+
+# Running totals up to the end of a column.
+COLUMN = np.dtype([("stored", "i8"), ("offers", "i8"), ("work", "i8")])
+
+# A tag that the span in hand has reached. `item` is NONE until Dijkstra's algorithm settles it.
+CANDIDATE = np.dtype(
+    [
+        ("tag", "i8"),
+        ("cost", "f8"),
+        ("prior", "f8"),
+        ("left", "i4"),
+        ("right", "i4"),
+        ("item", "i4"),
+        ("slot", "i4"),
+    ],
+    align=True,
+)
+QUEUED = np.dtype([("cost", "f8"), ("candidate", "i8")])
+MEMO = np.dtype([("key", "i8"), ("cost", "f8")])
+TALLY = np.dtype(
+    [
+        ("stored", "i8"),
+        ("offers", "i8"),
+        ("work", "i8"),
+        ("candidates", "i8"),
+        ("queued", "i8"),
+        ("beam", "f8"),
+        ("worst_rank", "f8"),  # the best rank in the span so far, plus the beam
+        ("full", "i8"),  # which arrays ran out of room
+    ]
+)
+STORE_FULL, FRINGE_FULL = 1, 2
+MEMO_SIZE = 1 << 16
+
+
+class Chart(NamedTuple):
+    # The derived grammar.
+    tokens: np.ndarray  # [position] TOKEN
+    columns: np.ndarray  # [end] COLUMN
+    cells: np.ndarray  # [cell_index(start, end)] CELL
+    items: np.ndarray  # ITEM
+    offers: np.ndarray  # OFFER
+    # Working space.
+    candidates: np.ndarray  # CANDIDATE
+    slots: np.ndarray  # a hash table from tag to candidate
+    queue: np.ndarray  # QUEUED, a binary heap
+    memo: np.ndarray  # MEMO: recent probabilities, valid for any sentence
+    tally: np.ndarray  # one TALLY
+    # The tree last read off.
+    phrases: np.ndarray  # [phrase] label, start, end, position of the head word; parents first
+    chosen_tags: np.ndarray  # [position]
+    stack: np.ndarray
+
+
+def new_chart(length: int = 128, store: int = 1 << 15, fringe: int = 1 << 10) -> Chart:
+    """Room for `length` tokens, `store` items and `fringe` (a power of two) tags in one span."""
+    return Chart(
+        tokens=np.zeros(length, TOKEN),
+        columns=np.zeros(length + 1, COLUMN),
+        cells=np.zeros(cell_index(0, length + 1), CELL),
+        items=np.zeros(store, ITEM),
+        offers=np.zeros(store, OFFER),
+        candidates=np.zeros(fringe, CANDIDATE),
+        slots=np.full(4 * fringe, NONE, np.int32),
+        queue=np.zeros(2 * fringe, QUEUED),
+        memo=np.zeros(MEMO_SIZE, MEMO),
+        tally=np.zeros(1, TALLY),
+        phrases=np.zeros((store, 4), np.int32),
+        chosen_tags=np.zeros(length, np.int32),
+        stack=np.zeros(store + 2, np.int32),
+    )
+
+
+def enlarged(chart: Chart, length: int = 0, store: int = 0, fringe: int = 0) -> Chart:
+    """The same columns in a chart with at least this much room."""
+    larger = new_chart(
+        max(length, len(chart.tokens)),
+        max(store, len(chart.items)),
+        max(fringe, len(chart.candidates)),
+    )
+    for name in ("tokens", "columns", "cells", "items", "offers", "memo"):
+        old = getattr(chart, name)
+        getattr(larger, name)[: len(old)] = old
+    return larger
+
+
+@inline
+def cell_index(start: int, end: int) -> int:
+    return end * (end - 1) // 2 + start
+
+
+@inline
+def cell_of(chart: Chart, start: int, end: int) -> Record:
+    return chart.cells[cell_index(start, end)]
+
+
+@inline
+def lexeme_of(chart: Chart, lexeme: int) -> tuple[int, int]:
+    """A lexeme's tag and word."""
+    token = chart.tokens[lexeme // TAG_CHOICES]
+    return token.tags[lexeme % TAG_CHOICES] + 0, token.word + 0

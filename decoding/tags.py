@@ -1,0 +1,37 @@
+"""The tag that a U or F symbol carries, as bit fields of one integer.
+
+A lexeme is a token under one of its candidate tags: position * TAG_CHOICES + choice.
+"""
+
+from training.compiled import inline
+from training.probabilities import LABEL_BITS
+
+TAG_CHOICES = 4
+LEXEME_BITS = 13
+_LABEL_MASK = (1 << LABEL_BITS) - 1
+_LEXEME_MASK = (1 << LEXEME_BITS) - 1
+_FLAG = 1 << 3 * LABEL_BITS + 2 * LEXEME_BITS
+
+# Fields of every tag.
+LABEL = _LABEL_MASK  # the constituent's own label
+LEXEME = _LEXEME_MASK << 3 * LABEL_BITS  # its head word and tag
+UNFINISHED = _FLAG  # set for U, clear for F
+HAS_VERB = _FLAG << 1  # a verb lies under it
+BARE_NP = _FLAG << 2  # F: an NP over a lone base NP. U: an NP over such a one.
+
+# Fields of U alone. All but HEAD describe the side that is open.
+HEAD = _LABEL_MASK << LABEL_BITS  # the head child's label
+PREVIOUS = _LABEL_MASK << 2 * LABEL_BITS  # the last modifier's label, or 0 if there is none yet
+PREVIOUS_LEXEME = _LEXEME_MASK << 3 * LABEL_BITS + LEXEME_BITS  # in a base NP, its head
+LEFTWARD = _FLAG << 3  # the right side has stopped
+VERB_BETWEEN = _FLAG << 4  # a verb lies under a modifier
+
+
+@inline
+def get(tag: int, field: int) -> int:
+    return (tag & field) // (field & -field)
+
+
+@inline
+def put(field: int, value: int) -> int:
+    return value * (field & -field)

@@ -1,0 +1,71 @@
+"""How functions are compiled.
+
+Compiled code works on arrays that Python owns and never allocates, so Numba's reference counting
+is switched off (`_nrt=False`): with it on, passing a tuple of arrays costs more than most rules.
+"""
+
+import hashlib
+import sys
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+from numba.core import event
+from numba.extending import register_jitable
+
+from treebank.errors import log
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Record = Any  # one element of an array with named fields
+
+OPTIONS = {"_nrt": False, "error_model": "numpy"}
+_compiled_modules = {__name__}
+_kernels: set[Callable[..., Any]] = set()
+
+
+class _CompileNotice(event.Listener):
+    """Says, once, why the first run is slow."""
+
+    given = False
+
+    def on_start(self, compilation: event.Event) -> None:
+        if not self.given and compilation.data["dispatcher"].py_func in _kernels:
+            self.given = True
+            log.info("compiling; this takes up to a minute, and only on the first run")
+
+    def on_end(self, compilation: event.Event) -> None:
+        pass
+
+
+event.register("numba:compile", _CompileNotice())
+
+
+def inline(function: Function) -> Function:
+    """A function that kernels call, and that is compiled into them."""
+    _compiled_modules.add(function.__module__)
+    return register_jitable(forceinline=True, **OPTIONS)(function)
+
+
+def kernel(function: Function) -> Function:
+    """A compiled function that Python calls. It releases the GIL and is cached on disk."""
+    # Numba's cache watches only the kernel's own file, but names its entries after the function.
+    function.__qualname__ += "_" + _source_digest(function.__module__)
+    _kernels.add(function)
+    try:
+        return numba.njit(cache=True, nogil=True, **OPTIONS)(function)
+    except RuntimeError:  # there is no directory in which a cache can be written
+        return numba.njit(nogil=True, **OPTIONS)(function)
+
+
+@cache
+def _source_digest(module_name: str) -> str:
+    """A hash of a module's source and that of all the compiled code that it imports."""
+    module = sys.modules[module_name]
+    digest = hashlib.sha256(Path(str(module.__file__)).read_bytes())
+    digest.update(str(numba.config.BOUNDSCHECK).encode())
+    homes = {getattr(value, "__module__", None) for value in vars(module).values()}
+    for home in sorted((_compiled_modules & homes) - {module_name}):
+        digest.update(_source_digest(home).encode())
+    return digest.hexdigest()[:12]

@@ -1,0 +1,121 @@
+"""A trained Model 1: its symbols, head rules and event counts."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from training.events import Event, tree_events
+from training.probabilities import EVENT, ROOT_EVENT, Counts, count_table, score_events
+from training.symbols import UNKNOWN_WORD, Roles, Symbols, word_key
+from treebank.errors import CollinsError, log
+from treebank.heads import HeadRules
+from treebank.transforms import PENN_LABELS, to_model_tree
+from treebank.tree import Tree
+from treebank.writer import escape
+
+RARE_BELOW = 3
+
+
+@dataclass(eq=False)
+class Model:
+    symbols: Symbols
+    head_rules: HeadRules
+    distance: bool
+    events: np.ndarray  # the distinct events of the treebank, sorted
+    times: np.ndarray  # how often each was seen
+
+    @cached_property
+    def roles(self) -> Roles:
+        return Roles(self.symbols, self.distance)
+
+    @cached_property
+    def counts(self) -> Counts:
+        symbols = self.symbols
+        table = count_table(self.events, self.times)
+        return Counts(table, len(symbols.labels), len(symbols.tags), len(symbols.words) + 1)
+
+    @property
+    def tree_count(self) -> int:
+        return int(self.times[self.events["kind"] == ROOT_EVENT].sum())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle the fields alone: the table of counts is larger, and quick to build again."""
+        return Model, tuple(getattr(self, field.name) for field in fields(self))
+
+    def known_tag(self, tag: str) -> str | None:
+        """The treebank's spelling of a tag, or None if it has no such tag."""
+        spellings = (tag, escape(tag), tag.upper())
+        return next((name for name in spellings if name in self.symbols.tag_ids), None)
+
+    def tag_id(self, word: str, tag: str) -> int:
+        """A tag's number. An unseen tag counts as the word's commonest one."""
+        if known := self.known_tag(tag):
+            return self.symbols.tag_ids[known]
+        for word_id in (self.symbols.word_id(word), UNKNOWN_WORD):
+            generated = (self.events["word"] == word_id) & (self.events["tag"] > 0)
+            if generated.any():
+                return int(
+                    np.bincount(self.events["tag"][generated], self.times[generated]).argmax()
+                )
+        return self.symbols.first_tag
+
+    def tree_events(self, tree: Tree) -> list[Event]:
+        """The decisions that generate a clean tree."""
+        transformed = to_model_tree(tree, self.head_rules, base_nps=self.distance)
+        return tree_events(transformed, self.symbols, self.roles, self.tag_id)
+
+    def event_costs(self, events: Sequence[Event]) -> np.ndarray:
+        costs = np.empty(len(events))
+        score_events(self.counts, np.array(events, EVENT), costs)
+        return costs
+
+    def logprob(self, tree: Tree) -> float:
+        """The natural logarithm of a clean tree's probability."""
+        return -float(self.event_costs(self.tree_events(tree)).sum())
+
+
+def train_model(
+    trees: Iterable[Tree],
+    head_rules: HeadRules,
+    distance: bool = True,
+    rare_below: int = RARE_BELOW,
+) -> Model:
+    """Count the events of clean trees."""
+    transformed = [to_model_tree(tree, head_rules, base_nps=distance) for tree in trees]
+    if not transformed:
+        raise CollinsError("no trees with words to train on")
+    symbols = _symbols_of(transformed, rare_below)
+    _report_missing_rules(symbols, head_rules)
+    roles = Roles(symbols, distance)
+    seen: Counter[Event] = Counter()
+    for tree in transformed:
+        seen.update(tree_events(tree, symbols, roles, lambda _, tag: symbols.tag_ids[tag]))
+    events = sorted(seen)
+    times = np.array([seen[event] for event in events], np.int64)
+    return Model(symbols, head_rules, distance, np.array(events, EVENT), times)
+
+
+def _symbols_of(trees: list[Tree], rare_below: int) -> Symbols:
+    phrases, tags = set(), set()
+    words: Counter[str] = Counter()
+    for tree in trees:
+        for node in tree.nodes():
+            if node.word:
+                tags.add(node.label)
+                words[word_key(node.word)] += 1
+            else:
+                phrases.add(node.label)
+    common = [word for word, count in words.items() if count >= rare_below]
+    return Symbols(sorted(phrases), sorted(tags), sorted(common))
+
+
+def _report_missing_rules(symbols: Symbols, head_rules: HeadRules) -> None:
+    missing = [name for name in symbols.phrases if PENN_LABELS.get(name, name) not in head_rules]
+    if missing:
+        log.warning("no head rule for %s: their first child is the head", " ".join(missing))

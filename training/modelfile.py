@@ -1,0 +1,75 @@
+"""Saving and loading a model. A file is outside input, so all that kernels index by is checked."""
+
+import os
+from typing import Any
+
+import numpy as np
+
+from training.archive import Archive, Format, read_archive, write_archive
+from training.model import Model
+from training.probabilities import EVENT, HEAD_EVENT, ROOT_EVENT, STOP
+from training.symbols import Symbols
+from treebank.errors import CollinsError
+from treebank.files import PathLike
+from treebank.heads import HeadRules
+
+MODEL_FORMAT = Format("model", 1)
+EVENT_FIELDS = tuple(EVENT.names or ())
+MAX_EVENTS = (1 << 31) - 1  # so that no count in the table overflows
+
+
+def save_model(model: Model, path: PathLike) -> None:
+    write_archive(path, to_archive(model), MODEL_FORMAT)
+
+
+def load_model(path: PathLike) -> Model:
+    archive = read_archive(path, MODEL_FORMAT)
+    try:
+        return from_archive(archive)
+    except (KeyError, TypeError, ValueError) as error:
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else error
+        raise CollinsError(f"the model is malformed: {cause}", os.fspath(path)) from None
+
+
+def to_archive(model: Model) -> Archive:
+    header = {
+        "phrases": model.symbols.phrases,
+        "tags": model.symbols.tags,
+        "words": model.symbols.words,
+        "head_rules": model.head_rules.lines,
+        "distance": model.distance,
+    }
+    arrays = {f"events.{name}": model.events[name].astype("<i4") for name in EVENT_FIELDS}
+    return Archive(header, {**arrays, "events.times": model.times.astype("<i4")})
+
+
+def from_archive(archive: Archive) -> Model:
+    header, arrays = archive
+    symbols = Symbols(*(strings(header[name]) for name in ("phrases", "tags", "words")))
+    times = arrays["events.times"].astype(np.int64).ravel()
+    events = np.zeros(len(times), EVENT)
+    for name in EVENT_FIELDS:
+        events[name] = arrays[f"events.{name}"]
+    _check_events(events, times, symbols)
+    rules = HeadRules(strings(header["head_rules"]))
+    return Model(symbols, rules, bool(header["distance"]), events, times)
+
+
+def strings(value: Any) -> list[str]:
+    if not isinstance(value, list) or not all(isinstance(item, str) and item for item in value):
+        raise ValueError("a list of names holds something else")
+    return value
+
+
+def _check_events(events: np.ndarray, times: np.ndarray, symbols: Symbols) -> None:
+    if not (symbols.tags and len(times)) or times.min() < 1 or times.sum() > MAX_EVENTS:
+        raise ValueError("its counts are empty or out of range")
+    words = len(symbols.words) + 1
+    limits = {"kind": ROOT_EVENT + 1, "side": 2, "verb": 2, "word": words, "head_word": words}
+    limits["parent"] = symbols.first_tag
+    for name in EVENT_FIELDS:
+        if events[name].min() < 0 or events[name].max() >= limits.get(name, len(symbols.labels)):
+            raise ValueError(f"an event's {name} is out of range")
+    heads = events["kind"] == HEAD_EVENT
+    if (events["parent"][heads] == STOP).any() or (events["label"][heads] == STOP).any():
+        raise ValueError("a head event has no label")

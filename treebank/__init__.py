@@ -1,0 +1,1 @@
+"""Trees as data: reading, writing, cleaning, heads, transforms and scoring. Not public."""

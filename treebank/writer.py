@@ -1,0 +1,45 @@
+"""Writing trees as Penn bracketing that reads back, here and in NLTK."""
+
+import re
+from collections.abc import Sequence
+
+from treebank.brackets import Bracket
+from treebank.tree import TOP, Tree
+
+UNSAFE = re.compile(r"[()\s]")
+NEEDS_CARE = re.compile(r"[()\s\\]")
+BRACKETS = {"(": "-LRB-", ")": "-RRB-"}
+
+
+def escape(text: str) -> str:
+    """Spell a word or label so that it is one atom: brackets by name, white space as "_"."""
+    return UNSAFE.sub(lambda match: BRACKETS.get(match[0], "_"), text)
+
+
+def format_leaf(word: str, tag: str) -> str:
+    # NLTK reads "\)" as an escaped bracket, so a final backslash needs a space after it.
+    gap = " " if word.endswith("\\") else ""
+    return f"({escape(tag)} {escape(word)}{gap})"
+
+
+def format_tree(tree: Tree) -> str:
+    """The tree on one line."""
+
+    def combine(node: Tree, children: list[str]) -> str:
+        if node.word:
+            return format_leaf(node.word, node.label)
+        return f"({escape(node.label)} {' '.join(children)})"
+
+    return tree.fold(combine)
+
+
+def format_brackets(words: Sequence[str], tags: Sequence[str], brackets: Sequence[Bracket]) -> str:
+    """What `format_tree` gives for these brackets' tree, without building it; "" for no words."""
+    if NEEDS_CARE.search("".join((*words, *tags))):
+        pieces = list(map(format_leaf, words, tags))
+    else:
+        pieces = [f"({tag} {word})" for word, tag in zip(words, tags, strict=True)]
+    for label, start, end, _ in reversed(brackets):
+        pieces[start] = f"({label} {pieces[start]}"
+        pieces[end - 1] += ")"
+    return f"({TOP} {' '.join(pieces)})" if pieces else ""
