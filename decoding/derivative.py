@@ -28,7 +28,9 @@ from decoding.rules import (
 )
 from decoding.tags import HEAD, LABEL, LEFTWARD, TAG_CHOICES, UNFINISHED, get
 from training.compiled import Record, inline, kernel
+from training.probabilities import Frame
 
+CONTEXT_GAIN = 2.0  # nats by which a modifier's weight is taken to fall below its prior, at most
 WORK_PER_ITEM = 100  # against 1 for a join that is tried, so that the work limit bounds memory too
 
 
@@ -66,13 +68,8 @@ def _derive_span(grammar: Grammar, chart: Chart, start: int, end: int) -> None:
         _read_token(grammar, chart, start)
     for split in range(start + 1, end):
         left, right = cell_of(chart, start, split), cell_of(chart, split, end)
-        for heads, modifiers in (
-            ((left.rightward, left.leftward), right),  # U → U F
-            ((right.leftward, right.end), left),  # U → F U
-        ):
-            if modifiers.finished < modifiers.rightward:
-                for index in range(heads[0], heads[1]):
-                    _join(grammar, chart, chart.offers[index], modifiers)
+        _join_cells(grammar, chart, left.rightward, left.leftward, right)  # U → U F
+        _join_cells(grammar, chart, right.leftward, right.end, left)  # U → F U
     _settle(grammar, chart)
     publish(grammar, chart, cell_of(chart, start, end))
 
@@ -88,24 +85,38 @@ def _read_token(grammar: Grammar, chart: Chart, position: int) -> None:
 
 
 @inline
-def _join(grammar: Grammar, chart: Chart, head: Record, modifiers: Record) -> None:
-    """Join a U to each F of the cell on its open side."""
-    tally = chart.tally[0]
-    leftward = get(head.tag, LEFTWARD)
-    pair = grammar.pairs[get(head.tag, LABEL), get(head.tag, HEAD)]
-    frame = frame_of(grammar, chart, head.tag)
-    for index in range(modifiers.finished, modifiers.rightward):
-        modifier = chart.offers[index]
-        tally.work += 1
-        budget = tally.worst_rank - head.rank - modifier.cost
-        if budget < 0:
-            break  # the modifiers come cheapest first
-        if grammar.may_modify[pair, leftward, get(modifier.tag, LABEL)]:
-            weight = join_weight(grammar, chart, frame, modifier.tag, budget)
-            left, right = (modifier.item, head.item) if leftward else (head.item, modifier.item)
-            tag = join_extract(grammar, head.tag, modifier.tag)
-            cost = head.cost + modifier.cost + weight
-            relax(chart, tag, cost, head.rank - head.cost, left, right)
+def _join_cells(grammar: Grammar, chart: Chart, first: int, last: int, modifiers: Record) -> None:
+    """Try a run of U offers against the F offers of the cell on their open side."""
+    if modifiers.finished == modifiers.rightward:
+        return
+    for head in chart.offers[first:last]:
+        if _hopeless(chart, head, chart.offers[modifiers.finished]):
+            break  # and so is the rest, as each run is in order of rank
+        pair = grammar.pairs[get(head.tag, LABEL), get(head.tag, HEAD)]
+        allowed = grammar.may_modify[pair, get(head.tag, LEFTWARD)]
+        frame = frame_of(grammar, chart, head.tag)
+        for modifier in chart.offers[modifiers.finished : modifiers.rightward]:
+            if _hopeless(chart, head, modifier):
+                break
+            chart.tally[0].work += 1
+            if allowed[get(modifier.tag, LABEL)]:
+                _join(grammar, chart, head, frame, modifier)
+
+
+@inline
+def _hopeless(chart: Chart, head: Record, modifier: Record) -> bool:
+    """Whether a join is sure enough to miss the beam that its weight need not be looked up."""
+    return head.rank + modifier.rank - CONTEXT_GAIN > chart.tally[0].worst_rank
+
+
+@inline
+def _join(grammar: Grammar, chart: Chart, head: Record, frame: Frame, modifier: Record) -> None:
+    """U → U F or U → F U"""
+    budget = chart.tally[0].worst_rank - head.rank - modifier.cost
+    cost = head.cost + modifier.cost + join_weight(grammar, chart, frame, modifier.tag, budget)
+    tag = join_extract(grammar, head.tag, modifier.tag)
+    left, right = (modifier.item, head.item) if head.tag & LEFTWARD else (head.item, modifier.item)
+    relax(chart, tag, cost, head.rank - head.cost, left, right)
 
 
 @inline

@@ -19,12 +19,12 @@ def publish(grammar: Grammar, chart: Chart, cell: Record) -> None:
     cell.rightward = tally.offers
     for found in candidates:
         if _takes_modifiers(found) and not found.tag & LEFTWARD:
-            _offer(chart, tally.offers, found, found.tag, found.cost)
+            _offer(chart, cell.rightward, found, found.tag, found.cost)
     cell.leftward = tally.offers
     for found in candidates:
         if _takes_modifiers(found):
             turned, stop = turn_left(grammar, chart, found.tag)
-            _offer(chart, tally.offers, found, turned, found.cost + stop)
+            _offer(chart, cell.leftward, found, turned, found.cost + stop)
     cell.end = tally.offers
 
 
@@ -35,7 +35,7 @@ def _takes_modifiers(found: Record) -> bool:
 
 @inline
 def _offer(chart: Chart, first: int, found: Record, tag: int, cost: float) -> None:
-    """Insert an offer, keeping those from `first` on in cost order."""
+    """Insert an offer, keeping those from `first` on in order of rank."""
     tally, offers = chart.tally[0], chart.offers
     if found.left != NONE and cost + found.prior > tally.worst_rank:
         return
@@ -44,7 +44,7 @@ def _offer(chart: Chart, first: int, found: Record, tag: int, cost: float) -> No
         return
     hole = tally.offers
     tally.offers += 1
-    while hole > first and offers[hole - 1].cost > cost:
+    while hole > first and offers[hole - 1].rank > cost + found.prior:
         offers[hole] = offers[hole - 1]
         hole -= 1
     offer = offers[hole]

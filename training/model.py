@@ -72,7 +72,7 @@ class Model:
 
     def event_costs(self, events: Sequence[Event]) -> np.ndarray:
         costs = np.empty(len(events))
-        score_events(self.counts, np.array(events, EVENT), costs)
+        score_events(self.counts, np.array(list(events), EVENT), costs)
         return costs
 
     def logprob(self, tree: Tree) -> float:

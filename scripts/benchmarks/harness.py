@@ -1,0 +1,112 @@
+"""Running commands under a stopwatch, and the files that sections share."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from treebank.clean import clean
+from treebank.reader import read_treebank
+from treebank.scoring import score_treebanks
+from treebank.tree import Tree
+
+COLLINS = (sys.executable, "-m", "collins")
+Command = Sequence[str | Path]
+
+
+class Run(NamedTuple):
+    seconds: float
+    to_first_line: float
+    lines_per_second: float  # from the first line of output to the last, so without load time
+    megabytes: float  # peak resident memory
+    output: str
+
+
+def timed(command: Command, stdin: Path | None = None, cores: int = 1) -> Run:
+    """Run a command pinned to this many cores."""
+    allowed = ",".join(map(str, sorted(os.sched_getaffinity(0))[-cores:]))
+    with open(stdin or os.devnull) as source, tempfile.TemporaryDirectory() as scratch:
+        # GNU time reads the peak of the command alone; a child of ours would inherit our own.
+        peak, errors = Path(scratch, "peak"), Path(scratch, "errors")
+        wrapped = ["taskset", "-c", allowed, "time", "-f", "%M", "-o", peak, *command]
+        start = time.perf_counter()
+        with errors.open("w") as sink:
+            process = subprocess.Popen(wrapped, stdin=source, stdout=subprocess.PIPE, stderr=sink)
+        assert process.stdout
+        lines = [(time.perf_counter() - start, line) for line in process.stdout]
+        if process.wait():
+            sys.exit(f"{' '.join(map(str, command))} failed:\n{errors.read_text()}")
+        seconds = time.perf_counter() - start
+        first, last = (lines[0][0], lines[-1][0]) if lines else (seconds, seconds)
+        rate = (len(lines) - 1) / (last - first) if last > first else 0.0
+        output = b"".join(line for _, line in lines).decode()
+        return Run(seconds, first, rate, int(peak.read_text()) / 1024, output)
+
+
+def median_run(command: Command, stdin: Path | None = None, cores: int = 1, runs: int = 5) -> Run:
+    """The median of each figure over several runs."""
+    figures = zip(*(timed(command, stdin, cores) for _ in range(runs)), strict=True)
+    return Run(*(sorted(values)[runs // 2] for values in figures))
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    print("| " + " | ".join(header) + " |\n" + "|---" * len(header) + "|")
+    for row in rows:
+        print("| " + " | ".join(map(str, row)) + " |", flush=True)
+    print()
+
+
+class Bench:
+    """The corpora, and a directory of what has been made from them."""
+
+    def __init__(self, data: Path, work: Path) -> None:
+        self.data, self.work = data, work
+        work.mkdir(parents=True, exist_ok=True)
+
+    def trees(self, split: str) -> list[Tree]:
+        """The clean trees of a split such as "craft/dev"."""
+        cleaned = (clean(located.tree) for located in read_treebank(self.data / split))
+        return [tree for tree in cleaned if tree.children]
+
+    def write(self, name: str, lines: Iterable[str]) -> Path:
+        path = self.work / name
+        path.write_text("".join(f"{line}\n" for line in lines), encoding="utf-8")
+        return path
+
+    def tagged(self, corpus: str) -> Path:
+        """The dev sentences as word/TAG lines."""
+        trees = self.trees(f"{corpus}/dev")
+        return self.write(f"{corpus}.tagged", (" ".join(map("/".join, t.tagged())) for t in trees))
+
+    def tokens(self, corpus: str) -> Path:
+        """The dev sentences as lines of bare tokens."""
+        trees = self.trees(f"{corpus}/dev")
+        lines = (" ".join(word for word, _ in tree.tagged()) for tree in trees)
+        return self.write(f"{corpus}.tokens", lines)
+
+    def once(self, product: Path, command: Command) -> Run:
+        """Time the command that makes a file, unless the work directory has both already."""
+        record = product.with_name(product.name + ".json")
+        if not record.exists():
+            record.write_text(json.dumps(timed(command)))
+        return Run(*json.loads(record.read_text()))
+
+    def train(self, corpus: str, *flags: str) -> tuple[Path, Run]:
+        model = self.work / f"{corpus}{''.join(flags)}.model"
+        command = [*COLLINS, "train", self.data / corpus / "train", "-o", model, *flags]
+        return model, self.once(model, command)
+
+    def parse(self, model: Path, corpus: str, *flags: str, runs: int = 5, cores: int = 1) -> Run:
+        """Parse the dev sentences with their gold tags."""
+        command = [*COLLINS, "parse", "-m", model, "--input", "tagged", *flags]
+        timed(command, self.write("warm-up.tagged", ["Birds/NNS fly/VBP"]))  # so it is compiled
+        return median_run(command, self.tagged(corpus), cores, runs)
+
+    def f1(self, corpus: str, run: Run) -> float:
+        parsed = self.write("parsed", run.output.splitlines())
+        return score_treebanks(self.data / corpus / "dev", parsed).f1

@@ -1,0 +1,72 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import collins
+from collins._train import clean_trees
+
+ROOT = Path(__file__).parents[1]
+SAMPLE = ROOT / "docs" / "sample-treebank"
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=60,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+
+def run_collins(*args, stdin="", **options):
+    """Run the command in a process of its own, as a user would."""
+    command = [sys.executable, "-m", "collins", *map(str, args)]
+    return subprocess.run(command, input=stdin, capture_output=True, encoding="utf-8", **options)
+
+
+def tagged(text):
+    return [tuple(token.rsplit("/", 1)) for token in text.split()]
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The directory of public corpora."""
+    if not os.environ.get("COLLINS_DATA"):
+        pytest.skip("set COLLINS_DATA to the directory of corpora (see docs/benchmarks.md)")
+    return Path(os.environ["COLLINS_DATA"])
+
+
+@pytest.fixture(scope="session")
+def sample_trees():
+    return list(clean_trees([SAMPLE / "train", SAMPLE / "dev"], None))
+
+
+@pytest.fixture(scope="session")
+def model_path(tmp_path_factory):
+    """A model file trained on the sample treebank."""
+    path = tmp_path_factory.mktemp("models") / "sample.model"
+    collins.train(SAMPLE / "train").save(path)
+    return path
+
+
+@pytest.fixture(scope="session")
+def parser(model_path):
+    return collins.load(model_path)
+
+
+@pytest.fixture(scope="session")
+def wsj_model_path(data, tmp_path_factory):
+    """Plain Model 1, trained on wsj-sample."""
+    path = tmp_path_factory.mktemp("models") / "wsj.model"
+    collins.train(data / "wsj-sample" / "train").save(path)
+    return path
+
+
+@pytest.fixture(scope="session")
+def wsj_dev(data):
+    return list(clean_trees(data / "wsj-sample" / "dev", None))
