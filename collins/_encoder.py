@@ -36,8 +36,11 @@ class Encoder:
 
     def _checked_tags(self, sentence: Sentence) -> Sequence[str]:
         """The tags in the model's spelling. An unseen one is reported, a Universal one refused."""
-        known = [self._model.known_tag(tag) for tag in sentence.tags]
-        unseen = sorted({tag for tag, name in zip(sentence.tags, known, strict=True) if not name})
+        model = self._model
+        pairs = zip(sentence.words, sentence.tags, strict=True)
+        tags = [tag or model.symbols.labels[model.tag_id(word, "")] for word, tag in pairs]
+        known = [model.known_tag(tag) for tag in tags]
+        unseen = sorted({tag for tag, name in zip(tags, known, strict=True) if not name})
         for tag in unseen:
             if tag.upper() in UNIVERSAL_TAGS:
                 cause = f"{tag!r} is a Universal tag, but the model was trained on another tag set"
@@ -46,4 +49,4 @@ class Encoder:
                 self._reported_tags.add(tag)
                 cause = f"the model never saw the tag {tag!r}; it guesses one for such words"
                 log.warning("%s", CollinsError(cause, sentence.source, sentence.line))
-        return [name or tag for tag, name in zip(sentence.tags, known, strict=True)]
+        return [name or tag for tag, name in zip(tags, known, strict=True)]

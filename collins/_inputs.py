@@ -32,7 +32,15 @@ def read_tree_leaves(path: PathLike, encoding: str | None) -> Iterator[Sentence]
         yield Sentence(words, tags, source, line)
 
 
-READERS: dict[str, Callable[[PathLike, str | None], Iterator[Sentence]]] = {
+_READERS: dict[str, Callable[[PathLike, str | None], Iterator[Sentence]]] = {
     "tagged": read_tagged,
     "trees": read_tree_leaves,
 }
+FORMS = tuple(_READERS)
+
+
+def read_sentences(
+    path: PathLike, form: str, encoding: str | None, model_tags: frozenset[str]
+) -> Iterator[Sentence]:
+    """The sentences of a file, a directory or standard input."""
+    return _READERS[form](path, encoding)

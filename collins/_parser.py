@@ -35,6 +35,7 @@ class Parser:
     def __init__(self, model: Model, settings: Settings) -> None:
         self._model = model
         self._settings = settings
+        self._tags = frozenset(model.symbols.tags)
         self._decoder = Decoder(model, inf if settings.exact else settings.beam)
         self._encoder = Encoder(self._decoder)
 
@@ -43,11 +44,11 @@ class Parser:
 
     def parse(self, tokens: Tokens) -> Result:
         """The best tree for a sentence of (word, tag) pairs."""
-        return self._decode(self._encoder.encode(as_sentence(tokens)))
+        return self._decode(self._encoder.encode(as_sentence(tokens, self._tags)))
 
     def parse_many(self, sentences: Iterable[Tokens], *, jobs: int = 1) -> Iterator[Result]:
         """Parse a stream of sentences on `jobs` threads, and yield the results in order."""
-        return self._parse_stream(map(as_sentence, sentences), jobs)
+        return self._parse_stream((as_sentence(each, self._tags) for each in sentences), jobs)
 
     def logprob(self, tree: nltk.Tree | str) -> float:
         """The natural logarithm of Model 1's probability of any Penn tree."""
@@ -68,11 +69,12 @@ class Parser:
         return ordered_map(self._decode, map(self._encoder.encode, sentences), jobs, would_block)
 
     def _decode(self, encoded: Encoded) -> Result:
-        words, tags = encoded.sentence.words, encoded.sentence.tags
+        sentence = encoded.sentence
+        words, tags = sentence.words, [tag or "" for tag in sentence.tags]
         if not words:
-            return Result(words, tags, [], -inf, fallback=False)
+            return Result(sentence, tags, [], -inf, -inf, fallback=False)
         brackets, cost = self._decoder.decode(encoded.tokens)
         if cost < inf:
-            return Result(words, tags, brackets, -cost, fallback=False)
+            return Result(sentence, tags, brackets, -cost, -cost, fallback=False)
         logprob = self._model.logprob(build_tree(words, tags, brackets))
-        return Result(words, tags, brackets, logprob, fallback=True)
+        return Result(sentence, tags, brackets, logprob, logprob, fallback=True)

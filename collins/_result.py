@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from collins._sentence import Sentence
 from treebank.brackets import Bracket, build_tree
 from treebank.interop import to_nltk
 from treebank.writer import format_brackets
@@ -19,11 +20,16 @@ if TYPE_CHECKING:
 class Result:
     """A sentence's tree. `str(result)` is its Penn bracketing on one line."""
 
-    words: Sequence[str]
+    _sentence: Sentence = field(repr=False)
     tags: Sequence[str]
     _brackets: Sequence[Bracket] = field(repr=False)
     logprob: float  # the natural logarithm of Model 1's probability of the tree
+    score: float  # what the search maximised: that, less the guide's and the tagger's costs
     fallback: bool  # no parse was found, and the tree holds the best pieces
+
+    @property
+    def words(self) -> Sequence[str]:
+        return self._sentence.words
 
     @cached_property
     def tree(self) -> nltk.Tree:

@@ -10,12 +10,12 @@ Tokens = Iterable[tuple[str, str]]
 
 class Sentence(NamedTuple):
     words: Sequence[str]
-    tags: Sequence[str]
+    tags: Sequence[str | None]  # None where the parser is to choose
     source: str | None = None  # where it was read, for messages
     line: int | None = None
 
 
-def as_sentence(tokens: Tokens | Sentence) -> Sentence:
+def as_sentence(tokens: Tokens | Sentence, model_tags: frozenset[str]) -> Sentence:
     """Check the tokens that a caller gave."""
     if isinstance(tokens, Sentence):
         return tokens

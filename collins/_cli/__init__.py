@@ -7,6 +7,7 @@ import argparse
 import io
 import logging
 import os
+import pkgutil
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -14,11 +15,7 @@ from importlib import import_module
 from collins import __version__
 from treebank.errors import CollinsError, log
 
-COMMANDS = (
-    "train",
-    "parse",
-    "score",
-)
+COMMANDS = [each.name for each in pkgutil.iter_modules(__path__) if each.name != "options"]
 
 
 def main(argv: Sequence[str] | None = None) -> int:

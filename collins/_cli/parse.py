@@ -5,7 +5,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 
 from collins._cli.options import add_encoding, add_parser_options, load_parser
-from collins._inputs import READERS
+from collins._inputs import FORMS, read_sentences
 from collins._progress import progress_bar
 from treebank.errors import log
 from treebank.files import STDIN
@@ -13,7 +13,7 @@ from treebank.files import STDIN
 
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("files", nargs="*", metavar="FILE", help="default: standard input")
-    parser.add_argument("--input", choices=READERS, default="tagged", help="the input's form")
+    parser.add_argument("--input", choices=FORMS, default="tagged", help="the input's form")
     parser.add_argument("-j", "--jobs", type=int, default=1, metavar="N", help="threads to use")
     add_parser_options(parser)
     add_encoding(parser)
@@ -22,7 +22,11 @@ def configure(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     parser = load_parser(args)
     files = args.files or [STDIN]
-    sentences = (each for file in files for each in READERS[args.input](file, args.encoding))
+    sentences = (
+        each
+        for file in files
+        for each in read_sentences(file, args.input, args.encoding, parser._tags)
+    )
     results = parser._parse_stream(
         sentences, args.jobs, lambda: STDIN in files and _stdin_is_idle()
     )

@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import pkgutil
 import platform
 import tempfile
 from importlib import import_module
@@ -9,10 +10,9 @@ from pathlib import Path
 
 from benchmarks.harness import Bench
 
-SECTIONS = (
-    "model1",
-    "ablations",
-)
+HELPERS = ("__main__", "harness", "opennlp")
+MODULES = pkgutil.iter_modules([str(Path(__file__).parent)])
+SECTIONS = [module.name for module in MODULES if module.name not in HELPERS]
 DEFAULT_DATA = os.environ.get("COLLINS_DATA") or Path(__file__).parents[3] / "shared" / "data"
 
 
