@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Callable, Iterable, Iterator
 from math import inf
 from typing import TYPE_CHECKING, Any
 
+from collins import __version__
 from collins._encoder import Encoded, Encoder
 from collins._parallel import never, ordered_map
 from collins._result import Result
@@ -13,7 +15,7 @@ from collins._sentence import Sentence, Tokens, as_sentence
 from collins._settings import Settings
 from decoding.decoder import Decoder
 from training.model import Model
-from training.modelfile import load_model, save_model
+from training.modelfile import load_model, model_digest, save_model
 from treebank.brackets import build_tree
 from treebank.clean import clean
 from treebank.errors import CollinsError
@@ -60,6 +62,11 @@ class Parser:
     def save(self, path: PathLike) -> None:
         """Write the model file."""
         save_model(self._model, path)
+
+    def _identity(self) -> str:
+        """A digest of everything that decides this parser's results."""
+        searches = repr((__version__, self._decoder.searches)).encode()
+        return hashlib.sha256(model_digest(self._model) + searches).hexdigest()
 
     def _parse_stream(
         self, sentences: Iterable[Sentence], jobs: int, would_block: Callable[[], bool] = never

@@ -34,13 +34,16 @@ class Archive(NamedTuple):
     arrays: dict[str, np.ndarray]
 
 
-def pack(archive: Archive, kind: Format) -> bytes:
-    """The bytes of the file, which depend on the contents alone."""
+def serialize(archive: Archive) -> list[bytes]:
+    """The pieces of the body, which depend on the contents alone."""
     arrays = {name: np.ascontiguousarray(archive.arrays[name]) for name in sorted(archive.arrays)}
     layout = [[name, array.dtype.str, array.shape] for name, array in arrays.items()]
     text = json.dumps({"header": archive.header, "arrays": layout}, sort_keys=True).encode()
-    pieces = [JSON_LENGTH.pack(len(text)), text, *(array.tobytes() for array in arrays.values())]
-    body = zlib.compress(b"".join(pieces))
+    return [JSON_LENGTH.pack(len(text)), text, *(array.tobytes() for array in arrays.values())]
+
+
+def pack(archive: Archive, kind: Format) -> bytes:
+    body = zlib.compress(b"".join(serialize(archive)))
     return kind.magic + PREAMBLE.pack(kind.version, len(body), hashlib.sha256(body).digest()) + body
 
 

@@ -1,11 +1,12 @@
 """Saving and loading a model. A file is outside input, so all that kernels index by is checked."""
 
+import hashlib
 import os
 from typing import Any
 
 import numpy as np
 
-from training.archive import Archive, Format, read_archive, write_archive
+from training.archive import Archive, Format, read_archive, serialize, write_archive
 from training.model import Model
 from training.probabilities import EVENT, HEAD_EVENT, ROOT_EVENT, STOP
 from training.symbols import Symbols
@@ -29,6 +30,13 @@ def load_model(path: PathLike) -> Model:
     except (KeyError, TypeError, ValueError) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else error
         raise CollinsError(f"the model is malformed: {cause}", os.fspath(path)) from None
+
+
+def model_digest(model: Model) -> bytes:
+    digest = hashlib.sha256()
+    for piece in serialize(to_archive(model)):
+        digest.update(piece)
+    return digest.digest()
 
 
 def to_archive(model: Model) -> Archive:
