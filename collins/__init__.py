@@ -10,6 +10,8 @@ if TYPE_CHECKING:
     from collins._parser import Parser as Parser
     from collins._parser import load as load
     from collins._result import Result as Result
+    from collins._score import Score as Score
+    from collins._score import score as score
     from collins._train import train as train
     from treebank.errors import CollinsError as CollinsError
 
@@ -19,7 +21,9 @@ _HOMES = {
     "CollinsError": "treebank.errors",
     "Parser": "collins._parser",
     "Result": "collins._result",
+    "Score": "collins._score",
     "load": "collins._parser",
+    "score": "collins._score",
     "train": "collins._train",
 }
 __all__ = list(_HOMES)

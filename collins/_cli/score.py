@@ -8,14 +8,31 @@ from collins._cli.options import add_encoding
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("gold", help="a file or directory of gold trees")
     parser.add_argument("test", help="a file or directory of parses of the same sentences")
+    parser.add_argument("--compare", metavar="OTHER", help="test the gap to another set of parses")
+    parser.add_argument("--json", action="store_true", help="print every figure as JSON")
+    parser.add_argument(
+        "--types", type=int, default=25, metavar="N", help="dependency types to list; 0 for all"
+    )
+    parser.add_argument("--seed", type=int, default=0, help="for the interval and the test")
+    parser.add_argument("--head-rules", metavar="FILE", help="replaces the English head table")
     add_encoding(parser)
 
 
 def run(args: Namespace) -> None:
-    from treebank.scoring import score_treebanks
+    import json
 
-    score = score_treebanks(args.gold, args.test, args.encoding)
-    print(f"Sentences  {score.sentences:6d}")
-    print(f"Recall     {score.recall:6.2f}")
-    print(f"Precision  {score.precision:6.2f}")
-    print(f"F1         {score.f1:6.2f}")
+    from collins._score import score
+    from collins._score_report import format_report
+
+    result = score(
+        args.gold,
+        args.test,
+        compare=args.compare,
+        seed=args.seed,
+        head_rules=args.head_rules,
+        encoding=args.encoding,
+    )
+    if args.json:
+        print(json.dumps(result.to_dict(), indent=2))
+    else:
+        print(format_report(result, args.types))

@@ -1,0 +1,78 @@
+"""Laying out a score as tables of text."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+from collins._score import Accuracy, Comparison, Score
+from treebank.scoring.significance import CONFIDENCE, Interval
+
+# Each figure's heading and its field.
+SHARES = {"Recall": "recall", "Precision": "precision", "F1": "f1"}
+SUMMARY = {
+    "Sentences": "sentences",
+    "Failed parses": "failed",
+    **SHARES,
+    "Exact match": "exact_match",
+    "Average crossing": "average_crossing",
+    "No crossing": "no_crossing",
+    "2 or less crossing": "two_or_less_crossing",
+    "Tag accuracy": "tag_accuracy",
+}
+BY_KIND = {"Gold": "gold", "Test": "test", "Matched": "matched", **SHARES}
+BY_LENGTH = {"Sentences": "sentences", **SHARES, "Exact match": "exact_match"}
+
+
+def format_report(score: Score, most_types: int) -> str:
+    """List the commonest `most_types` types of dependency, or all if that is 0."""
+    summary = [
+        [name, getattr(score, field), getattr(score.up_to_40, field)]
+        for name, field in SUMMARY.items()
+    ]
+    heads = [
+        ["Right head", score.head_accuracy],
+        ["Right head and type", score.dependency_accuracy],
+    ]
+    types = dict(list(score.by_dependency.items())[: most_types if most_types > 0 else None])
+    unlisted = len(score.by_dependency) - len(types)
+    sections = [
+        _columns([["", "All", "Up to 40 words"], *summary]),
+        f"{CONFIDENCE:.0%} interval of F1: {_interval(score.f1_interval)}",
+        _comparison(score.comparison) if score.comparison else "",
+        _table("Length", score.by_length, BY_LENGTH),
+        _table("Label", score.by_label, BY_KIND),
+        _columns([["Dependencies", "Accuracy"], *heads]),
+        _table("Group", score.by_dependency_group, BY_KIND),
+        _table("Parent, head, modifier", types, BY_KIND),
+        f"Rarer types not listed: {unlisted}; `--types 0` lists all." if unlisted else "",
+    ]
+    return "\n\n".join(filter(None, sections))
+
+
+def _comparison(comparison: Comparison) -> str:
+    other = comparison.other
+    return _columns(
+        [
+            ["Other system's F1", other.f1],
+            ["Its failed parses", other.failed],
+            ["Difference", f"{comparison.difference:+.2f}"],
+            [f"{CONFIDENCE:.0%} interval", _interval(comparison.interval)],
+            ["p, paired and two-sided", f"{comparison.p_value:.4f}"],
+        ]
+    )
+
+
+def _interval(interval: Interval | None) -> str:
+    return f"{interval[0]:.2f} to {interval[1]:.2f}" if interval else "none, for one sentence"
+
+
+def _table(title: str, rows: Mapping[str, Accuracy], columns: dict[str, str]) -> str:
+    body = [[key, *(getattr(row, name) for name in columns.values())] for key, row in rows.items()]
+    return _columns([[title, *columns], *body])
+
+
+def _columns(rows: Iterable[Sequence[object]]) -> str:
+    """Names to the left and figures to the right."""
+    cells = [[f"{x:.2f}" if isinstance(x, float) else str(x) for x in row] for row in rows]
+    first, *widths = (max(map(len, column)) for column in zip(*cells, strict=True))
+    return "\n".join(
+        "  ".join([name.ljust(first), *map(str.rjust, figures, widths)]) for name, *figures in cells
+    )

@@ -1,0 +1,137 @@
+"""Reading gold trees and parses, and pairing each sentence with its parse or its failure."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+from itertools import zip_longest
+from typing import NamedTuple
+
+from treebank.clean import EMPTY_TAG, ROOT_LABELS
+from treebank.errors import CollinsError, log
+from treebank.files import PathLike, files_under, read_lines, source_name
+from treebank.reader import Located, parse_trees, read_treebank
+from treebank.scoring.spans import FlatTree, flatten
+from treebank.writer import escape
+
+# What parsers write when they fail: (), (()), (TOP) or (ROOT ()).
+NO_PARSE = re.compile(rf"\s*(\(\s*(({'|'.join(sorted(ROOT_LABELS - {''}))})\s*)?)+(\)\s*)+")
+WORDLESS_TREE = f"({EMPTY_TAG} *)"
+SPELLINGS = {"\\/": "/", "\\*": "*", "-LCB-": "{", "-RCB-": "}", "-LSB-": "[", "-RSB-": "]"}
+
+
+class Entry(NamedTuple):
+    """A tree and where it starts, or a blank line that may stand for a failed parse."""
+
+    tree: FlatTree
+    source: str
+    line: int
+    blank: bool = False
+
+    @property
+    def place(self) -> str:
+        return f"{self.source}:{self.line}"
+
+
+def read_gold(path: PathLike, encoding: str | None = None) -> list[Entry]:
+    return _entries(read_treebank(path, encoding))
+
+
+def read_parses(path: PathLike, encoding: str | None = None) -> list[Entry]:
+    """The trees of a file or directory, with the lines that may stand for failed parses."""
+    files = [_read_file(file, encoding) for file in files_under(path)]
+    if not any(files):
+        raise CollinsError("no trees found", source_name(path))
+    if treeless := files.count([]):
+        log.warning("read %d files; passed over %d with no trees", len(files) - treeless, treeless)
+    return [entry for entries in files for entry in entries]
+
+
+def _read_file(file: PathLike, encoding: str | None) -> list[Entry]:
+    source = source_name(file)
+    lines = [WORDLESS_TREE if is_no_parse(line) else line for line in read_lines(file, encoding)]
+    trees = _entries(parse_trees(lines, source))
+    blanks = [number for number, line in enumerate(lines, 1) if not line.strip()]
+    is_prose = not trees and len(blanks) < len(lines)
+    if is_prose or not all(_is_balanced(lines[tree.line - 1]) for tree in trees):
+        return trees  # where trees run over several lines, a blank line is only spacing
+    entries = trees + [Entry(FlatTree(), source, number, blank=True) for number in blanks]
+    return sorted(entries, key=lambda entry: entry.line)
+
+
+def _entries(trees: Iterable[Located]) -> list[Entry]:
+    return [Entry(flatten(each.tree), each.source, each.line) for each in trees]
+
+
+def is_no_parse(line: str) -> bool:
+    return bool(NO_PARSE.fullmatch(line)) and _is_balanced(line)
+
+
+def _is_balanced(line: str) -> bool:
+    return line.count("(") == line.count(")")
+
+
+def align(gold: list[Entry], test: list[Entry]) -> Iterator[tuple[FlatTree, FlatTree]]:
+    """Each gold tree that has words, with its parse; a failed parse has no words.
+
+    Blank lines are spacing if there are enough trees without them, and failed parses if they make
+    the two sides equally long. Otherwise one is a failed parse only where a tree is missing.
+    """
+    if sum(not entry.blank for entry in test) >= len(gold):
+        test = [entry for entry in test if not entry.blank]
+    one_for_one = len(test) >= len(gold) and all(entry.blank for entry in test[len(gold) :])
+    next_tree = _next_trees(test)
+    at = 0
+    for number, expected in enumerate(gold, 1):
+        if not expected.tree.words:  # the test may have this tree, a blank line, or neither
+            at += at < len(test) and not test[at].tree.words
+            continue
+        if at == len(test):
+            cause = f"sentence {number} has no parse: the other side ends before it"
+            raise CollinsError(cause, expected.source, expected.line)
+        if test[at].blank and not one_for_one and _fits(expected, test[next_tree[at]]):
+            at = next_tree[at]
+        _check_words(number, expected, test[at])
+        yield expected.tree, test[at].tree
+        at += 1
+    for extra in test[at:]:
+        if not extra.blank:
+            cause = f"sentence {len(gold) + 1} has no gold tree: the other side ends before it"
+            raise CollinsError(cause, extra.source, extra.line)
+
+
+def _next_trees(entries: list[Entry]) -> list[int]:
+    """For each entry, the index of the first from there on that is not blank, or of the last."""
+    indices = list(range(len(entries)))
+    for index in reversed(indices[:-1]):
+        if entries[index].blank:
+            indices[index] = indices[index + 1]
+    return indices
+
+
+def _fits(gold: Entry, test: Entry) -> bool:
+    return not test.blank and _first_difference(gold.tree, test.tree) is None
+
+
+def _check_words(number: int, gold: Entry, test: Entry) -> None:
+    if (index := _first_difference(gold.tree, test.tree)) is not None:
+        expected, found = (
+            repr(words[index]) if index < len(words) else "the end"
+            for words in (gold.tree.words, test.tree.words)
+        )
+        cause = f"sentence {number} differs from {gold.place} at word {index + 1}"
+        raise CollinsError(f"{cause}: expected {expected}, found {found}", test.source, test.line)
+
+
+def _first_difference(gold: FlatTree, test: FlatTree) -> int | None:
+    if test.words and gold.words != test.words:
+        for index, (expected, found) in enumerate(zip_longest(gold.words, test.words)):
+            if not (expected and found) or _spelling(expected) != _spelling(found):
+                return index
+    return None
+
+
+def _spelling(word: str) -> str:
+    """One form for the ways in which programs write the same word."""
+    for escaped, plain in SPELLINGS.items():
+        word = word.replace(escaped, plain)
+    return unicodedata.normalize("NFC", escape(word))
