@@ -17,3 +17,11 @@ class CollinsError(ValueError):
     def __str__(self) -> str:
         place = ":".join(str(part) for part in (self.source, self.line) if part is not None)
         return f"{place}: {self.cause}" if place else self.cause
+
+
+class NotTextError(CollinsError):
+    """A file of some binary kind."""
+
+
+class NoTreesError(CollinsError):
+    """A file or directory that holds no bracketing at all."""

@@ -1,22 +1,42 @@
-"""The one way in which files are opened, decoded and written."""
+"""The one way in which files are found, opened, decoded and written."""
 
+import bz2
 import codecs
 import gzip
 import io
+import lzma
 import os
+import re
 import secrets
 import sys
+import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import IO, Any
 
-from treebank.errors import CollinsError, log
+from treebank.errors import CollinsError, NotTextError, log
+from treebank.limits import MAX_LINE_LENGTH
 
 PathLike = str | os.PathLike[str]
 STDIN = "-"
-GZIP_MAGIC = b"\x1f\x8b"
+HEAD_SIZE = 512  # the bytes that tell what kind of file this is
+COMPRESSIONS: dict[bytes, Any] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh[1-9](1AY&SY|\x17rE8P)": bz2.open,
+    rb"\xfd7zXZ\x00": lzma.open,
+}
+NOT_TEXT = {
+    rb"PK\x03\x04": "a zip archive or an office document, not text",
+    rb"\x28\xb5\x2f\xfd": "compressed with Zstandard; unpack it, or use gzip, bzip2 or xz",
+    rb".{257}ustar *\x00": "a tar archive; unpack it first",
+    rb"%PDF-\d|([^\x00]*\x00){8}": "not a text file",
+}
+READ_ERRORS = (OSError, EOFError, UnicodeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+# As in browsers, the five bytes that Windows-1252 leaves undefined keep their Latin-1 meaning.
+WINDOWS_1252 = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256)}
 
 
 def source_name(path: PathLike) -> str:
@@ -25,44 +45,140 @@ def source_name(path: PathLike) -> str:
 
 
 def files_under(path: PathLike) -> list[PathLike]:
-    """The path itself or, for a directory, the visible files below it in sorted order."""
-    if path == STDIN or not os.path.isdir(path):
+    """The path itself or, for a directory or zip archive, its visible files in sorted order.
+
+    A file in an archive is named as if the archive were a directory.
+    """
+    if path == STDIN:
         return [path]
-    found: list[Path] = []
-    for folder, subfolders, names in os.walk(path, followlinks=True):
-        subfolders[:] = [name for name in subfolders if not name.startswith(".")]
-        found += [Path(folder, name) for name in names if not name.startswith(".")]
-    return [*sorted(found)]
+    with _reading(path):
+        if os.path.isdir(path):
+            return [*sorted(_walk(Path(path), set()))]
+        if _is_zip(Path(path)):
+            return [*sorted(_members(Path(path)))]
+    return [path]
+
+
+def _walk(folder: Path, seen: set[Path]) -> Iterator[Path]:
+    """Links are followed, but into each directory only once."""
+    if (real := folder.resolve()) in seen:
+        return
+    seen.add(real)
+    for entry in sorted(folder.iterdir()):
+        if _is_hidden(entry.name):
+            continue
+        if entry.is_dir():
+            yield from _walk(entry, seen)
+        elif not _is_zip(entry):
+            yield entry
+        elif entry.with_suffix("").is_dir():
+            log.warning("%s: passed over, since it lies unpacked beside itself", entry)
+        else:
+            yield from _members(entry)
+
+
+def _is_hidden(name: str) -> bool:
+    return name.startswith(".") or name == "__MACOSX"
+
+
+def _is_zip(path: Path) -> bool:
+    return path.suffix.lower() == ".zip" and path.is_file()
+
+
+def _members(archive: Path) -> list[Path]:
+    with _reading(archive):
+        return [archive / name for name in _zip_index(archive)[1]]
+
+
+def _zip_index(archive: Path) -> tuple[zipfile.ZipFile, dict[Path, zipfile.ZipInfo]]:
+    status = archive.stat()
+    return _open_zip(archive.resolve(), (os.getpid(), status.st_size, status.st_mtime_ns))
+
+
+@lru_cache(maxsize=1)  # or each member would cost a reading of the whole index
+def _open_zip(path: Path, stamp: object) -> tuple[zipfile.ZipFile, dict[Path, zipfile.ZipInfo]]:
+    archive = zipfile.ZipFile(path)
+    files = {Path(each.filename.lstrip("/")): each for each in archive.infolist()}
+    return archive, {
+        name: each
+        for name, each in files.items()
+        if not (each.is_dir() or any(map(_is_hidden, name.parts)))
+    }
+
+
+@contextmanager
+def _reading(path: PathLike) -> Iterator[None]:
+    """Turn a failure to read into our own error."""
+    try:
+        yield
+    except READ_ERRORS as error:
+        name = getattr(error, "filename", None) or source_name(path)
+        raise CollinsError(getattr(error, "strerror", None) or str(error), str(name)) from None
+
+
+@contextmanager
+def open_bytes(path: PathLike) -> Iterator[IO[bytes]]:
+    """The bytes of a file, of a member of a zip archive, or of standard input for "-"."""
+    with _reading(path):
+        if path == STDIN:
+            yield sys.stdin.buffer
+            return
+        archive = None if os.path.exists(path) else next(filter(_is_zip, Path(path).parents), None)
+        with _open_member(archive, Path(path)) if archive else open(path, "rb") as file:
+            yield file
+
+
+def _open_member(archive: Path, path: Path) -> IO[bytes]:
+    opened, members = _zip_index(archive)
+    if not (member := members.get(path.relative_to(archive))):
+        raise CollinsError("no such file in the archive", str(path))
+    try:
+        return opened.open(member)
+    except RuntimeError:
+        raise CollinsError("encrypted, or compressed in an unknown way", str(path)) from None
 
 
 def read_lines(path: PathLike, encoding: str | None = None) -> Iterator[str]:
     """Stream the lines of a file, or of standard input for "-", without their endings."""
     name = source_name(path)
-    try:
-        with ExitStack() as stack:
-            raw: Any = sys.stdin.buffer if path == STDIN else stack.enter_context(open(path, "rb"))
-            if raw.peek(2).startswith(GZIP_MAGIC):
-                raw = stack.enter_context(gzip.open(raw))
-            codec = encoding or _marked_encoding(raw.peek(4)[:4])
+    with ExitStack() as stack:
+        raw: Any = stack.enter_context(open_bytes(path))
+        for magic, unpacked in COMPRESSIONS.items():
+            if re.match(magic, raw.peek(HEAD_SIZE)):
+                raw = stack.enter_context(unpacked(raw))
+        codec = encoding or _detect_encoding(raw.peek(HEAD_SIZE)[:HEAD_SIZE], name)
+        try:
             text = io.TextIOWrapper(raw, codec, errors="surrogateescape")
-            stack.callback(text.detach)  # or the wrapper would close standard input
-            yield from _checked_lines(text, name, may_guess=not encoding and codec == "utf-8")
-    except (OSError, EOFError, zlib.error, UnicodeError, LookupError) as error:
-        raise CollinsError(getattr(error, "strerror", None) or str(error), name) from None
+        except LookupError:
+            raise CollinsError(f"unknown encoding: {codec}", name) from None
+        stack.callback(text.detach)  # or the wrapper would close standard input
+        yield from _checked_lines(text, name, may_guess=not encoding and codec == "utf-8")
 
 
-def _marked_encoding(start: bytes) -> str:
-    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+def _detect_encoding(head: bytes, name: str) -> str:
+    if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-16"
-    if start[1::2] == b"\0\0":
-        return "utf-16-le"
-    return "utf-16-be" if start[::2] == b"\0\0" else "utf-8"
+    # Without a mark, UTF-16 shows in the zero half of each Latin letter, space and bracket.
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if abs(even - odd) > max(1, len(head) // 4):
+        codec = "utf-16-be" if even > odd else "utf-16-le"
+        log.warning("%s: no byte-order mark; reading it as %s", name, codec.upper())
+        return codec
+    for magic, cause in NOT_TEXT.items():
+        if re.match(magic, head, re.DOTALL):
+            raise NotTextError(cause, name)
+    return "utf-8"
 
 
 def _checked_lines(text: IO[str], name: str, may_guess: bool) -> Iterator[str]:
     """Drop byte-order marks, and read lines that are not UTF-8 as Windows-1252."""
     guessed = False
-    for number, line in enumerate(text, 1):
+    for number, line in enumerate(iter(partial(text.readline, MAX_LINE_LENGTH + 1), ""), 1):
+        line = line.removesuffix("\n")
+        if len(line) > MAX_LINE_LENGTH:
+            raise CollinsError(f"the line has over {MAX_LINE_LENGTH:,} characters", name, number)
         if not line.isascii():
             line = line.removeprefix("\ufeff")
             try:
@@ -73,8 +189,9 @@ def _checked_lines(text: IO[str], name: str, may_guess: bool) -> Iterator[str]:
                 if not guessed:
                     log.warning("%s:%d: not UTF-8; reading it as Windows-1252", name, number)
                 guessed = True
-                line = line.encode(errors="surrogateescape").decode("cp1252", "replace")
-        yield line.removesuffix("\n")
+                latin1 = line.encode(errors="surrogateescape").decode("latin-1")
+                line = latin1.translate(WINDOWS_1252)
+        yield line
 
 
 @contextmanager

@@ -1,17 +1,21 @@
-"""Reading Penn bracketing from files and directories, one tree at a time."""
+"""Reading Penn bracketing from files and directories, one tree at a time.
 
-import re
+`layout` picks the files, `blocks` finds the trees in each, and `scanner` checks them.
+"""
+
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from treebank.errors import CollinsError, log
-from treebank.files import PathLike, files_under, read_lines, source_name
+from treebank.blocks import Block, find_blocks
+from treebank.clean import EMPTY_TAG
+from treebank.errors import CollinsError, NoTreesError, NotTextError, log
+from treebank.files import PathLike, read_lines, source_name
+from treebank.layout import name_some, tree_files
+from treebank.recovery import salvage
+from treebank.scanner import Node, Scanned, scan
 from treebank.tree import Tree
 
-# A whole leaf "(tag word)" is matched at once because that is faster than its four pieces.
-PIECE = re.compile(r"\(([^\s()]+)\s+([^\s()]+)\s*\)|([()]|[^\s()]+)", re.ASCII)
-TREE_START = re.compile(r"\s*\(\s*[^\s()]*\s*(\(|$|[^\s()]+\s*\))")
-COMMENT_MARKS = ("#", "*x*")
+BAD_TREES_NAMED = 20
 
 
 class Located(NamedTuple):
@@ -22,22 +26,24 @@ class Located(NamedTuple):
     line: int
 
 
-def read_treebank(path: PathLike, encoding: str | None = None) -> Iterator[Located]:
-    """The trees of a file, or of all files below a directory in sorted order."""
-    files = files_under(path)
-    treeless = []
-    for file in files:
-        found = False
-        for located in parse_trees(read_lines(file, encoding), source_name(file)):
-            found = True
-            yield located
-        if not found:
-            treeless.append(source_name(file))
-    if len(treeless) == len(files):
-        raise CollinsError("no trees found", source_name(path))
-    if treeless:
-        read = len(files) - len(treeless)
-        log.warning("read %d files; passed over %d with no trees", read, len(treeless))
+def read_treebank(
+    path: PathLike, encoding: str | None = None, skip_bad: bool = False
+) -> Iterator[Located]:
+    """The trees of a file, or of all files in a directory or zip archive in sorted order.
+
+    With `skip_bad`, a damaged tree is reported and counted, and reading goes on at the next.
+    """
+    for nodes, source, line in _Reading(skip_bad).treebank(path, encoding):
+        yield Located(_build(nodes), source, line)
+
+
+def read_leaves(
+    path: PathLike, encoding: str | None = None
+) -> Iterator[tuple[list[str], list[str], str, int]]:
+    """Each tree's words and tags, less empty elements, and its place; without building the tree."""
+    for nodes, source, line in _Reading().treebank(path, encoding):
+        leaves = [node for node in nodes if node[1] and node[0] != EMPTY_TAG]
+        yield [leaf[1] for leaf in leaves], [leaf[0] for leaf in leaves], source, line
 
 
 def parse_tree(text: str) -> Tree:
@@ -50,59 +56,87 @@ def parse_tree(text: str) -> Tree:
 
 def parse_trees(lines: Iterable[str], source: str) -> Iterator[Located]:
     """Find trees by bracket balance, passing over comments and titles between them."""
-    stack: list[Tree] = []
-    start = 0
-    for number, line in enumerate(lines, 1):
-        if not stack and _is_prose(line):
-            continue
-        for tag, word, piece in PIECE.findall(line):
-            if not stack:
-                start = number
+    reading = _Reading()
+    for nodes, line in reading.file(lines, source):
+        yield Located(_build(nodes), source, line)
+    reading.report()
+
+
+def _build(nodes: list[Node]) -> Tree:
+    roots: list[Tree] = []
+    open_phrases = [roots]  # the children so far of each
+    for label, word, tail in nodes:
+        children: list[Tree] = []
+        open_phrases[-1].append(Tree(label, children, word))
+        if not tail:
+            open_phrases.append(children)
+        elif (phrases_closed := tail.count(")") - 1) > 0:
+            del open_phrases[-phrases_closed:]
+    return roots[0]
+
+
+class _Reading:
+    """One pass over a treebank, with a count of all that it leaves out."""
+
+    def __init__(self, skip_bad: bool = False) -> None:
+        self.skip_bad = skip_bad
+        self.trees = self.bad_trees = self.prose_lines = 0
+        self.first_prose = ""
+
+    def treebank(
+        self, path: PathLike, encoding: str | None
+    ) -> Iterator[tuple[list[Node], str, int]]:
+        files, passed_over = tree_files(path)
+        files_read = 0
+        for file in files:
+            source, before = source_name(file), self.trees + self.bad_trees
             try:
-                closed = Tree(tag, [], word) if word else _take(piece, stack, start)
-                if closed and stack:
-                    _attach(closed, stack[-1])
-                    continue
-            except CollinsError as error:
-                raise CollinsError(error.cause, source, number) from None
-            if closed:
-                yield Located(closed, source, start)
-    if stack:
-        raise CollinsError("the tree that starts here is missing a ')'", source, start)
+                for nodes, line in self.file(read_lines(file, encoding), source):
+                    yield nodes, source, line
+            except NotTextError:
+                if file == path:
+                    raise
+            if self.trees + self.bad_trees > before:
+                files_read += 1
+            else:
+                passed_over.append(file)
+        if not files_read:
+            raise NoTreesError("no trees found", source_name(path))
+        if passed_over:
+            counts = files_read, len(passed_over), name_some(passed_over)
+            log.warning("read %d files; passed over %d (%s)", *counts)
+        self.report()
 
+    def file(self, lines: Iterable[str], source: str) -> Iterator[Scanned]:
+        prose_lines = first_prose = 0
 
-def _is_prose(line: str) -> bool:
-    if line.lstrip().startswith(COMMENT_MARKS):
-        return True
-    return not (TREE_START.match(line) or "))" in line or line.lstrip().startswith(")"))
+        def count_prose(number: int) -> None:
+            nonlocal prose_lines, first_prose
+            prose_lines += 1
+            first_prose = first_prose or number
 
+        blocks = find_blocks(enumerate(lines, 1), source, count_prose)
+        if self.skip_bad:
+            trees = salvage(blocks, source, self._count_bad)
+        else:
+            trees = (tree for block in blocks for tree in scan(block, source))
+        before = self.trees
+        for tree in trees:
+            self.trees += 1
+            yield tree
+        if prose_lines and self.trees > before:  # a file of nothing but prose counts as a file
+            self.prose_lines += prose_lines
+            self.first_prose = self.first_prose or f"{source}:{first_prose}"
 
-def _take(piece: str, stack: list[Tree], start: int) -> Tree | None:
-    """Apply a bracket, label or word to the open nodes; return the node that it closes."""
-    if piece == "(":
-        if len(stack) > 1 and not stack[-1].label:
-            raise CollinsError(f"the tree that starts on line {start} is missing a ')'")
-        stack.append(Tree(""))
-        return None
-    if not stack:
-        raise CollinsError(f"{piece!r} stands outside any tree")
-    node = stack[-1]
-    if piece == ")":
-        if len(stack) > 1 and not (node.children or node.word):
-            raise CollinsError(f"({node.label} ) has no word")
-        return stack.pop()
-    if node.children or node.word:
-        raise CollinsError(f"the word {piece!r} has no tag of its own")
-    if node.label:
-        node.word = piece
-    else:
-        node.label = piece
-    return None
+    def _count_bad(self, error: CollinsError, lines: Block) -> None:
+        self.bad_trees += 1
+        if self.bad_trees <= BAD_TREES_NAMED:
+            first, last = lines[0][0], lines[-1][0]
+            log.warning("%s%s", error, f" (skipped lines {first} to {last})" * (last > first))
 
-
-def _attach(child: Tree, parent: Tree) -> None:
-    if parent.word:
-        raise CollinsError(f"the word {parent.word!r} has no tag of its own")
-    if not child.label:
-        raise CollinsError("a bracket inside a tree has no label; is a ')' missing before it?")
-    parent.children.append(child)
+    def report(self) -> None:
+        if self.prose_lines:
+            message = "passed over %d lines of text outside any tree, the first at %s"
+            log.warning(message, self.prose_lines, self.first_prose)
+        if self.bad_trees:
+            log.warning("skipped %d damaged trees; read %d", self.bad_trees, self.trees)
