@@ -1,12 +1,12 @@
 """Turning a sentence's words and tags into the decoder's tokens."""
 
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 from collins._sentence import Sentence
-from decoding.decoder import Decoder
-from decoding.state import Token
+from decoding.tokens import Tokens, tagged_token
+from training.model import Model
 from treebank.errors import CollinsError, log
 
 # The Universal tags that the Penn tag set does not share.
@@ -19,14 +19,17 @@ REMEMBERED_TOKENS = 1 << 16
 
 class Encoded(NamedTuple):
     sentence: Sentence
-    tokens: tuple[Token, ...]
+    tokens: Tokens
+
+    def settled_tokens(self) -> Tokens:
+        return self.tokens
 
 
 class Encoder:
-    def __init__(self, decoder: Decoder) -> None:
-        self._model = decoder.model
-        self._tags = frozenset(decoder.model.symbols.tags)
-        self._token = lru_cache(REMEMBERED_TOKENS)(decoder.token)
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._tags = frozenset(model.symbols.tags)
+        self._token = lru_cache(REMEMBERED_TOKENS)(partial(tagged_token, model))
         self._reported_tags: set[str] = set()
 
     def encode(self, sentence: Sentence) -> Encoded:

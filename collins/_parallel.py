@@ -1,15 +1,18 @@
 """Mapping a function that releases the GIL over a stream, on several threads, in order."""
 
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import TypeVar
+from typing import Any, TypeVar
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
+Key = Callable[[Item], Sequence[Any]]
+Window = list[tuple[list[int], Future[list[Value]]]]  # places in the window, and their values
 
-CHUNK_SIZE = 32
-CHUNKS_AHEAD = 8  # for each thread; enough to keep it busy behind a long sentence
+WINDOW_PER_JOB = 128
+CHUNK_SIZE = 16
+SHARED_PREFIX = 3  # items whose keys start with this much in common go to one thread
 
 
 def never() -> bool:
@@ -20,6 +23,7 @@ def ordered_map(
     function: Callable[[Item], Value],
     items: Iterable[Item],
     jobs: int,
+    key: Key[Item],
     would_block: Callable[[], bool] = never,
 ) -> Iterator[Value]:
     """Like `map`. All values so far come out before a wait for input, or an error in it."""
@@ -27,28 +31,53 @@ def ordered_map(
         yield from map(function, items)
         return
     pool = ThreadPoolExecutor(jobs)
-    pending: deque[Future[list[Value]]] = deque()
+    pending: deque[Window[Value]] = deque()
     try:
-        for chunk, must_drain in _chunks(items, would_block):
-            pending.append(pool.submit(list, map(function, chunk)))
-            while len(pending) > (0 if must_drain else jobs * CHUNKS_AHEAD):
-                yield from pending.popleft().result()
+        for window, must_drain in _windows(items, jobs * WINDOW_PER_JOB, would_block):
+            chunks = _chunks([key(item) for item in window], jobs)
+            work = [(chunk, map(function, [window[place] for place in chunk])) for chunk in chunks]
+            pending.append([(chunk, pool.submit(list, values)) for chunk, values in work])
+            while len(pending) > (0 if must_drain else 2):
+                yield from _in_order(pending.popleft())
     finally:
         pool.shutdown(cancel_futures=True)
 
 
-def _chunks(
-    items: Iterable[Item], would_block: Callable[[], bool]
+def _windows(
+    items: Iterable[Item], size: int, would_block: Callable[[], bool]
 ) -> Iterator[tuple[list[Item], bool]]:
     """Runs of items, each with whether it is the last for now."""
-    chunk: list[Item] = []
+    window: list[Item] = []
     try:
         for item in items:
-            chunk.append(item)
-            if (idle := would_block()) or len(chunk) == CHUNK_SIZE:
-                yield chunk, idle
-                chunk = []
+            window.append(item)
+            if (idle := would_block()) or len(window) == size:
+                yield window, idle
+                window = []
     except Exception:
-        yield chunk, True
+        yield window, True
         raise
-    yield chunk, True
+    yield window, True
+
+
+def _chunks(keys: list[Sequence[Any]], jobs: int) -> Iterator[list[int]]:
+    """The places of sorted keys, cut where prefixes differ or a thread has its whole share."""
+    chunk: list[int] = []
+    for place in sorted(range(len(keys)), key=keys.__getitem__):  # type: ignore[arg-type]
+        if len(chunk) >= CHUNK_SIZE and (
+            keys[place][:SHARED_PREFIX] != keys[chunk[-1]][:SHARED_PREFIX]
+            or len(chunk) * jobs >= len(keys)
+        ):
+            yield chunk
+            chunk = []
+        chunk.append(place)
+    yield chunk
+
+
+def _in_order(window: Window[Value]) -> list[Value]:
+    values = {
+        place: value
+        for places, future in window
+        for place, value in zip(places, future.result(), strict=True)
+    }
+    return [values[place] for place in range(len(values))]

@@ -8,12 +8,19 @@ from math import inf
 from typing import TYPE_CHECKING, Any
 
 from collins import __version__
+from collins._constraints import Span, label_id, required_spans
 from collins._encoder import Encoded, Encoder
+from collins._explain import Decision, explain
+from collins._incremental import ParserState
 from collins._parallel import never, ordered_map
 from collins._result import Result
 from collins._sentence import Sentence, Tokens, as_sentence
-from collins._settings import Settings
+from collins._settings import DEFAULT_CACHE_SIZE, Settings
+from decoding import cachefile
+from decoding.cache import CacheStats
 from decoding.decoder import Decoder
+from decoding.results import Decoding
+from decoding.search import plan_searches, score_of
 from training.model import Model
 from training.modelfile import load_model, model_digest, save_model
 from treebank.brackets import build_tree
@@ -21,14 +28,24 @@ from treebank.clean import clean
 from treebank.errors import CollinsError
 from treebank.files import PathLike
 from treebank.interop import as_tree
+from treebank.tree import Tree
 
 if TYPE_CHECKING:
     import nltk
 
 
-def load(path: PathLike, *, beam: float | None = None, exact: bool = False) -> Parser:
+def load(
+    path: PathLike,
+    *,
+    beam: float | None = None,
+    exact: bool = False,
+    guide: bool = True,
+    engine: str = "compiled",
+    cache_size: int = DEFAULT_CACHE_SIZE,
+) -> Parser:
     """The parser in a model file. `beam` is in nats; `exact` turns pruning off."""
-    return Parser(load_model(path), Settings(beam, exact))
+    settings = Settings(beam, exact, guide, engine, cache_size)
+    return Parser(load_model(path), settings)
 
 
 class Parser:
@@ -38,50 +55,105 @@ class Parser:
         self._model = model
         self._settings = settings
         self._tags = frozenset(model.symbols.tags)
-        self._decoder = Decoder(model, inf if settings.exact else settings.beam)
-        self._encoder = Encoder(self._decoder)
+        self._encoder = Encoder(model)
+        exact = settings.exact or settings.engine == "reference"
+        searches = plan_searches(model, inf if exact else settings.beam, settings.guide)
+        self._decoder = Decoder(model, searches, settings.cache_size)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Parser, (self._model, self._settings)
 
-    def parse(self, tokens: Tokens) -> Result:
-        """The best tree for a sentence of (word, tag) pairs."""
-        return self._decode(self._encoder.encode(as_sentence(tokens, self._tags)))
+    def parse(
+        self, tokens: Tokens, *, spans: Iterable[Span] = (), root: str | None = None
+    ) -> Result:
+        """The best tree for a sentence, with these spans as constituents and this root label."""
+        if (spans := list(spans)) or root is not None:
+            return self.kbest(tokens, 1, spans=spans, root=root)[0]
+        return self._decode(self._encode(tokens))
 
     def parse_many(self, sentences: Iterable[Tokens], *, jobs: int = 1) -> Iterator[Result]:
         """Parse a stream of sentences on `jobs` threads, and yield the results in order."""
         return self._parse_stream((as_sentence(each, self._tags) for each in sentences), jobs)
 
+    def kbest(
+        self, tokens: Tokens, k: int, *, spans: Iterable[Span] = (), root: str | None = None
+    ) -> list[Result]:
+        """Up to k distinct trees, in order of score."""
+        if k < 1:
+            raise CollinsError(f"k must be 1 or more, not {k}")
+        encoded = self._encode(tokens)
+        required = required_spans(self._model, spans, root, len(encoded.tokens))
+        decodings = self._decoder.k_best(encoded.tokens, k, required, label_id(self._model, root))
+        return [self._result(encoded, decoding) for decoding in decodings]
+
+    def start(self) -> ParserState:
+        """The state before a sentence's first word."""
+        return ParserState(self, (), None)
+
     def logprob(self, tree: nltk.Tree | str) -> float:
         """The natural logarithm of Model 1's probability of any Penn tree."""
-        cleaned = clean(as_tree(tree))
-        if not cleaned.children:
-            raise CollinsError("the tree has no words")
-        return self._model.logprob(cleaned)
+        return self._model.logprob(_with_words(as_tree(tree)))
+
+    def explain(self, tree: Result | nltk.Tree | str) -> list[Decision]:
+        """The head, modifier and STOP decisions of a result or any Penn tree, with their costs."""
+        if isinstance(tree, Result):
+            tree = build_tree(tree.words, tree.tags, tree._brackets)
+        return explain(self._model, _with_words(as_tree(tree)))
 
     def save(self, path: PathLike) -> None:
         """Write the model file."""
         save_model(self._model, path)
 
+    def cache_stats(self) -> CacheStats:
+        return self._decoder.cache.stats()
+
+    def save_cache(self, path: PathLike) -> None:
+        """Write the prefix cache, which holds the sentences that were parsed."""
+        cachefile.save_cache(self._decoder, path, self._owner())
+
+    def load_cache(self, path: PathLike) -> None:
+        """Read a prefix cache. One that is damaged or for another parser raises CollinsError."""
+        cachefile.load_cache(self._decoder, path, self._owner())
+
+    def _owner(self) -> dict[str, Any]:
+        """The model, and the settings that a user chose."""
+        settings, guided = self._settings, bool(self._decoder.searches[0].guide_weight)
+        chosen = {"beam": settings.beam, "exact": settings.exact, "engine": settings.engine}
+        return {"model": model_digest(self._model).hex(), "guide": guided, **chosen}
+
     def _identity(self) -> str:
         """A digest of everything that decides this parser's results."""
-        searches = repr((__version__, self._decoder.searches)).encode()
-        return hashlib.sha256(model_digest(self._model) + searches).hexdigest()
+        parts = __version__, self._owner(), self._decoder.searches
+        return hashlib.sha256(repr(parts).encode()).hexdigest()
 
     def _parse_stream(
         self, sentences: Iterable[Sentence], jobs: int, would_block: Callable[[], bool] = never
     ) -> Iterator[Result]:
         if jobs < 1:
             raise CollinsError(f"jobs must be 1 or more, not {jobs}")
-        return ordered_map(self._decode, map(self._encoder.encode, sentences), jobs, would_block)
+        encoded = map(self._encoder.encode, sentences)
+        return ordered_map(self._decode, encoded, jobs, lambda each: each.tokens, would_block)
+
+    def _encode(self, tokens: Tokens) -> Encoded:
+        return self._encoder.encode(as_sentence(tokens, self._tags))
 
     def _decode(self, encoded: Encoded) -> Result:
-        sentence = encoded.sentence
-        words, tags = sentence.words, [tag or "" for tag in sentence.tags]
-        if not words:
-            return Result(sentence, tags, [], -inf, -inf, fallback=False)
-        brackets, cost = self._decoder.decode(encoded.tokens)
-        if cost < inf:
-            return Result(sentence, tags, brackets, -cost, -cost, fallback=False)
-        logprob = self._model.logprob(build_tree(words, tags, brackets))
-        return Result(sentence, tags, brackets, logprob, logprob, fallback=True)
+        return self._result(encoded, self._decoder.decode(encoded.tokens))
+
+    def _result(self, encoded: Encoded, decoding: Decoding) -> Result:
+        sentence, labels = encoded.sentence, self._model.symbols.labels
+        tags = [
+            given or labels[tag] for given, tag in zip(sentence.tags, decoding.tags, strict=True)
+        ]
+        logprob = -decoding.model_cost
+        score = score_of(decoding.cost, len(tags), self._decoder.searches[0])
+        if tags and logprob == -inf:  # pieces are not scored as a tree by the search
+            logprob = self._model.logprob(build_tree(sentence.words, tags, decoding.brackets))
+        return Result(sentence, tags, decoding.brackets, logprob, score, decoding.fallback)
+
+
+def _with_words(tree: Tree) -> Tree:
+    cleaned = clean(tree)
+    if not cleaned.children:
+        raise CollinsError("the tree has no words")
+    return cleaned

@@ -1,42 +1,78 @@
 """Training a parser from a treebank."""
 
+import gc
 import os
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
 
 from collins._parser import Parser
 from collins._progress import progress_bar
 from collins._settings import Settings
-from training.model import Model, train_model
+from decoding.calibration import calibrate
+from training.guide.guide import Guide
+from training.guide.learning import train_network
+from training.model import Model, count_events, symbols_of
 from treebank.clean import clean
-from treebank.errors import log
+from treebank.errors import CollinsError, log
 from treebank.files import PathLike
 from treebank.heads import HeadRules, english_head_rules
 from treebank.reader import read_treebank
+from treebank.transforms import to_model_tree, to_penn_tree
 from treebank.tree import Tree
 
 Paths = PathLike | Iterable[PathLike]
+
+MIN_TREES_FOR_GUIDE = 300
+HELD_OUT_EVERY, MAX_HELD_OUT = 20, 500
+
+
+@dataclass(frozen=True)
+class Recipe:
+    distance: bool = True
+    guide: bool = True
+    dev: Paths | None = None
+    head_rules: PathLike | None = None
+    encoding: str | None = None
+    skip_bad: bool = False
+    licence: str | None = None
 
 
 def train(
     path: Paths,
     *,
     distance: bool = True,
+    guide: bool = True,
+    dev: Paths | None = None,
     head_rules: PathLike | None = None,
     encoding: str | None = None,
+    skip_bad: bool = False,
+    licence: str | None = None,
 ) -> Parser:
     """A parser trained on one or more files or directories of Penn trees."""
-    return Parser(fit(path, distance, head_rules, encoding), Settings())
+    recipe = Recipe(distance, guide, dev, head_rules, encoding, skip_bad, licence)
+    return Parser(fit(path, recipe), Settings())
 
 
-def fit(path: Paths, distance: bool, head_rules: PathLike | None, encoding: str | None) -> Model:
-    rules = HeadRules.read(head_rules) if head_rules else english_head_rules()
-    trees = progress_bar(clean_trees(path, encoding), "counting", "trees")
-    return train_model(trees, rules, distance)
+def fit(paths: Paths, recipe: Recipe) -> Model:
+    rules = HeadRules.read(recipe.head_rules) if recipe.head_rules else english_head_rules()
+    with _no_garbage_collection():
+        trees = _model_trees(paths, rules, recipe)
+        dev = _model_trees(recipe.dev, rules, recipe) if recipe.dev and recipe.guide else []
+        symbols = symbols_of(trees, rules)
+        model = count_events(
+            progress_bar(trees, "counting", "trees"), symbols, rules, recipe.distance
+        )
+        if recipe.guide and len(trees) < MIN_TREES_FOR_GUIDE:
+            log.info("leaving out the guide, which needs %d trees", MIN_TREES_FOR_GUIDE)
+        elif recipe.guide:
+            model.guide = _train_guide(model, trees, dev)
+    return model
 
 
-def clean_trees(paths: Paths, encoding: str | None) -> Iterator[Tree]:
+def clean_trees(paths: Paths, encoding: str | None, skip_bad: bool = False) -> Iterator[Tree]:
     wordless = 0
-    for path in [paths] if isinstance(paths, str | os.PathLike) else paths:
+    for path in _listed(paths):
         for located in read_treebank(path, encoding):
             if (tree := clean(located.tree)).children:
                 yield tree
@@ -44,3 +80,39 @@ def clean_trees(paths: Paths, encoding: str | None) -> Iterator[Tree]:
                 wordless += 1
     if wordless:
         log.warning("passed over %d trees with no words", wordless)
+
+
+def _listed(paths: Paths) -> list[PathLike]:
+    return [paths] if isinstance(paths, str | os.PathLike) else list(paths)
+
+
+def _model_trees(paths: Paths, rules: HeadRules, recipe: Recipe) -> list[Tree]:
+    cleaned = progress_bar(clean_trees(paths, recipe.encoding, recipe.skip_bad), "reading", "trees")
+    trees = [to_model_tree(tree, rules, base_nps=recipe.distance) for tree in cleaned]
+    if not trees:
+        raise CollinsError("no trees with words to train on")
+    return trees
+
+
+def _train_guide(model: Model, trees: list[Tree], dev: list[Tree]) -> Guide:
+    """With no dev trees a slice is held out, from the counts that the guide is tuned with too."""
+    if not dev:
+        every = max(HELD_OUT_EVERY, len(trees) // MAX_HELD_OUT)
+        dev, trees = trees[::every], [tree for index, tree in enumerate(trees) if index % every]
+        model = count_events(trees, model.symbols, model.head_rules, model.distance)
+    network, true_logits = train_network(
+        trees, dev, model.symbols, lambda epochs: progress_bar(epochs, "guide", "epochs")
+    )
+    return calibrate(model, network, true_logits, [to_penn_tree(tree) for tree in dev])
+
+
+@contextmanager
+def _no_garbage_collection() -> Iterator[None]:
+    """Trees have no cycles, and searching millions of nodes for some would double the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()

@@ -9,14 +9,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from decoding.grammar import Grammar
+from decoding.guidance import Activations, new_activations
 from decoding.tags import TAG_CHOICES
 from training.compiled import Record, inline
+from training.guide.inputs import LOOKAHEAD
 
 NONE = -1
 MAX_LENGTH = 1000  # tokens; the lexeme field of a tag has room for 2048
 
-# A token's candidate tags end at the first 0.
-TOKEN = np.dtype([("word", "i4"), ("tags", "i2", TAG_CHOICES), ("costs", "f4", TAG_CHOICES)])
+# `rows` are the guide's inputs. The candidate tags, each with -ln p, end at the first 0.
+TOKEN = np.dtype(
+    [("word", "i4"), ("rows", "i4", 3), ("tags", "i2", TAG_CHOICES), ("costs", "f4", TAG_CHOICES)]
+)
 
 # A best null path: its tag and the items that it was made from. A leaf has neither child.
 ITEM = np.dtype([("tag", "i8"), ("left", "i4"), ("right", "i4")], align=True)
@@ -28,7 +33,7 @@ OFFER = np.dtype([("tag", "i8"), ("cost", "f8"), ("rank", "f8"), ("item", "i4")]
 CELL = np.dtype([("finished", "i4"), ("rightward", "i4"), ("leftward", "i4"), ("end", "i4")])
 
 # Running totals up to the end of a column.
-COLUMN = np.dtype([("stored", "i8"), ("offers", "i8"), ("work", "i8")])
+COLUMN = np.dtype([("stored", "i8"), ("offers", "i8"), ("edges", "i8"), ("work", "i8")])
 
 # A tag that the span in hand has reached. `item` is NONE until Dijkstra's algorithm settles it.
 CANDIDATE = np.dtype(
@@ -43,6 +48,8 @@ CANDIDATE = np.dtype(
     ],
     align=True,
 )
+EDGE = np.dtype([("cost", "f8"), ("target", "i4"), ("left", "i4"), ("right", "i4")], align=True)
+REQUIRED = np.dtype([("start", "i8"), ("end", "i8"), ("label", "i8")])
 QUEUED = np.dtype([("cost", "f8"), ("candidate", "i8")])
 MEMO = np.dtype([("key", "i8"), ("cost", "f8")])
 TALLY = np.dtype(
@@ -54,10 +61,13 @@ TALLY = np.dtype(
         ("queued", "i8"),
         ("beam", "f8"),
         ("worst_rank", "f8"),  # the best rank in the span so far, plus the beam
+        ("edges", "i8"),
+        ("unmet", "i8"),  # the UNMET bit, if the span in hand is required
+        ("wanted", "i8"),  # and the label that it must have
         ("full", "i8"),  # which arrays ran out of room
     ]
 )
-STORE_FULL, FRINGE_FULL = 1, 2
+STORE_FULL, FRINGE_FULL, EDGES_FULL = 1, 2, 4
 MEMO_SIZE = 1 << 16
 
 
@@ -68,48 +78,78 @@ class Chart(NamedTuple):
     cells: np.ndarray  # [cell_index(start, end)] CELL
     items: np.ndarray  # ITEM
     offers: np.ndarray  # OFFER
+    # Empty, but for k-best and constrained parses.
+    edges: np.ndarray  # EDGE
+    required: np.ndarray  # REQUIRED
     # Working space.
     candidates: np.ndarray  # CANDIDATE
     slots: np.ndarray  # a hash table from tag to candidate
     queue: np.ndarray  # QUEUED, a binary heap
     memo: np.ndarray  # MEMO: recent probabilities, valid for any sentence
     tally: np.ndarray  # one TALLY
+    guide: Activations
     # The tree last read off.
     phrases: np.ndarray  # [phrase] label, start, end, position of the head word; parents first
     chosen_tags: np.ndarray  # [position]
     stack: np.ndarray
 
 
-def new_chart(length: int = 128, store: int = 1 << 15, fringe: int = 1 << 10) -> Chart:
-    """Room for `length` tokens, `store` items and `fringe` (a power of two) tags in one span."""
+class Room(NamedTuple):
+    """How much a chart can hold."""
+
+    length: int = 128  # tokens
+    store: int = 1 << 15  # items, and offers
+    fringe: int = 1 << 10  # tags in one span; a power of two
+    edges: int = 0
+
+
+def new_chart(grammar: Grammar, room: Room) -> Chart:
+    length, store, fringe, edges = room
     return Chart(
-        tokens=np.zeros(length, TOKEN),
+        tokens=np.zeros(length + LOOKAHEAD, TOKEN),
         columns=np.zeros(length + 1, COLUMN),
         cells=np.zeros(cell_index(0, length + 1), CELL),
         items=np.zeros(store, ITEM),
         offers=np.zeros(store, OFFER),
+        edges=np.zeros(edges, EDGE),
+        required=np.zeros(0, REQUIRED),
         candidates=np.zeros(fringe, CANDIDATE),
         slots=np.full(4 * fringe, NONE, np.int32),
         queue=np.zeros(2 * fringe, QUEUED),
         memo=np.zeros(MEMO_SIZE, MEMO),
         tally=np.zeros(1, TALLY),
+        guide=new_activations(grammar.network, length, grammar.first_tag),
         phrases=np.zeros((store, 4), np.int32),
         chosen_tags=np.zeros(length, np.int32),
         stack=np.zeros(store + 2, np.int32),
     )
 
 
-def enlarged(chart: Chart, length: int = 0, store: int = 0, fringe: int = 0) -> Chart:
-    """The same columns in a chart with at least this much room."""
-    larger = new_chart(
-        max(length, len(chart.tokens)),
-        max(store, len(chart.items)),
-        max(fringe, len(chart.candidates)),
+def room_of(chart: Chart) -> Room:
+    return Room(len(chart.chosen_tags), len(chart.items), len(chart.candidates), len(chart.edges))
+
+
+def room_wanted(chart: Chart) -> Room:
+    """The chart's room, with more wherever it ran out."""
+    length, store, fringe, edges = room_of(chart)
+    full = chart.tally[0]["full"]
+    return Room(
+        length,
+        store * (2 if full & STORE_FULL else 1),
+        fringe * (4 if full & FRINGE_FULL else 1),
+        edges * (2 if full & EDGES_FULL else 1),
     )
-    for name in ("tokens", "columns", "cells", "items", "offers", "memo"):
-        old = getattr(chart, name)
-        getattr(larger, name)[: len(old)] = old
-    return larger
+
+
+def column_arrays(chart: Chart) -> tuple[np.ndarray, ...]:
+    """The arrays that hold a chart's columns."""
+    return chart.columns, chart.cells, chart.items, chart.offers, chart.guide.rows
+
+
+def column_ends(chart: Chart, length: int) -> tuple[int, ...]:
+    """Where the first `length` columns end in each of those arrays."""
+    stored, offers, _, _ = chart.columns.item(length)
+    return length + 1, cell_index(0, length + 1), stored, offers, length + LOOKAHEAD
 
 
 @inline

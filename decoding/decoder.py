@@ -1,76 +1,109 @@
-"""The compiled decoder from outside: tokens in, the best phrases out, whatever the sentence."""
+"""The compiled decoder from outside: tokens in, the best tree out, whatever the sentence."""
 
+import itertools
 import threading
 from collections.abc import Sequence
-from math import inf
-from typing import NamedTuple
 
 import numpy as np
 
-from decoding.chart import MAX_LENGTH, NONE, TOKEN
+from decoding.cache import Node, PrefixCache
+from decoding.chart import MAX_LENGTH, REQUIRED, Room
+from decoding.constraints import ANY_LABEL
 from decoding.derivative import Search
 from decoding.grammar import build_grammar
-from decoding.state import Token, Workspace
-from decoding.stepback import COVER, read_parse, read_pieces
+from decoding.results import Decoding, TreeReader, as_fallback
+from decoding.state import State, Workspace
+from decoding.tokens import END_MARKS, Tokens, as_records
 from training.model import Model
-from treebank.brackets import Bracket
-from treebank.transforms import PENN_LABELS
-from treebank.tree import TOP
-
-DEFAULT_BEAM = 6.0
-RETRY_WIDENINGS = (3.0, 7.0)  # added to the beam when a sentence has no parse
-MAX_WORK = 1_000_000_000
-FALLBACK_LABEL = "FRAG"
-
-
-class Decoding(NamedTuple):
-    brackets: list[Bracket]
-    cost: float  # infinite for a fallback
 
 
 class Decoder:
-    """Parses with one model and beam. Any number of threads may share it."""
+    """Parses with one model and one plan of searches. Any number of threads may share it."""
 
-    def __init__(self, model: Model, beam: float | None = None, max_work: int = MAX_WORK) -> None:
-        beam = beam or DEFAULT_BEAM
+    def __init__(self, model: Model, searches: list[Search], cache_size: int = 0) -> None:
         self.model = model
+        self.searches = searches
         self.grammar = build_grammar(model)
-        widenings = (0.0, *RETRY_WIDENINGS) if beam < inf else (0.0,)
-        self.searches = [Search(beam + widening, max_work) for widening in widenings]
-        self._labels = [PENN_LABELS.get(label, label) for label in model.symbols.labels]
+        self.cache = PrefixCache(cache_size)
+        self._reader = TreeReader(model, self.grammar)
         self._local = threading.local()
 
-    def token(self, word: str, tag: str) -> Token:
-        token = np.zeros(1, TOKEN)
-        token["word"] = self.model.symbols.word_id(word)
-        token["tags"][0, 0] = self.model.tag_id(word, tag)
-        return token.tobytes()
+    def decode(self, tokens: Tokens) -> Decoding:
+        """The best parse, reusing and adding to the prefix cache."""
+        if not (self.cache.capacity and 0 < len(tokens) <= MAX_LENGTH):
+            return self.finish(None, tokens)
+        marked, length = tokens + END_MARKS, len(tokens)
+        node = self.cache.closest(marked)
+        if node and node.state.tokens == marked:
+            self.cache.count(length, length, node.work, node.work, repeat=True)
+            return node.decoding
+        parent = node.state if node else None
+        workspace, reused = self._derive(parent, marked, length)
+        state = workspace.capture(parent, reused)
+        work, saved = workspace.work_up_to(state.length), workspace.work_up_to(reused)
+        decoding = self._read(workspace, tokens)
+        self.cache.add(Node(node, state, decoding, work))
+        self.cache.count(length, reused, work, saved, repeat=False)
+        return decoding
 
-    def decode(self, tokens: Sequence[Token]) -> Decoding:
-        """The best parse, from wider beams if need be; failing that, the best pieces."""
-        workspace, done = self._workspace(), 0
-        for search in self.searches if len(tokens) <= MAX_LENGTH else ():
-            done = workspace.derive(tokens, search)
-            if done < len(tokens):
-                break  # a wider beam would only run out of work sooner
-            count, cost = read_parse(self.grammar, workspace.chart, done)
-            if count != NONE:
-                return Decoding(self._brackets(workspace, count), cost)
-        return self._fallback(workspace, done, len(tokens))
+    def advance(self, state: State | None, tokens: Tokens) -> State | None:
+        """The state with every column that these tokens decide, whatever may follow them."""
+        length = len(tokens) - self.searches[0].lookahead
+        if not (state.length if state else 0) < length <= MAX_LENGTH:
+            return state
+        workspace, reused = self._derive(state, tokens, length)
+        return workspace.capture(state, reused)
 
-    def _fallback(self, workspace: Workspace, done: int, length: int) -> Decoding:
-        count = read_pieces(self.grammar, workspace.chart, np.zeros(done + 1, COVER))
-        pieces = sorted(self._brackets(workspace, count), key=lambda bracket: bracket[1])
-        head = max(pieces, key=lambda bracket: bracket[2] - bracket[1])[3] if pieces else 0
-        return Decoding([(FALLBACK_LABEL, 0, length, head), *pieces], inf)
+    def finish(self, state: State | None, tokens: Tokens) -> Decoding:
+        """The best parse of a whole sentence, going on from the state of one of its prefixes."""
+        return self._read(self._derive(state, tokens + END_MARKS, len(tokens))[0], tokens)
 
-    def _brackets(self, workspace: Workspace, count: int) -> list[Bracket]:
-        labels = self._labels
-        rows = workspace.chart.phrases[:count].tolist()
-        brackets = [(labels[label], start, end, head) for label, start, end, head in rows]
-        return brackets[1:] if brackets and brackets[0][0] == TOP else brackets
+    def pieces(self, state: State | None, tokens: Tokens) -> Decoding:
+        """The best phrases over these tokens, side by side."""
+        return self._pieces(self._derive(state, tokens + END_MARKS, len(tokens))[0], tokens)
 
-    def _workspace(self) -> Workspace:
+    def k_best(
+        self,
+        tokens: Tokens,
+        k: int,
+        required: Sequence[tuple[int, int, int]] = (),
+        root: int = ANY_LABEL,
+    ) -> list[Decoding]:
+        """Up to k parses in order, with the required (start, end, label) spans; or a fallback."""
+        workspace, length = Workspace(self.grammar, Room(edges=1 << 15)), len(tokens)
+        workspace.chart = workspace.chart._replace(required=np.array(list(required), REQUIRED))
+        found: list[Decoding] = []
+        for search in self.searches if 0 < length <= MAX_LENGTH else ():
+            workspace.derive(tokens + END_MARKS, length, search)
+            if workspace.length < length:
+                break
+            trees = self._reader.in_order(workspace.chart, length, root)
+            found = list(itertools.islice(trees, k)) or found
+            if len(found) == k:
+                break
+        return found or [as_fallback(self._pieces(workspace, tokens))]
+
+    def _derive(self, state: State | None, tokens: Tokens, length: int) -> tuple[Workspace, int]:
+        """This thread's workspace after the first search, and how many columns it reused."""
         if not hasattr(self._local, "workspace"):
             self._local.workspace = Workspace(self.grammar)
-        return self._local.workspace
+        workspace, search = self._local.workspace, self.searches[0]
+        length = length if length <= MAX_LENGTH else 0
+        reused = min(workspace.restore(state, tokens, search), length)
+        workspace.derive(tokens, length, search, reused)
+        return workspace, reused
+
+    def _read(self, workspace: Workspace, tokens: Tokens) -> Decoding:
+        """The first search's parse, or a wider search's; failing that, the best pieces."""
+        for attempt, search in enumerate(self.searches):
+            if attempt:
+                workspace.derive(tokens + END_MARKS, len(tokens), search)
+            if not tokens or workspace.length < len(tokens):
+                break  # a wider search would only run out of work sooner
+            if found := self._reader.best(workspace.chart, len(tokens)):
+                return found
+        return as_fallback(self._pieces(workspace, tokens))
+
+    def _pieces(self, workspace: Workspace, tokens: Tokens) -> Decoding:
+        likeliest_tags = as_records(tokens)["tags"][:, 0].tolist()
+        return self._reader.pieces(workspace.chart, workspace.length, likeliest_tags)

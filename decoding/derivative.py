@@ -9,11 +9,15 @@ where δ is a best null path from an earlier column. Shorter spans come first, s
 read only settled items, and folded Dijkstra is needed just for the cycle between its U and F.
 """
 
+from math import inf
 from typing import NamedTuple
 
 from decoding.chart import NONE, STORE_FULL, Chart, cell_of
+from decoding.constraints import apply_constraints, unmet_after_finishing
+from decoding.forest import close_edges
 from decoding.fringe import clear, pop, push, relax
 from decoding.grammar import Grammar
+from decoding.guidance import judge_span, may_build, read_row, resume
 from decoding.offers import publish
 from decoding.rules import (
     finish_extract,
@@ -26,8 +30,10 @@ from decoding.rules import (
     pos_extract,
     prior_of,
 )
-from decoding.tags import HEAD, LABEL, LEFTWARD, TAG_CHOICES, UNFINISHED, get
+from decoding.tags import HEAD, LABEL, LEFTWARD, TAG_CHOICES, UNFINISHED, UNMET, get
 from training.compiled import Record, inline, kernel
+from training.guide.examples import FINISHED
+from training.guide.inputs import LOOKAHEAD
 from training.probabilities import Frame
 
 CONTEXT_GAIN = 2.0  # nats by which a modifier's weight is taken to fall below its prior, at most
@@ -39,6 +45,10 @@ class Search(NamedTuple):
 
     beam: float  # drop what ranks this many nats below a span's best
     max_work: int  # give up after this many steps in one sentence
+    tag_weight: float  # the cost of a candidate tag, for each nat of the tagger's
+    lookahead: int  # how many tokens past its end a column reads
+    guide_weight: float  # 0 leaves the guide out
+    threshold: float  # the guide closes spans and roles with lower logits
 
 
 @kernel
@@ -48,40 +58,74 @@ def derive(grammar: Grammar, chart: Chart, search: Search, done: int, length: in
     That is fewer if the chart runs out of room or the search out of work.
     """
     tally = chart.tally[0]
-    column = chart.columns[done]
-    tally.stored, tally.offers, tally.work = column.stored, column.offers, column.work
-    tally.beam, tally.full = search.beam, 0
+    _rewind(grammar, chart, search, done)
     for end in range(done + 1, length + 1):
+        if search.guide_weight:
+            read_row(grammar.network, chart.guide, chart.tokens, end + LOOKAHEAD - 1)
         for start in range(end - 1, -1, -1):
-            _derive_span(grammar, chart, start, end)
+            cell = cell_of(chart, start, end)
+            cell.finished = cell.rightward = cell.leftward = cell.end = 0
+            if _is_open(grammar, chart, search, start, end):
+                _derive_span(grammar, chart, search, start, end)
             if tally.full or tally.work > search.max_work:
                 return end - 1
-        column = chart.columns[end]
-        column.stored, column.offers, column.work = tally.stored, tally.offers, tally.work
+        _copy_totals(tally, chart.columns[end])
     return length
 
 
 @inline
-def _derive_span(grammar: Grammar, chart: Chart, start: int, end: int) -> None:
+def _rewind(grammar: Grammar, chart: Chart, search: Search, done: int) -> None:
+    """Forget all that came after column `done`."""
+    tally = chart.tally[0]
+    _copy_totals(chart.columns[done], tally)
+    tally.beam, tally.full = search.beam, 0
+    chart.guide.opinion[:] = 0
+    if search.guide_weight:
+        resume(grammar.network, chart.guide, chart.tokens, done)
+
+
+@inline
+def _copy_totals(source: Record, target: Record) -> None:
+    target.stored, target.offers = source.stored, source.offers
+    target.edges, target.work = source.edges, source.work
+
+
+@inline
+def _is_open(grammar: Grammar, chart: Chart, search: Search, start: int, end: int) -> bool:
+    """Whether the constraints and the guide allow a span. The guide cannot close a required one."""
+    if not apply_constraints(chart, start, end):
+        return False
+    weight, threshold = search.guide_weight, -inf if chart.tally[0].unmet else search.threshold
+    return not weight or judge_span(grammar.network, chart.guide, start, end, weight, threshold)
+
+
+@inline
+def _derive_span(grammar: Grammar, chart: Chart, search: Search, start: int, end: int) -> None:
+    first_edge = chart.tally[0].edges
     clear(chart)
     if end - start == 1:
-        _read_token(grammar, chart, start)
+        _read_token(grammar, chart, start, search.tag_weight)
     for split in range(start + 1, end):
         left, right = cell_of(chart, start, split), cell_of(chart, split, end)
         _join_cells(grammar, chart, left.rightward, left.leftward, right)  # U → U F
         _join_cells(grammar, chart, right.leftward, right.end, left)  # U → F U
     _settle(grammar, chart)
-    publish(grammar, chart, cell_of(chart, start, end))
+    if not chart.tally[0].full:
+        publish(grammar, chart, cell_of(chart, start, end))
+        close_edges(chart, first_edge)
 
 
 @inline
-def _read_token(grammar: Grammar, chart: Chart, position: int) -> None:
+def _read_token(grammar: Grammar, chart: Chart, position: int, tag_weight: float) -> None:
     """F → *, once for each candidate tag."""
     token = chart.tokens[position]
     for choice in range(TAG_CHOICES):
         if token.tags[choice]:
             tag = pos_extract(grammar, token.tags[choice], position * TAG_CHOICES + choice)
-            relax(chart, tag, token.costs[choice], prior_of(grammar, chart, tag), NONE, NONE)
+            cost = tag_weight * token.costs[choice]
+            relax(
+                chart, tag | chart.tally[0].unmet, cost, prior_of(grammar, chart, tag), NONE, NONE
+            )
 
 
 @inline
@@ -92,6 +136,8 @@ def _join_cells(grammar: Grammar, chart: Chart, first: int, last: int, modifiers
     for head in chart.offers[first:last]:
         if _hopeless(chart, head, chart.offers[modifiers.finished]):
             break  # and so is the rest, as each run is in order of rank
+        if not may_build(chart.guide, get(head.tag, LABEL)):
+            continue
         pair = grammar.pairs[get(head.tag, LABEL), get(head.tag, HEAD)]
         allowed = grammar.may_modify[pair, get(head.tag, LEFTWARD)]
         frame = frame_of(grammar, chart, head.tag)
@@ -114,7 +160,7 @@ def _join(grammar: Grammar, chart: Chart, head: Record, frame: Frame, modifier: 
     """U → U F or U → F U"""
     budget = chart.tally[0].worst_rank - head.rank - modifier.cost
     cost = head.cost + modifier.cost + join_weight(grammar, chart, frame, modifier.tag, budget)
-    tag = join_extract(grammar, head.tag, modifier.tag)
+    tag = join_extract(grammar, head.tag, modifier.tag) | chart.tally[0].unmet
     left, right = (modifier.item, head.item) if head.tag & LEFTWARD else (head.item, modifier.item)
     relax(chart, tag, cost, head.rank - head.cost, left, right)
 
@@ -158,9 +204,12 @@ def _store(chart: Chart, settled: Record) -> None:
 @inline
 def _finish(grammar: Grammar, chart: Chart, unfinished: Record) -> None:
     """F → U"""
-    tag = finish_extract(grammar, unfinished.tag)
-    cost = unfinished.cost + finish_weight(grammar, chart, unfinished.tag)
-    push(chart, relax(chart, tag, cost, unfinished.prior, unfinished.item, NONE))
+    cost = unfinished.cost + chart.guide.opinion[FINISHED, get(unfinished.tag, LABEL)]
+    if cost + unfinished.prior <= chart.tally[0].worst_rank and cost < inf:
+        cost += finish_weight(grammar, chart, unfinished.tag)
+        tag = finish_extract(grammar, unfinished.tag)
+        tag |= unmet_after_finishing(grammar, chart, unfinished.tag)
+        push(chart, relax(chart, tag, cost, unfinished.prior, unfinished.item, NONE))
 
 
 @inline
@@ -169,6 +218,8 @@ def _project(grammar: Grammar, chart: Chart, head: Record) -> None:
     for parent in grammar.parents[get(head.tag, LABEL)]:
         if not parent:
             break
-        tag = head_extract(grammar, parent + 0, head.tag)
+        if not may_build(chart.guide, parent):
+            continue
+        tag = head_extract(grammar, parent + 0, head.tag) | head.tag & UNMET
         cost = head.cost + head_weight(grammar, chart, parent + 0, head.tag)
         push(chart, relax(chart, tag, cost, prior_of(grammar, chart, tag), head.item, NONE))

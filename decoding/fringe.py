@@ -3,6 +3,8 @@
 from math import inf
 
 from decoding.chart import FRINGE_FULL, NONE, Chart
+from decoding.forest import record_edge
+from decoding.tags import UNMET
 from training.compiled import inline
 from training.smoothing import fingerprint
 
@@ -24,6 +26,7 @@ def relax(chart: Chart, tag: int, cost: float, prior: float, left: int, right: i
         return NONE
     slot = _slot_of(chart, tag)
     index = chart.slots[slot] + 0
+    record_edge(chart, tally.candidates if index == NONE else index, cost, left, right)
     if index == NONE:
         if tally.candidates == len(chart.candidates):
             tally.full |= FRINGE_FULL
@@ -35,7 +38,7 @@ def relax(chart: Chart, tag: int, cost: float, prior: float, left: int, right: i
     found = chart.candidates[index]
     found.tag, found.cost, found.prior = tag, cost, prior
     found.left, found.right, found.item, found.slot = left, right, NONE, slot
-    if left != NONE:  # a bare word does not set the beam: it has yet to pay for any structure
+    if left != NONE and not tag & UNMET:  # a bare word, or a tag that may fail, sets no beam
         tally.worst_rank = min(tally.worst_rank, cost + prior + tally.beam)
     return index
 

@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from training.compiled import aligned
+from training.guide.network import Network
 from training.model import Model
 from training.probabilities import HEAD_EVENT, LEFT_SIDE, MODIFIER_EVENT, ROOT_EVENT, Counts
 from treebank.heads import POSSESSIVE_NP
@@ -11,9 +13,17 @@ from treebank.transforms import BASE_NP, PENN_LABELS
 from treebank.tree import TOP
 
 TRAITS = np.dtype(
-    [("is_verb", "?"), ("is_base", "?"), ("is_root", "?"), ("modifier_class", "i8")], align=True
+    [
+        ("is_verb", "?"),
+        ("is_base", "?"),
+        ("is_root", "?"),
+        ("modifier_class", "i8"),
+        ("penn_label", "i8"),
+    ],
+    align=True,
 )
 ABSENT = -1
+NO_NETWORK = Network._make([np.zeros((1, 2), np.float32)] * len(Network._fields))
 
 
 class Grammar(NamedTuple):
@@ -22,7 +32,9 @@ class Grammar(NamedTuple):
     parents: np.ndarray  # [head, k] the labels that it was seen to head, then zeros
     pairs: np.ndarray  # [parent, head] a row of `may_modify`, if the pair was seen
     may_modify: np.ndarray  # [pair, side, label]
+    network: Network  # the guide's, or a stand-in that is never read
     distance: bool
+    first_tag: int
     np_label: int  # these three are ABSENT if the model lacks them
     base_np_label: int
     top_label: int
@@ -41,9 +53,24 @@ def build_grammar(model: Model) -> Grammar:
         parents[head, : len(found)] = found
     special = (model.symbols.phrase_ids.get(name, ABSENT) for name in ("NP", BASE_NP, TOP))
     may_modify = _seen_modifiers(model, seen) & _yields_to_head(model, seen)
+    network = Network(*map(aligned, model.guide.network)) if model.guide else NO_NETWORK
     return Grammar(
-        model.counts, _traits(model), parents, pairs, may_modify, model.distance, *special
+        model.counts,
+        _traits(model),
+        parents,
+        pairs,
+        may_modify,
+        network,
+        model.distance,
+        model.symbols.first_tag,
+        *special,
     )
+
+
+def penn_label_id(model: Model, name: str) -> int:
+    """One number for all the phrase labels that are written as this one is; ABSENT if none is."""
+    ids, wanted = model.symbols.phrase_ids, PENN_LABELS.get(name, name)
+    return next((ids[each] for each in ids if PENN_LABELS.get(each, each) == wanted), ABSENT)
 
 
 def _traits(model: Model) -> np.ndarray:
@@ -51,6 +78,8 @@ def _traits(model: Model) -> np.ndarray:
     traits["is_verb"] = model.roles.is_verb
     traits["is_base"] = model.roles.is_base
     traits["modifier_class"] = model.roles.modifier_class
+    ids = model.symbols.phrase_ids
+    traits["penn_label"][list(ids.values())] = [penn_label_id(model, name) for name in ids]
     traits["is_root"][model.events["label"][model.events["kind"] == ROOT_EVENT]] = True
     return traits
 

@@ -2,68 +2,108 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from decoding.chart import FRINGE_FULL, STORE_FULL, TOKEN, cell_index, enlarged, new_chart
+from decoding.chart import Chart, Room, column_arrays, column_ends, new_chart, room_of, room_wanted
 from decoding.derivative import Search, derive
 from decoding.grammar import Grammar
-
-Token = bytes  # one TOKEN record
-
-PARTS = ("columns", "cells", "items", "offers")  # the arrays of a chart that hold its columns
+from decoding.tokens import Tokens, shared_length
 
 
 class State(NamedTuple):
-    """The grammar after `length` tokens. States with one prefix share the parent that holds it."""
+    """The grammar after `length` tokens: its parent's `first` columns, and then its own."""
 
     parent: State | None
+    tokens: Tokens  # all that its columns read
+    first: int
     length: int
-    starts: tuple[int, ...]  # where its own columns begin in each of PARTS
-    parts: tuple[bytes, ...]
+    starts: tuple[int, ...]  # where its own columns lie in a chart's column arrays, in bytes
+    parts: tuple[bytes, ...]  # and what they hold
+
+
+def reusable(tokens: Tokens, others: Tokens, columns: int, search: Search) -> int:
+    """How many of the columns derived for `others` hold for `tokens` too."""
+    return max(0, min(columns, shared_length(tokens, others) - search.lookahead))
 
 
 class Workspace:
     """A chart that grows as it needs to. Each thread has its own."""
 
-    def __init__(self, grammar: Grammar) -> None:
+    def __init__(self, grammar: Grammar, room: Room | None = None) -> None:
         self.grammar = grammar
-        self.chart = new_chart()
+        self.length = 0  # the number of columns in the chart
+        self._tokens: Tokens = ()
+        self._search: Search | None = None
+        self._adopt(new_chart(grammar, room or Room()))
 
-    def derive(self, tokens: Sequence[Token], search: Search, done: int = 0) -> int:
-        """Derive by the tokens after the first `done`; return how many columns the work allowed."""
-        if len(tokens) > len(self.chart.tokens):
-            self.chart = enlarged(self.chart, length=2 * len(tokens))
-        self.chart.tokens[: len(tokens)] = np.frombuffer(b"".join(tokens), TOKEN)
-        while (done := derive(self.grammar, self.chart, search, done, len(tokens))) < len(tokens):
-            full = self.chart.tally[0]["full"]
-            if not full:
+    def derive(self, tokens: Tokens, length: int, search: Search, done: int = 0) -> None:
+        """Add the columns after the first `done`, up to `length` or until the work runs out."""
+        if length > len(self.chart.chosen_tags):
+            self._grow(Room(length=2 * length))
+        data = b"".join(tokens[: length + search.lookahead])
+        self._token_bytes[: len(data)] = data
+        self.length, self._tokens, self._search = 0, tokens, search
+        while (done := derive(self.grammar, self.chart, search, done, length)) < length:
+            if not self.chart.tally[0]["full"]:
                 break
-            store = 2 * len(self.chart.items) if full & STORE_FULL else 0
-            fringe = 4 * len(self.chart.candidates) if full & FRINGE_FULL else 0
-            self.chart = enlarged(self.chart, store=store, fringe=fringe)
-        return done
+            self._grow(room_wanted(self.chart))
+        self.length = done
 
-    def capture(self, parent: State | None, length: int) -> State:
-        """The chart's first `length` columns, of which `parent` holds the earliest."""
-        starts = self._ends(parent.length if parent else 0)
-        bounds = zip(PARTS, starts, self._ends(length), strict=True)
-        parts = tuple(getattr(self.chart, name)[start:end].tobytes() for name, start, end in bounds)
-        return State(parent, length, starts, parts)
+    def capture(self, parent: State | None, first: int) -> State:
+        """The chart's columns, of which `parent` holds the `first` earliest."""
+        starts = self._byte_ends(first) if first else (0,) * len(self._views)
+        bounds = zip(self._views, starts, self._byte_ends(self.length), strict=True)
+        parts = tuple([view[start:end].tobytes() for view, start, end in bounds])
+        return State(parent if first else None, self._tokens, first, self.length, starts, parts)
 
-    def restore(self, state: State | None) -> None:
-        """Put a state's columns back into the chart."""
-        while state:
-            for name, start, part in zip(PARTS, state.starts, state.parts, strict=True):
-                values = np.frombuffer(part, getattr(self.chart, name).dtype)
-                end = start + len(values)
-                if end > len(getattr(self.chart, name)):
-                    self.chart = enlarged(self.chart, state.length, end)
-                getattr(self.chart, name)[start:end] = values
-            state = state.parent
+    def restore(self, state: State | None, tokens: Tokens, search: Search) -> int:
+        """Put into the chart those of a state's columns that hold for `tokens`; return how many."""
+        wanted = reusable(tokens, state.tokens, state.length, search) if state else 0
+        if not wanted:
+            return 0
+        held = reusable(tokens, self._tokens, self.length, search) if search == self._search else 0
+        missing = []
+        while state and held < wanted and held < state.length:
+            missing.append(state)
+            state = state.parent if held < state.first else None
+        self.length = 0  # until `derive` says what the chart holds
+        for state in reversed(missing):  # a child overwrites its parent from where they part
+            ends = [
+                start + len(part) for start, part in zip(state.starts, state.parts, strict=True)
+            ]
+            if any(end > len(view) for end, view in zip(ends, self._views, strict=True)):
+                self._grow(
+                    Room(state.length, max(map(int.__floordiv__, ends[2:4], self._sizes[2:4])))
+                )
+            for view, start, end, part in zip(
+                self._views, state.starts, ends, state.parts, strict=True
+            ):
+                view[start:end] = part
+        return wanted
 
-    def _ends(self, length: int) -> tuple[int, ...]:
-        stored, offers, _ = self.chart.columns[length].item()
-        return length + 1, cell_index(0, length + 1), stored, offers
+    def work_up_to(self, column: int) -> int:
+        return self.chart.columns.item(column)[-1]
+
+    def _byte_ends(self, length: int) -> tuple[int, ...]:
+        return tuple(map(int.__mul__, column_ends(self.chart, length), self._sizes))
+
+    def _grow(self, wanted: Room) -> None:
+        old, old_views = self.chart, (self._token_bytes, *self._views)
+        larger = new_chart(self.grammar, Room(*map(max, wanted, room_of(old))))
+        larger.edges[: len(old.edges)] = old.edges
+        self._adopt(larger._replace(memo=old.memo, required=old.required))
+        for view, old_view in zip((self._token_bytes, *self._views), old_views, strict=True):
+            view[: len(old_view)] = old_view
+
+    def _adopt(self, chart: Chart) -> None:
+        """Columns are copied as bytes, which is far quicker than as NumPy records."""
+        self.chart = chart
+        self._token_bytes = _as_bytes(chart.tokens)
+        self._views = [_as_bytes(array) for array in column_arrays(chart)]
+        self._sizes = [array.strides[0] for array in column_arrays(chart)]
+
+
+def _as_bytes(array: np.ndarray) -> memoryview:
+    return array.reshape(-1).view(np.uint8).data

@@ -5,10 +5,11 @@ from math import inf
 import numpy as np
 
 from decoding.chart import NONE, Chart, cell_of, lexeme_of
+from decoding.constraints import ANY_LABEL, has_label
 from decoding.grammar import Grammar
-from decoding.rules import root_weight
-from decoding.tags import BARE_NP, LABEL, LEXEME, TAG_CHOICES, UNFINISHED, get
-from training.compiled import inline, kernel
+from decoding.rules import finish_weight, frame_of, head_weight, join_weight, root_weight, turn_left
+from decoding.tags import BARE_NP, LABEL, LEFTWARD, LEXEME, TAG_CHOICES, UNFINISHED, get
+from training.compiled import Record, inline, kernel
 
 PHRASE_LABEL, START, END, HEAD_WORD = range(4)  # the columns of `chart.phrases`
 
@@ -18,44 +19,54 @@ PIECE_COST = 5.0  # nats, so that a few large pieces beat many small ones
 
 
 @kernel
-def read_parse(grammar: Grammar, chart: Chart, length: int) -> tuple[int, float]:
-    """Write the best tree's phrases; return their number (NONE for no tree) and its cost."""
+def best_root(
+    grammar: Grammar, chart: Chart, length: int, label: int, rank: int
+) -> tuple[int, float]:
+    """The F over the whole sentence that is cheapest with its root cost, or NONE, and that cost.
+
+    With a `rank` other than NONE, only the offer in that place is considered.
+    """
     best, best_cost = NONE, inf
     cell = cell_of(chart, 0, length)
-    for offer in chart.offers[cell.finished : cell.rightward]:
-        if grammar.traits[get(offer.tag, LABEL)].is_root:
+    offers = chart.offers[cell.finished : cell.rightward]
+    for offer in offers if rank == NONE else offers[rank : rank + 1]:
+        if _may_be_root(grammar, offer.tag, label):
             cost = offer.cost + root_weight(grammar, chart, offer.tag)
             if cost < best_cost:
                 best, best_cost = offer.item, cost
-    return (NONE if best == NONE else _step_back(chart, best, 0, 0)), best_cost
+    return best, best_cost
+
+
+@inline
+def _may_be_root(grammar: Grammar, tag: int, label: int) -> bool:
+    if label == ANY_LABEL:
+        return grammar.traits[get(tag, LABEL)].is_root
+    return has_label(grammar, tag, label) and get(tag, LABEL) != grammar.base_np_label
 
 
 @kernel
-def read_pieces(grammar: Grammar, chart: Chart, covers: np.ndarray) -> int:
-    """Write the phrases of the best pieces over len(covers) - 1 tokens; return their number."""
+def best_covers(grammar: Grammar, chart: Chart, covers: np.ndarray) -> None:
+    """Fill in the best cover of each prefix. A word with no item is a piece of last resort."""
     for end in range(1, len(covers)):
         cover = covers[end]
-        cover.cost, cover.item, cover.start = inf, NONE, end - 1
+        cover.cost, cover.item, cover.start = covers[end - 1].cost + 100 * PIECE_COST, NONE, end - 1
         for start in range(end):
             cell = cell_of(chart, start, end)
             for offer in chart.offers[cell.finished : cell.rightward]:
                 cost = covers[start].cost + offer.rank + PIECE_COST
                 if cost < cover.cost and get(offer.tag, LABEL) != grammar.top_label:
                     cover.cost, cover.item, cover.start = cost, offer.item, start
-    count, end = 0, len(covers) - 1
-    while end:  # the last piece comes first
-        count = _step_back(chart, covers[end].item, covers[end].start, count)
-        end = covers[end].start
-    return count
 
 
-@inline
-def _step_back(chart: Chart, root: int, position: int, count: int) -> int:
-    """Add the phrases under an item that starts at `position` to the first `count`.
+@kernel
+def step_back(grammar: Grammar, chart: Chart, root: int, position: int) -> tuple[int, float]:
+    """Write the phrases and tags under an item that starts at `position`.
 
-    The stack holds items to visit and, as ~index, phrases that end at the position then reached.
+    Returns the number of phrases, and Model 1's own cost for the item as a whole tree. The stack
+    holds items to visit and, as ~index, phrases that end at the position then reached.
     """
     phrases, stack = chart.phrases, chart.stack
+    count, cost = 0, root_weight(grammar, chart, chart.items[root].tag)
     stack[0], depth = root, 1
     while depth:
         depth -= 1
@@ -66,7 +77,9 @@ def _step_back(chart: Chart, root: int, position: int, count: int) -> int:
         if item.left == NONE:
             chart.chosen_tags[position] = lexeme_of(chart, get(item.tag, LEXEME))[0]
             position += 1
-        elif not item.tag & (UNFINISHED | BARE_NP):  # a lone base NP stands for the NP above it
+            continue
+        cost += _last_weight(grammar, chart, item)
+        if not item.tag & (UNFINISHED | BARE_NP):  # a lone base NP stands for the NP above it
             phrases[count, PHRASE_LABEL], phrases[count, START] = get(item.tag, LABEL), position
             phrases[count, HEAD_WORD] = get(item.tag, LEXEME) // TAG_CHOICES
             stack[depth] = ~count
@@ -75,4 +88,18 @@ def _step_back(chart: Chart, root: int, position: int, count: int) -> int:
             if child != NONE:
                 stack[depth] = child
                 depth += 1
-    return count
+    return count, cost
+
+
+@inline
+def _last_weight(grammar: Grammar, chart: Chart, item: Record) -> float:
+    """Model 1's weight for the rule that made an item."""
+    left = chart.items[item.left].tag
+    if not item.tag & UNFINISHED:
+        return finish_weight(grammar, chart, left)
+    if item.right == NONE:
+        return head_weight(grammar, chart, get(item.tag, LABEL), left)
+    head, modifier, stop = left, chart.items[item.right].tag, 0.0
+    if item.tag & LEFTWARD:
+        (head, stop), modifier = turn_left(grammar, chart, modifier), left
+    return stop + join_weight(grammar, chart, frame_of(grammar, chart, head), modifier, inf)

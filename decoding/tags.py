@@ -18,13 +18,14 @@ LEXEME = _LEXEME_MASK << 3 * LABEL_BITS  # its head word and tag
 UNFINISHED = _FLAG  # set for U, clear for F
 HAS_VERB = _FLAG << 1  # a verb lies under it
 BARE_NP = _FLAG << 2  # F: an NP over a lone base NP. U: an NP over such a one.
+UNMET = _FLAG << 3  # a constraint on its span is still to be met
 
 # Fields of U alone. All but HEAD describe the side that is open.
 HEAD = _LABEL_MASK << LABEL_BITS  # the head child's label
 PREVIOUS = _LABEL_MASK << 2 * LABEL_BITS  # the last modifier's label, or 0 if there is none yet
 PREVIOUS_LEXEME = _LEXEME_MASK << 3 * LABEL_BITS + LEXEME_BITS  # in a base NP, its head
-LEFTWARD = _FLAG << 3  # the right side has stopped
-VERB_BETWEEN = _FLAG << 4  # a verb lies under a modifier
+LEFTWARD = _FLAG << 4  # the right side has stopped
+VERB_BETWEEN = _FLAG << 5  # a verb lies under a modifier
 
 
 @inline

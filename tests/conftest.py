@@ -60,10 +60,25 @@ def parser(model_path):
 
 
 @pytest.fixture(scope="session")
+def guided_model_path(tmp_path_factory):
+    """A model with a guide, which takes several copies of the sample treebank."""
+    path = tmp_path_factory.mktemp("models") / "guided.model"
+    collins.train([SAMPLE / "train"] * 7, dev=SAMPLE / "dev").save(path)
+    return path
+
+
+@pytest.fixture(
+    scope="session", params=["model_path", "guided_model_path"], ids=["plain", "guided"]
+)
+def any_model_path(request):
+    return request.getfixturevalue(request.param)
+
+
+@pytest.fixture(scope="session")
 def wsj_model_path(data, tmp_path_factory):
     """Plain Model 1, trained on wsj-sample."""
     path = tmp_path_factory.mktemp("models") / "wsj.model"
-    collins.train(data / "wsj-sample" / "train").save(path)
+    collins.train(data / "wsj-sample" / "train", guide=False).save(path)
     return path
 
 

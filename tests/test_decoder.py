@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 import collins
 from collins._parser import Parser
 from collins._settings import Settings
-from decoding.chart import MAX_LENGTH, new_chart
+from decoding.chart import MAX_LENGTH, Room
 from decoding.decoder import Decoder
+from decoding.search import plan_searches
 from decoding.state import Workspace
-from decoding.stepback import read_parse
 from training.model import train_model
 from training.smoothing import FLOOR
 from treebank.heads import english_head_rules
@@ -79,29 +79,27 @@ def test_no_real_gold_tree_beats_exact(wsj_model_path, wsj_dev):
         assert result.logprob >= exact.logprob(to_nltk(gold)) - 1e-9
 
 
+def encode(parser, sentence):
+    return parser._encode(sentence).tokens
+
+
 def test_a_state_after_each_token_can_be_resumed_and_never_changes(parser):
-    decoder = parser._decoder
-    tokens, search = [decoder.token(*pair) for pair in LONG], decoder.searches[0]
-    workspace, states = Workspace(decoder.grammar), [None]
+    decoder, tokens = parser._decoder, encode(parser, LONG)
+    search, states = decoder.searches[0], [None]
     for length in range(1, len(tokens) + 1):
-        workspace.derive(tokens[:length], search, done=length - 1)
-        states.append(workspace.capture(states[-1], length))
+        states.append(decoder.advance(states[-1], tokens[:length]))
     for length, state in enumerate(states):
-        fresh = Workspace(decoder.grammar)
-        fresh.chart = new_chart(length=2, store=4, fringe=2)  # so that every array has to grow
-        fresh.restore(state)
-        fresh.derive(tokens[:length] + tokens[::-1], search, done=length)  # another ending
-        fresh.derive(tokens, search, done=length)
-        _, cost = read_parse(decoder.grammar, fresh.chart, len(tokens))
-        assert cost == decoder.decode(tokens).cost < math.inf
+        fresh = Workspace(decoder.grammar, Room(2, 4, 2))  # so small that every array has to grow
+        for sentence in (tokens[:length] + tokens[::-1], tokens):  # another ending comes first
+            assert fresh.restore(state, sentence, search) == length
+            fresh.derive(sentence, len(sentence), search, done=length)
+        assert decoder._reader.best(fresh.chart, len(tokens)) == decoder.decode(tokens)
 
 
 def test_a_wider_beam_is_tried_before_the_fallback(parser):
-    decoder = Decoder(parser._model, beam=0.01)
-    tokens = [decoder.token(*pair) for pair in LONG]
-    assert decoder.decode(tokens).cost < math.inf
-    del decoder.searches[1:]
-    assert decoder.decode(tokens).cost == math.inf
+    searches = plan_searches(parser._model, beam=0.01)
+    assert not Decoder(parser._model, searches).decode(encode(parser, LONG)).fallback
+    assert Decoder(parser._model, searches[:1]).decode(encode(parser, LONG)).fallback
 
 
 def test_a_sentence_with_no_parse_gets_its_best_pieces():
@@ -112,9 +110,9 @@ def test_a_sentence_with_no_parse_gets_its_best_pieces():
 
 
 def test_running_out_of_work_keeps_the_pieces_so_far(parser):
-    decoder = Decoder(parser._model, max_work=6000)
-    brackets, cost = decoder.decode([decoder.token(*pair) for pair in LONG])
-    assert cost == math.inf
+    decoder = Decoder(parser._model, plan_searches(parser._model, max_work=6000))
+    brackets, *_, fallback = decoder.decode(encode(parser, LONG))
+    assert fallback
     assert brackets[0][:3] == ("FRAG", 0, len(LONG))
     assert 0 < max(end for _, _, end, _ in brackets[1:]) < len(LONG)
 

@@ -23,6 +23,7 @@ MAX_UNPACKED_BYTES = 2 << 30
 class Format(NamedTuple):
     noun: str  # what messages call such a file
     version: int  # the newest that this release knows
+    compression: int = 6  # zlib's level
 
     @property
     def magic(self) -> bytes:
@@ -43,7 +44,7 @@ def serialize(archive: Archive) -> list[bytes]:
 
 
 def pack(archive: Archive, kind: Format) -> bytes:
-    body = zlib.compress(b"".join(serialize(archive)))
+    body = zlib.compress(b"".join(serialize(archive)), kind.compression)
     return kind.magic + PREAMBLE.pack(kind.version, len(body), hashlib.sha256(body).digest()) + body
 
 

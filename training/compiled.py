@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+import numpy as np
 from numba.core import event
 from numba.extending import register_jitable
 
@@ -20,6 +21,7 @@ from treebank.errors import log
 Function = TypeVar("Function", bound=Callable[..., Any])
 Record = Any  # one element of an array with named fields
 
+CACHE_LINE = 64
 OPTIONS = {"_nrt": False, "error_model": "numpy"}
 _compiled_modules = {__name__}
 _kernels: set[Callable[..., Any]] = set()
@@ -48,10 +50,16 @@ def inline(function: Function) -> Function:
     return register_jitable(forceinline=True, **OPTIONS)(function)
 
 
+def vectorized(function: Function) -> Function:
+    """Like `inline`, but sums may be reordered and fused, so that loops can use SIMD."""
+    _compiled_modules.add(function.__module__)
+    return register_jitable(fastmath={"reassoc", "contract", "nsz", "nnan"}, **OPTIONS)(function)
+
+
 def kernel(function: Function) -> Function:
     """A compiled function that Python calls. It releases the GIL and is cached on disk."""
     # Numba's cache watches only the kernel's own file, but names its entries after the function.
-    function.__qualname__ += "_" + _source_digest(function.__module__)
+    function.__qualname__ += "_" + source_digest(function.__module__)
     _kernels.add(function)
     try:
         return numba.njit(cache=True, nogil=True, **OPTIONS)(function)
@@ -59,13 +67,22 @@ def kernel(function: Function) -> Function:
         return numba.njit(nogil=True, **OPTIONS)(function)
 
 
+def aligned(array: np.ndarray) -> np.ndarray:
+    """A copy that starts on a cache line, so that no SIMD load straddles two."""
+    spare = np.empty(array.nbytes + CACHE_LINE, np.uint8)
+    start = -spare.ctypes.data % CACHE_LINE
+    copy = spare[start : start + array.nbytes].view(array.dtype).reshape(array.shape)
+    copy[...] = array
+    return copy
+
+
 @cache
-def _source_digest(module_name: str) -> str:
+def source_digest(module_name: str) -> str:
     """A hash of a module's source and that of all the compiled code that it imports."""
     module = sys.modules[module_name]
     digest = hashlib.sha256(Path(str(module.__file__)).read_bytes())
     digest.update(str(numba.config.BOUNDSCHECK).encode())
     homes = {getattr(value, "__module__", None) for value in vars(module).values()}
     for home in sorted((_compiled_modules & homes) - {module_name}):
-        digest.update(_source_digest(home).encode())
+        digest.update(source_digest(home).encode())
     return digest.hexdigest()[:12]

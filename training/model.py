@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 
 from training.events import Event, tree_events
+from training.guide.guide import Guide
 from training.probabilities import EVENT, ROOT_EVENT, Counts, count_table, score_events
 from training.symbols import UNKNOWN_WORD, Roles, Symbols, word_key
-from treebank.errors import CollinsError, log
+from treebank.errors import log
 from treebank.heads import HeadRules
 from treebank.transforms import PENN_LABELS, to_model_tree
 from treebank.tree import Tree
@@ -29,6 +30,7 @@ class Model:
     distance: bool
     events: np.ndarray  # the distinct events of the treebank, sorted
     times: np.ndarray  # how often each was seen
+    guide: Guide | None = None
 
     @cached_property
     def roles(self) -> Roles:
@@ -80,42 +82,47 @@ class Model:
         return -float(self.event_costs(self.tree_events(tree)).sum())
 
 
-def train_model(
-    trees: Iterable[Tree],
-    head_rules: HeadRules,
-    distance: bool = True,
-    rare_below: int = RARE_BELOW,
+def count_events(
+    trees: Iterable[Tree], symbols: Symbols, head_rules: HeadRules, distance: bool
 ) -> Model:
-    """Count the events of clean trees."""
-    transformed = [to_model_tree(tree, head_rules, base_nps=distance) for tree in trees]
-    if not transformed:
-        raise CollinsError("no trees with words to train on")
-    symbols = _symbols_of(transformed, rare_below)
-    _report_missing_rules(symbols, head_rules)
+    """The model of these transformed trees."""
     roles = Roles(symbols, distance)
     seen: Counter[Event] = Counter()
-    for tree in transformed:
+    for tree in trees:
         seen.update(tree_events(tree, symbols, roles, lambda _, tag: symbols.tag_ids[tag]))
     events = sorted(seen)
     times = np.array([seen[event] for event in events], np.int64)
     return Model(symbols, head_rules, distance, np.array(events, EVENT), times)
 
 
-def _symbols_of(trees: list[Tree], rare_below: int) -> Symbols:
+def symbols_of(trees: list[Tree], head_rules: HeadRules, rare_below: int = RARE_BELOW) -> Symbols:
+    """The labels and vocabulary of transformed trees."""
     phrases, tags = set(), set()
-    words: Counter[str] = Counter()
+    spellings: Counter[str] = Counter()
     for tree in trees:
         for node in tree.nodes():
             if node.word:
                 tags.add(node.label)
-                words[word_key(node.word)] += 1
+                spellings[node.word] += 1
             else:
                 phrases.add(node.label)
+    words: Counter[str] = Counter()
+    for spelling, count in spellings.items():
+        words[word_key(spelling)] += count
     common = [word for word, count in words.items() if count >= rare_below]
+    missing = [name for name in sorted(phrases) if PENN_LABELS.get(name, name) not in head_rules]
+    if missing:
+        log.warning("no head rule for %s: their first child is the head", " ".join(missing))
     return Symbols(sorted(phrases), sorted(tags), sorted(common))
 
 
-def _report_missing_rules(symbols: Symbols, head_rules: HeadRules) -> None:
-    missing = [name for name in symbols.phrases if PENN_LABELS.get(name, name) not in head_rules]
-    if missing:
-        log.warning("no head rule for %s: their first child is the head", " ".join(missing))
+def train_model(
+    trees: Iterable[Tree],
+    head_rules: HeadRules,
+    distance: bool = True,
+    rare_below: int = RARE_BELOW,
+) -> Model:
+    """Plain Model 1 from clean trees."""
+    transformed = [to_model_tree(tree, head_rules, base_nps=distance) for tree in trees]
+    symbols = symbols_of(transformed, head_rules, rare_below)
+    return count_events(transformed, symbols, head_rules, distance)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from training.archive import Archive, Format, read_archive, serialize, write_archive
+from training.guide.guide import Guide
 from training.model import Model
 from training.probabilities import EVENT, HEAD_EVENT, ROOT_EVENT, STOP
 from training.symbols import Symbols
@@ -27,7 +28,7 @@ def load_model(path: PathLike) -> Model:
     archive = read_archive(path, MODEL_FORMAT)
     try:
         return from_archive(archive)
-    except (KeyError, TypeError, ValueError) as error:
+    except (KeyError, TypeError, ValueError, OverflowError) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else error
         raise CollinsError(f"the model is malformed: {cause}", os.fspath(path)) from None
 
@@ -46,9 +47,13 @@ def to_archive(model: Model) -> Archive:
         "words": model.symbols.words,
         "head_rules": model.head_rules.lines,
         "distance": model.distance,
+        "guide": model.guide.settings() if model.guide else None,
     }
     arrays = {f"events.{name}": model.events[name].astype("<i4") for name in EVENT_FIELDS}
-    return Archive(header, {**arrays, "events.times": model.times.astype("<i4")})
+    arrays["events.times"] = model.times.astype("<i4")
+    if model.guide:
+        arrays |= {f"guide.{name}": array for name, array in model.guide.arrays().items()}
+    return Archive(header, arrays)
 
 
 def from_archive(archive: Archive) -> Model:
@@ -60,7 +65,14 @@ def from_archive(archive: Archive) -> Model:
         events[name] = arrays[f"events.{name}"]
     _check_events(events, times, symbols)
     rules = HeadRules(strings(header["head_rules"]))
-    return Model(symbols, rules, bool(header["distance"]), events, times)
+    model = Model(symbols, rules, bool(header["distance"]), events, times)
+    if header.get("guide") is not None:
+        model.guide = Guide.restore(header["guide"], _group(arrays, "guide."), symbols)
+    return model
+
+
+def _group(arrays: dict[str, np.ndarray], prefix: str) -> dict[str, np.ndarray]:
+    return {name[len(prefix) :]: arrays[name] for name in arrays if name.startswith(prefix)}
 
 
 def strings(value: Any) -> list[str]:

@@ -2,6 +2,7 @@
 
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 
 from training.probabilities import LABEL_BITS
 from treebank.errors import CollinsError
@@ -28,6 +29,7 @@ def plain_spelling(word: str) -> str:
     return escape(word).replace("\\/", "/").replace("\\*", "*")
 
 
+@lru_cache(maxsize=1 << 16)
 def word_key(word: str) -> str:
     """The form under which a word is counted."""
     return plain_spelling(word).lower()

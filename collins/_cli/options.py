@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
-from argparse import ArgumentParser, Namespace
+import re
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from typing import TYPE_CHECKING
+
+from collins._settings import DEFAULT_CACHE_SIZE, ENGINES
 
 if TYPE_CHECKING:
     from collins._parser import Parser
@@ -19,9 +22,36 @@ def add_parser_options(parser: ArgumentParser) -> None:
     search = parser.add_mutually_exclusive_group()
     search.add_argument("--beam", type=float, metavar="NATS", help="wider is slower and surer")
     search.add_argument("--exact", action="store_true", help="no pruning; for short sentences")
+    parser.add_argument("--no-guide", action="store_true", help="parse with plain Model 1")
+    parser.add_argument(
+        "--engine", choices=ENGINES, default=ENGINES[0], help="reference is exact, in plain Python"
+    )
+    cache = parser.add_mutually_exclusive_group()
+    cache.add_argument(
+        "--cache-size",
+        type=_byte_count,
+        default=DEFAULT_CACHE_SIZE,
+        metavar="BYTES",
+        help=f"the prefix cache's bound, such as 500K or 2G (default: {DEFAULT_CACHE_SIZE >> 20}M)",
+    )
+    cache.add_argument("--no-cache", action="store_true", help="turn the prefix cache off")
+
+
+def _byte_count(text: str) -> int:
+    match = re.fullmatch(r"(\d+(?:\.\d+)?) ?([KMG]?)(?:I?B)?", text.upper())
+    if not match:
+        raise ArgumentTypeError(f"{text!r} is not a size such as 4096, 500K, 64M or 2G")
+    return int(float(match[1]) * 1024 ** " KMG".index(match[2] or " "))
 
 
 def load_parser(args: Namespace) -> Parser:
     from collins._parser import load
 
-    return load(args.model, beam=args.beam, exact=args.exact)
+    return load(
+        args.model,
+        beam=args.beam,
+        exact=args.exact,
+        guide=not args.no_guide,
+        engine=args.engine,
+        cache_size=0 if args.no_cache else args.cache_size,
+    )

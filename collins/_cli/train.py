@@ -13,13 +13,22 @@ def configure(parser: ArgumentParser) -> None:
         "--no-distance", action="store_true", help="leave out distance and the base-NP model"
     )
     parser.add_argument("--head-rules", metavar="FILE", help="a head table in place of the English")
+    parser.add_argument("--no-guide", action="store_true", help="train plain Model 1")
+    parser.add_argument("--dev", metavar="TREEBANK", help="tune the guide on these trees")
     add_encoding(parser)
 
 
 def run(args: Namespace) -> None:
-    from collins._train import fit
+    from collins._train import Recipe, fit
     from training.modelfile import save_model
 
-    model = fit(args.treebank, not args.no_distance, args.head_rules, args.encoding)
+    recipe = Recipe(
+        distance=not args.no_distance,
+        guide=not args.no_guide,
+        dev=args.dev,
+        head_rules=args.head_rules,
+        encoding=args.encoding,
+    )
+    model = fit(args.treebank, recipe)
     save_model(model, args.output)
     log.info("trained on %d trees; wrote %s", model.tree_count, args.output)

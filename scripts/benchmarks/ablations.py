@@ -11,7 +11,7 @@ def run(bench: Bench) -> None:
     peer_speed = measure_opennlp(bench).parsing.lines_per_second
     rows = []
     for training_flags, parsing_flags in SETTINGS:
-        model, _ = bench.train("wsj-sample", *training_flags)
+        model, _ = bench.train("wsj-sample", "--no-guide", *training_flags)
         parsing = bench.parse(model, "wsj-sample", *parsing_flags, runs=1)
         name = f"`{' '.join(training_flags + parsing_flags)}`"
         f1, speed = bench.f1("wsj-sample", parsing), parsing.lines_per_second

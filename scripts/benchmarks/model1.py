@@ -6,7 +6,7 @@ from benchmarks.opennlp import measure_opennlp
 
 def run(bench: Bench) -> None:
     peer = measure_opennlp(bench)
-    model, training = bench.train("wsj-sample")
+    model, training = bench.train("wsj-sample", "--no-guide")
     parsing = bench.parse(model, "wsj-sample")
     tagged = bench.write("first.tagged", ["Birds/NNS fly/VBP"])
     start = median_run([*COLLINS, "parse", "-m", model], tagged).to_first_line
@@ -28,7 +28,7 @@ def run(bench: Bench) -> None:
             ["Start-up, s", f"{start:.2f}", f"{peer_start:.2f}", f"{peer_start / start:.2f}"],
         ],
     )
-    model, training = bench.train("craft")
+    model, training = bench.train("craft", "--no-guide")
     parsing = bench.parse(model, "craft", runs=1)
     print_table(
         ["craft", "collins"],

@@ -1,0 +1,37 @@
+"""How hard the decoder looks, at the first try and at each retry."""
+
+from math import inf
+
+from decoding.derivative import Search
+from decoding.guidance import MAX_LOGIT
+from training.guide.inputs import LOOKAHEAD
+from training.model import Model
+
+PLAIN_BEAM, GUIDED_BEAM = 6.0, 8.0
+RETRIES = ((3.0, 3.0), (7.0, inf))  # nats added to the beam, and logits taken off the threshold
+MAX_WORK = 1_000_000_000
+TAG_WEIGHT = 1.0
+
+
+def plan_searches(
+    model: Model, beam: float | None = None, guided: bool = True, max_work: int = MAX_WORK
+) -> list[Search]:
+    """The searches to try in turn. An infinite beam is the exact search, which needs no retry."""
+    guide = model.guide if guided else None
+    first = Search(float(beam or PLAIN_BEAM), max_work, TAG_WEIGHT, 0, 0.0, -inf)
+    if guide:
+        beam = float(beam or GUIDED_BEAM)
+        # A wider beam opens more spans too, so that one setting trades speed for accuracy.
+        threshold = guide.threshold - (beam - GUIDED_BEAM) / 2
+        first = Search(beam, max_work, TAG_WEIGHT, LOOKAHEAD, guide.weight, threshold)
+    if first.beam == inf:
+        return [first]
+    return [
+        first._replace(beam=first.beam + wider, threshold=first.threshold - lower)
+        for wider, lower in ((0.0, 0.0), *RETRIES)
+    ]
+
+
+def score_of(cost: float, length: int, search: Search) -> float:
+    """A parse's score from its cost, less the shift that kept the guide's costs positive."""
+    return search.guide_weight * MAX_LOGIT * (2 * length - 1) - cost

@@ -1,0 +1,88 @@
+"""The guide's weights. For the token at row r, and the span from row i to row j:
+
+    x[r]    = the sum of the token's embeddings
+    a[r]    = relu(local(x[r], x[r-1], ..., x[r-4]))
+    z, c    = sigmoid and identity of recurrent(a[r])
+    h[r]    = z·h[r-1] + (1 - z)·c
+    s, e    = boundary(relu(mixing(a[r], h[r])))
+    v(i, j) = relu(s[i] + e[j] + lengths[j - i])
+
+The logit that the span is used at all is `gate`·v, and those of its roles are roles(v). A row sees
+no later token, so a span is read LOOKAHEAD rows after its first and last tokens. The last row of
+each matrix is its bias.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+WINDOW = 5
+MAX_SPAN = 24  # longer spans share a length vector
+
+
+class Sizes(NamedTuple):
+    embedding: int = 48
+    local: int = 128
+    state: int = 64
+    mixed: int = 128
+    span: int = 128
+
+
+class Network(NamedTuple):
+    embeddings: np.ndarray
+    local: np.ndarray
+    recurrent: np.ndarray
+    mixing: np.ndarray
+    boundary: np.ndarray
+    lengths: np.ndarray
+    gate: np.ndarray
+    roles: np.ndarray
+
+    def sizes(self) -> Sizes:
+        state = self.recurrent.shape[1] // 2
+        return Sizes(
+            self.embeddings.shape[1],
+            self.local.shape[1],
+            state,
+            self.mixing.shape[1],
+            self.lengths.shape[1],
+        )
+
+
+def shapes(sizes: Sizes, table_size: int, outputs: int) -> list[tuple[int, int]]:
+    """The shape of each array of a network."""
+    return [
+        (table_size, sizes.embedding),
+        (WINDOW * sizes.embedding + 1, sizes.local),
+        (sizes.local + 1, 2 * sizes.state),
+        (sizes.local + sizes.state + 1, sizes.mixed),
+        (sizes.mixed + 1, 2 * sizes.span),
+        (MAX_SPAN, sizes.span),
+        (sizes.span + 1, 1),
+        (sizes.span + 1, outputs),
+    ]
+
+
+def random_network(
+    sizes: Sizes, table_size: int, outputs: int, rng: np.random.Generator
+) -> Network:
+    arrays = [
+        rng.standard_normal(shape, np.float32) for shape in shapes(sizes, table_size, outputs)
+    ]
+    network = Network(*arrays)
+    for matrix in (
+        network.local,
+        network.recurrent,
+        network.mixing,
+        network.boundary,
+        network.gate,
+        network.roles,
+    ):
+        matrix *= len(matrix) ** -0.5
+        matrix[-1] = 0
+    network.embeddings[:] *= 0.2
+    network.lengths[:] *= 0.1
+    network.recurrent[-1, : sizes.state] = np.linspace(0, 3, sizes.state)  # memories short and long
+    network.gate[-1] = -2
+    network.roles[-1] = -5  # most outputs are false
+    return network
