@@ -6,20 +6,30 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from collins._clash import check_for_clash
+
+check_for_clash()
+
 if TYPE_CHECKING:
+    from collins._explain import Decision as Decision
+    from collins._incremental import ParserState as ParserState
     from collins._parser import Parser as Parser
     from collins._parser import load as load
     from collins._result import Result as Result
     from collins._score import Score as Score
     from collins._score import score as score
     from collins._train import train as train
+    from decoding.cache import CacheStats as CacheStats
     from treebank.errors import CollinsError as CollinsError
 
 __version__ = "0.1.0"
 
 _HOMES = {
+    "CacheStats": "decoding.cache",
     "CollinsError": "treebank.errors",
+    "Decision": "collins._explain",
     "Parser": "collins._parser",
+    "ParserState": "collins._incremental",
     "Result": "collins._result",
     "Score": "collins._score",
     "load": "collins._parser",

@@ -15,7 +15,7 @@ from collins._incremental import ParserState
 from collins._parallel import never, ordered_map
 from collins._result import Result
 from collins._sentence import Sentence, Tokens, as_sentence
-from collins._settings import DEFAULT_CACHE_SIZE, Settings
+from collins._settings import BUNDLED_MODEL, DEFAULT_CACHE_SIZE, Settings
 from decoding import cachefile
 from decoding.cache import CacheStats
 from decoding.decoder import Decoder
@@ -35,7 +35,7 @@ if TYPE_CHECKING:
 
 
 def load(
-    path: PathLike,
+    path: PathLike | None = None,
     *,
     beam: float | None = None,
     exact: bool = False,
@@ -43,9 +43,9 @@ def load(
     engine: str = "compiled",
     cache_size: int = DEFAULT_CACHE_SIZE,
 ) -> Parser:
-    """The parser in a model file. `beam` is in nats; `exact` turns pruning off."""
+    """The parser in a model file, or the bundled English one. `beam` is in nats."""
     settings = Settings(beam, exact, guide, engine, cache_size)
-    return Parser(load_model(path), settings)
+    return Parser(load_model(BUNDLED_MODEL if path is None else path), settings)
 
 
 class Parser:

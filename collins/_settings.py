@@ -1,9 +1,11 @@
-"""How a parser searches."""
+"""How a parser searches, and the defaults."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 from treebank.errors import CollinsError
 
+BUNDLED_MODEL = Path(__file__).with_name("english.model")
 ENGINES = ("compiled", "reference")
 DEFAULT_CACHE_SIZE = 64 << 20
 

@@ -18,7 +18,7 @@ def add_encoding(parser: ArgumentParser) -> None:
 
 def add_parser_options(parser: ArgumentParser) -> None:
     """The model and how to search with it."""
-    parser.add_argument("-m", "--model", required=True, help="a file from `collins train`")
+    parser.add_argument("-m", "--model", help="from `collins train` (default: the bundled English)")
     search = parser.add_mutually_exclusive_group()
     search.add_argument("--beam", type=float, metavar="NATS", help="wider is slower and surer")
     search.add_argument("--exact", action="store_true", help="no pruning; for short sentences")
