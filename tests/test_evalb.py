@@ -210,3 +210,25 @@ def test_damage_gives_a_report_or_our_error_with_a_position(folder, parameters, 
     else:
         assert out.getvalue().count("Tagging accuracy") == 2
         assert re.fullmatch(r"(\d+ : .+\n)*", messages.getvalue())
+
+
+PARAMETER_PIECES = ["DEBUG", "MAX_ERROR", "CUTOFF_LEN", "LABELED", "DELETE_LABEL", "QUOTE_LABEL"]
+PARAMETER_PIECES += ["EQ_LABEL", "EQ_WORD", "NN", "S", "0", "-1", "1.5", "٣", "9" * 5000, "#", "%s"]
+PARAMETER_LINES = st.lists(st.sampled_from(PARAMETER_PIECES), max_size=4).map(" ".join)
+
+
+@settings(max_examples=300)
+@given(damaged(QUOTES_PRM) | st.lists(PARAMETER_LINES, max_size=4).map("\n".join).map(str.encode))
+def test_a_damaged_parameter_file_is_usable_or_its_first_bad_line_is_named(folder, content):
+    (folder / "prm").write_bytes(content)
+    try:
+        parameters = read_parameters(folder / "prm")
+    except CollinsError as error:
+        assert error.source == str(folder / "prm")
+        lines = content.splitlines(keepends=True)
+        assert lines[error.line - 1].split()[0].decode() in error.cause
+        (folder / "prm").write_bytes(b"".join(lines[: error.line - 1]))
+        parameters = read_parameters(folder / "prm")
+    out, trees = io.StringIO(), write_lines(folder / "gold", [TREE])
+    Report(parameters, out, io.StringIO()).write(trees, trees)
+    assert out.getvalue().count("Tagging accuracy") == 2

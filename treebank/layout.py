@@ -1,9 +1,14 @@
 """Telling a treebank's tree files from the notes and other versions that are shipped with them."""
 
 import re
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
+from typing import TypeVar
 
-from treebank.files import PathLike, files_under
+from treebank.errors import NoTreesError, NotTextError, log
+from treebank.files import PathLike, files_under, source_name
+
+T = TypeVar("T")
 
 NOTES = re.compile(
     r"(0*read_?me|licen[cs]e|copying|copyright|changelog|citation)(\.(txt|1st|all))?"
@@ -33,6 +38,30 @@ def tree_files(path: PathLike) -> tuple[list[PathLike], list[PathLike]]:
         is_other = has_merged_twin or not others.isdisjoint(file.parents)
         (unwanted if is_other or NOTES.fullmatch(file.name) else wanted).append(file)
     return wanted, unwanted
+
+
+def read_each(path: PathLike, read: Callable[[PathLike], Iterable[T]]) -> Iterator[T]:
+    """All that `read` finds in the tree files. Files that give nothing are counted and named."""
+    files, passed_over = tree_files(path)
+    files_read = 0
+    for file in files:
+        found = False
+        try:
+            for item in read(file):
+                found = True
+                yield item
+        except NotTextError:
+            if file == path:
+                raise
+        if found:
+            files_read += 1
+        else:
+            passed_over.append(file)
+    if not files_read:
+        raise NoTreesError("no trees found", source_name(path))
+    if passed_over:
+        counts = files_read, len(passed_over), name_some(passed_over)
+        log.warning("read %d files; passed over %d (%s)", *counts)
 
 
 def name_some(files: list[PathLike]) -> str:

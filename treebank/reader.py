@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from treebank.blocks import Block, find_blocks
 from treebank.clean import EMPTY_TAG
-from treebank.errors import CollinsError, NoTreesError, NotTextError, log
+from treebank.errors import CollinsError, log
 from treebank.files import PathLike, read_lines, source_name
-from treebank.layout import name_some, tree_files
+from treebank.layout import read_each
 from treebank.recovery import salvage
 from treebank.scanner import Node, Scanned, scan
 from treebank.tree import Tree
@@ -86,25 +86,14 @@ class _Reading:
     def treebank(
         self, path: PathLike, encoding: str | None
     ) -> Iterator[tuple[list[Node], str, int]]:
-        files, passed_over = tree_files(path)
-        files_read = 0
-        for file in files:
-            source, before = source_name(file), self.trees + self.bad_trees
-            try:
-                for nodes, line in self.file(read_lines(file, encoding), source):
-                    yield nodes, source, line
-            except NotTextError:
-                if file == path:
-                    raise
-            if self.trees + self.bad_trees > before:
-                files_read += 1
-            else:
-                passed_over.append(file)
-        if not files_read:
-            raise NoTreesError("no trees found", source_name(path))
-        if passed_over:
-            counts = files_read, len(passed_over), name_some(passed_over)
-            log.warning("read %d files; passed over %d (%s)", *counts)
+        def read(file: PathLike) -> Iterator[tuple[list[Node], str, int] | None]:
+            source, bad_before = source_name(file), self.bad_trees
+            for nodes, line in self.file(read_lines(file, encoding), source):
+                yield nodes, source, line
+            if self.bad_trees > bad_before:
+                yield None  # a file of nothing but damaged trees was still read
+
+        yield from filter(None, read_each(path, read))
         self.report()
 
     def file(self, lines: Iterable[str], source: str) -> Iterator[Scanned]:

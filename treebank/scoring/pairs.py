@@ -7,8 +7,9 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from treebank.clean import EMPTY_TAG, ROOT_LABELS
-from treebank.errors import CollinsError, log
-from treebank.files import PathLike, files_under, read_lines, source_name
+from treebank.errors import CollinsError
+from treebank.files import PathLike, read_lines, source_name
+from treebank.layout import read_each
 from treebank.reader import Located, parse_trees, read_treebank
 from treebank.scoring.spans import FlatTree, flatten
 from treebank.writer import escape
@@ -38,12 +39,7 @@ def read_gold(path: PathLike, encoding: str | None = None) -> list[Entry]:
 
 def read_parses(path: PathLike, encoding: str | None = None) -> list[Entry]:
     """The trees of a file or directory, with the lines that may stand for failed parses."""
-    files = [_read_file(file, encoding) for file in files_under(path)]
-    if not any(files):
-        raise CollinsError("no trees found", source_name(path))
-    if treeless := files.count([]):
-        log.warning("read %d files; passed over %d with no trees", len(files) - treeless, treeless)
-    return [entry for entries in files for entry in entries]
+    return list(read_each(path, lambda file: _read_file(file, encoding)))
 
 
 def _read_file(file: PathLike, encoding: str | None) -> list[Entry]:
