@@ -1,46 +1,114 @@
 """Reading sentences to parse, in each form that `--input` names."""
 
-from collections.abc import Callable, Iterator
+import select
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
 
-from collins._sentence import Sentence
+from collins._detect import are_columns, detect_form
+from collins._sentence import Sentence, from_text
+from collins._splitter import split_lines
+from collins._splitter import split_text as split_text
+from collins._tagged import read_conll, read_tagged, read_tokens
+from collins._tokenizer import tokenize
 from treebank.clean import EMPTY_TAG
-from treebank.errors import CollinsError
-from treebank.files import PathLike, files_under, read_lines, source_name
-from treebank.reader import read_treebank
+from treebank.errors import log
+from treebank.files import STDIN, PathLike, files_under, read_lines, source_name
+from treebank.layout import tree_files
+from treebank.reader import parse_trees, read_leaves
+
+Reader = Callable[[Iterable[str], str, frozenset[str]], Iterator[Sentence]]
+SAMPLE_LINES = 60  # how many lines the detection of a form may look at
+SAMPLE_WAIT = 0.05  # and how many seconds it waits for the next of them on a pipe
 
 
-def read_tagged(path: PathLike, encoding: str | None) -> Iterator[Sentence]:
-    """One sentence a line, as word/TAG."""
-    for file in files_under(path):
-        source = source_name(file)
-        for number, line in enumerate(read_lines(file, encoding), 1):
-            words, tags = [], []
-            for token in filter(None, line.replace("\t", " ").split(" ")):
-                word, _, tag = token.rpartition("/")
-                if not (word and tag):
-                    raise CollinsError(f"{token!r} is not of the form word/TAG", source, number)
-                words.append(word)
-                tags.append(tag)
-            yield Sentence(words, tags, source, number)
+def _read_text(lines: Iterable[str], source: str, model_tags: frozenset[str]) -> Iterator[Sentence]:
+    return split_lines((line + "\n" for line in lines), source, model_tags)
 
 
-def read_tree_leaves(path: PathLike, encoding: str | None) -> Iterator[Sentence]:
-    """The words and tags of trees."""
-    for tree, source, line in read_treebank(path, encoding):
+def _read_sentence_lines(
+    lines: Iterable[str], source: str, model_tags: frozenset[str]
+) -> Iterator[Sentence]:
+    for number, line in enumerate(lines, 1):
+        yield from_text(line, tokenize(line, model_tags), model_tags, source, number)
+
+
+def _read_trees(lines: Iterable[str], source: str, _: frozenset[str]) -> Iterator[Sentence]:
+    for tree, _source, line in parse_trees(lines, source):
         leaves = [leaf for leaf in tree.leaves() if leaf.label != EMPTY_TAG]
         words, tags = [leaf.word for leaf in leaves], [leaf.label for leaf in leaves]
         yield Sentence(words, tags, source, line)
 
 
-_READERS: dict[str, Callable[[PathLike, str | None], Iterator[Sentence]]] = {
-    "tagged": read_tagged,
-    "trees": read_tree_leaves,
+_READERS: dict[str, tuple[Reader, str]] = {
+    "text": (_read_text, "running text, to be split into sentences"),
+    "lines": (_read_sentence_lines, "a sentence a line"),
+    "tokens": (read_tokens, "a sentence a line, already split into tokens"),
+    "tagged": (read_tagged, "a sentence a line, with tags"),
+    "conll": (read_conll, "a token a line"),
+    "trees": (_read_trees, "the words and tags of Penn trees"),
 }
-FORMS = tuple(_READERS)
+FORMS = ("auto", *_READERS)
 
 
 def read_sentences(
     path: PathLike, form: str, encoding: str | None, model_tags: frozenset[str]
 ) -> Iterator[Sentence]:
     """The sentences of a file, a directory or standard input."""
-    return _READERS[form](path, encoding)
+    files = files_under(path)
+    if form == "auto" and files != [path] and _holds_trees(path, encoding, model_tags):
+        form = _announce("trees", path)
+    if form == "trees":
+        yield from (Sentence(*leaves) for leaves in read_leaves(path, encoding))
+        return
+    if not files:
+        log.warning("%s: holds no files", source_name(path))
+    for file in files:
+        yield from _read_file(file, form, encoding, model_tags)
+
+
+def _read_file(
+    file: PathLike, form: str, encoding: str | None, model_tags: frozenset[str]
+) -> Iterator[Sentence]:
+    lines = read_lines(file, encoding)
+    if form in ("auto", "tagged"):  # tags may come in columns too
+        sample, is_whole = _sample(lines, file)
+        lines = iter(sample) if is_whole else chain(sample, lines)
+        if form == "auto" and sample:
+            form = _announce(detect_form(sample, model_tags, is_whole), file)
+        elif not sample or are_columns([line for line in sample if line.strip()], model_tags):
+            form = "conll"
+    return _READERS[form][0](lines, source_name(file), model_tags)
+
+
+def _holds_trees(folder: PathLike, encoding: str | None, model_tags: frozenset[str]) -> bool:
+    """A treebank is read as a whole, since only some of its files are wanted."""
+    for file in tree_files(folder)[0][:1]:
+        sample, is_whole = _sample(read_lines(file, encoding), file)
+        return detect_form(sample, model_tags, is_whole) == "trees"
+    return False
+
+
+def _sample(lines: Iterator[str], file: PathLike) -> tuple[list[str], bool]:
+    """The first lines, as far as they have come, and whether they are all."""
+    sample, has_words = [], False
+    for line in lines:
+        sample.append(line)
+        is_enough = len(sample) >= SAMPLE_LINES or (file == STDIN and stdin_is_idle(SAMPLE_WAIT))
+        has_words = has_words or bool(line.strip())
+        if is_enough and has_words:
+            return sample, False
+    return sample, True
+
+
+def _announce(form: str, path: PathLike) -> str:
+    log.info("%s: reading as --input %s (%s)", source_name(path), form, _READERS[form][1])
+    return form
+
+
+def stdin_is_idle(wait: float = 0) -> bool:
+    """Whether reading more of standard input might have to wait."""
+    try:
+        return not select.select([sys.stdin], [], [], wait)[0]
+    except (OSError, ValueError):  # Windows cannot tell
+        return not sys.stdin.seekable()

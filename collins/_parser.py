@@ -149,7 +149,8 @@ class Parser:
         score = score_of(decoding.cost, len(tags), self._decoder.searches[0])
         if tags and logprob == -inf:  # pieces are not scored as a tree by the search
             logprob = self._model.logprob(build_tree(sentence.words, tags, decoding.brackets))
-        return Result(sentence, tags, decoding.brackets, logprob, score, decoding.fallback)
+        rules = self._model.head_rules
+        return Result(sentence, tags, decoding.brackets, rules, logprob, score, decoding.fallback)
 
 
 def _with_words(tree: Tree) -> Tree:

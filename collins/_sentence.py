@@ -3,9 +3,12 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from collins._tokenizer import Token, punctuation_tags, tokenize
 from treebank.errors import CollinsError
+from treebank.limits import MAX_TOKEN_LENGTH
 
-Tokens = Iterable[tuple[str, str]]
+# A string to tokenise, or words, each alone or with its tag.
+Tokens = str | Iterable[str | tuple[str, str | None]]
 
 
 class Sentence(NamedTuple):
@@ -13,18 +16,58 @@ class Sentence(NamedTuple):
     tags: Sequence[str | None]  # None where the parser is to choose
     source: str | None = None  # where it was read, for messages
     line: int | None = None
+    text: str | None = None  # what was tokenised, if anything was
+    start: int = 0  # where that text starts in the whole input, in characters
+    offsets: Sequence[tuple[int, int]] | None = None  # each word's place in the whole input
 
 
 def as_sentence(tokens: Tokens | Sentence, model_tags: frozenset[str]) -> Sentence:
-    """Check the tokens that a caller gave."""
+    """Check the tokens that a caller gave, or tokenise a string as one sentence."""
     if isinstance(tokens, Sentence):
         return tokens
+    if isinstance(tokens, str):
+        return from_text(tokens, tokenize(tokens, model_tags), model_tags)
+    if isinstance(tokens, bytes) or not isinstance(tokens, Iterable):
+        raise CollinsError(f"a sentence is a string or a list, not {type(tokens).__name__}")
     words, tags = [], []
     for index, token in enumerate(tokens):
-        if not (isinstance(token, tuple | list) and len(token) == 2):
-            raise CollinsError(f"token {index} is {token!r}, not a (word, tag) pair")
-        if not all(isinstance(part, str) and part.strip() for part in token):
+        if isinstance(token, str):
+            word, tag = token, None
+        elif isinstance(token, tuple | list) and len(token) == 2:
+            word, tag = token
+        else:
+            raise CollinsError(f"token {index} is {token!r}, not a word or a (word, tag) pair")
+        if not (_is_text(word) and (tag is None or _is_text(tag))):
             raise CollinsError(f"token {index} is {token!r}: its word or tag is blank or not text")
-        words.append(token[0])
-        tags.append(token[1])
-    return Sentence(words, tags)
+        words.append(word)
+        tags.append(tag)
+    return within_limits(Sentence(words, tags))
+
+
+def _is_text(value: object) -> bool:
+    return isinstance(value, str) and bool(value.strip())
+
+
+def from_text(
+    text: str,
+    tokens: list[Token],
+    model_tags: frozenset[str],
+    source: str | None = None,
+    line: int | None = None,
+    start: int = 0,
+) -> Sentence:
+    """The sentence that a text and its tokens make."""
+    words, offsets = [token.word for token in tokens], [token[1:] for token in tokens]
+    tags = punctuation_tags(tokens, model_tags)
+    return within_limits(Sentence(words, tags, source, line, text, start, offsets))
+
+
+def within_limits(sentence: Sentence) -> Sentence:
+    """Refuse a word or tag that is too long for the tree reader to take back."""
+    for parts in (sentence.words, sentence.tags):
+        if len("".join(filter(None, parts))) > MAX_TOKEN_LENGTH:
+            for index, part in enumerate(parts):
+                if part and len(part) > MAX_TOKEN_LENGTH:
+                    cause = f"token {index} has over {MAX_TOKEN_LENGTH:,} characters"
+                    raise CollinsError(cause, sentence.source, sentence.line)
+    return sentence

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from treebank.heads import HeadRules
 from treebank.tree import TOP, Tree
 
 # A phrase's label, start, end, and the position of its head word. A tree's brackets are those under
@@ -23,3 +24,44 @@ def build_tree(words: Sequence[str], tags: Sequence[str], brackets: Sequence[Bra
             open_phrases.append((phrase, end))
         open_phrases[-1][0].children.append(Tree(tag, [], word))
     return root
+
+
+def sentence_head(tags: Sequence[str], brackets: Sequence[Bracket], rules: HeadRules) -> int:
+    """The position of TOP's head word. The rules decide it only where TOP has several children."""
+    if brackets and brackets[0][2] - brackets[0][1] == len(tags):
+        return brackets[0][3]
+    children = families(tags, [(TOP, 0, len(tags), 0), *brackets])[0]
+    return children[rules.head_index(TOP, [child[0] for child in children])][3] if tags else 0
+
+
+def families(tags: Sequence[str], brackets: Sequence[Bracket]) -> list[list[Bracket]]:
+    """Each bracket's children, in which a word is a bracket labelled with its tag."""
+    # For each position, the largest node so far that starts there.
+    largest = [(tag, position, position + 1, position) for position, tag in enumerate(tags)]
+    found = []
+    for bracket in reversed(brackets):
+        _, start, end, _ = bracket
+        children, position = [], start
+        while position < end:
+            children.append(largest[position])
+            position = largest[position][2]
+        largest[start : start + 1] = [bracket]
+        found.append(children)
+    return found[::-1]
+
+
+def attachments(
+    tags: Sequence[str], brackets: Sequence[Bracket]
+) -> list[tuple[int | None, tuple[str, str, str]]]:
+    """For each word, the word that it modifies and the labels (parent, head child, modifier).
+
+    The first bracket is the root. Its head word modifies None.
+    """
+    found: dict[int, tuple[int | None, tuple[str, str, str]]] = {}
+    for (parent, _, _, head), children in zip(brackets, families(tags, brackets), strict=True):
+        head_label = next((child[0] for child in children if child[3] == head), parent)
+        found.setdefault(head, (None, (parent, parent, head_label)))
+        for label, _, _, modifier in children:
+            if modifier != head:
+                found[modifier] = head, (parent, head_label, label)
+    return [found[position] for position in range(len(tags))]

@@ -13,7 +13,7 @@ from treebank.files import STDIN
 
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("files", nargs="*", metavar="FILE", help="default: standard input")
-    parser.add_argument("--input", choices=FORMS, default="tagged", help="the input's form")
+    parser.add_argument("--input", choices=FORMS, default="auto", help="the input's form")
     parser.add_argument("-j", "--jobs", type=int, default=1, metavar="N", help="threads to use")
     add_parser_options(parser)
     add_encoding(parser)
