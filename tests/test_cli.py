@@ -57,7 +57,7 @@ def test_bad_input_gets_one_line_and_earlier_trees_are_kept(model_path, jobs, li
         ["parse", "-m", "absent.model"],
         ["parse", "-m", SAMPLE / "README.md"],
         ["train", "absent", "-o", "m"],
-        ["train", SAMPLE / "train", "-o", "absent/m"],
+        ["train", SAMPLE / "train", "--no-guide", "-o", "absent/m"],
         ["score", SAMPLE / "train", SAMPLE / "dev"],
     ],
 )
