@@ -5,8 +5,10 @@ from functools import lru_cache, partial
 from typing import NamedTuple
 
 from collins._sentence import Sentence
-from decoding.tokens import Tokens, tagged_token
+from decoding.tokens import REMEMBERED_TOKENS, Tokens, TokenTagger, tagged_token
 from training.model import Model
+from training.symbols import directed_quotes
+from training.tagger_features import WINDOW
 from treebank.errors import CollinsError, log
 
 # The Universal tags that the Penn tag set does not share.
@@ -14,7 +16,6 @@ UNIVERSAL_TAGS = frozenset(
     {"ADJ", "ADP", "ADV", "AUX", "CCONJ", "CONJ", "DET", "NOUN", "NUM", "PART", "PRON", "PROPN"}
     | {"PUNCT", "SCONJ", "VERB"}
 )
-REMEMBERED_TOKENS = 1 << 16
 
 
 class Encoded(NamedTuple):
@@ -22,29 +23,35 @@ class Encoded(NamedTuple):
     tokens: Tokens
 
     def settled_tokens(self) -> Tokens:
-        return self.tokens
+        """The leading tokens that no further word can change: the tagger looks WINDOW ahead."""
+        tags, length = self.sentence.tags, len(self.tokens)
+        unsettled = (index for index in range(max(length - WINDOW, 0), length) if not tags[index])
+        return self.tokens[: next(unsettled, length)]
 
 
 class Encoder:
     def __init__(self, model: Model) -> None:
         self._model = model
-        self._tags = frozenset(model.symbols.tags)
+        self._tags = frozenset([*model.symbols.tags, None])
         self._token = lru_cache(REMEMBERED_TOKENS)(partial(tagged_token, model))
+        self._tagger = TokenTagger(model, model.tagger) if model.tagger else None
         self._reported_tags: set[str] = set()
 
     def encode(self, sentence: Sentence) -> Encoded:
         if not self._tags.issuperset(sentence.tags):
             sentence = sentence._replace(tags=self._checked_tags(sentence))
-        return Encoded(sentence, tuple(map(self._token, sentence.words, sentence.tags)))
+        words = directed_quotes(sentence.words)
+        if None not in sentence.tags:
+            return Encoded(sentence, tuple(map(self._token, words, sentence.tags)))
+        if not self._tagger:
+            cause = "the model has no tagger, so every word needs a tag"
+            raise CollinsError(cause, sentence.source, sentence.line)
+        return Encoded(sentence, self._tagger.tokens(words, sentence.tags))
 
-    def _checked_tags(self, sentence: Sentence) -> Sequence[str]:
+    def _checked_tags(self, sentence: Sentence) -> Sequence[str | None]:
         """The tags in the model's spelling. An unseen one is reported, a Universal one refused."""
-        model = self._model
-        pairs = zip(sentence.words, sentence.tags, strict=True)
-        tags = [tag or model.symbols.labels[model.tag_id(word, "")] for word, tag in pairs]
-        known = [model.known_tag(tag) for tag in tags]
-        unseen = sorted({tag for tag, name in zip(tags, known, strict=True) if not name})
-        for tag in unseen:
+        known = {tag: self._model.known_tag(tag) for tag in sentence.tags if tag}
+        for tag in sorted(tag for tag, name in known.items() if not name):
             if tag.upper() in UNIVERSAL_TAGS:
                 cause = f"{tag!r} is a Universal tag, but the model was trained on another tag set"
                 raise CollinsError(cause, sentence.source, sentence.line)
@@ -52,4 +59,4 @@ class Encoder:
                 self._reported_tags.add(tag)
                 cause = f"the model never saw the tag {tag!r}; it guesses one for such words"
                 log.warning("%s", CollinsError(cause, sentence.source, sentence.line))
-        return [name or tag for tag, name in zip(tags, known, strict=True)]
+        return [known[tag] or tag if tag else None for tag in sentence.tags]

@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 
 from collins._parser import Parser
 from collins._progress import progress_bar
@@ -12,19 +13,21 @@ from collins._settings import Settings
 from decoding.calibration import calibrate
 from training.guide.guide import Guide
 from training.guide.learning import train_network
-from training.model import Model, count_events, symbols_of
+from training.model import Corpus, Model, Origin, count_events, model_tree, symbols_of
+from training.tagger_learning import train_tagger
 from treebank.clean import clean
 from treebank.errors import CollinsError, log
 from treebank.files import PathLike
 from treebank.heads import HeadRules, english_head_rules
 from treebank.reader import read_treebank
-from treebank.transforms import to_model_tree, to_penn_tree
+from treebank.transforms import to_penn_tree
 from treebank.tree import Tree
 
 Paths = PathLike | Iterable[PathLike]
 
 MIN_TREES_FOR_GUIDE = 300
 HELD_OUT_EVERY, MAX_HELD_OUT = 20, 500
+SPLIT_NAMES = frozenset({"train", "training", "dev", "test", "combined"})
 
 
 @dataclass(frozen=True)
@@ -57,23 +60,31 @@ def train(
 def fit(paths: Paths, recipe: Recipe) -> Model:
     rules = HeadRules.read(recipe.head_rules) if recipe.head_rules else english_head_rules()
     with _no_garbage_collection():
-        trees = _model_trees(paths, rules, recipe)
-        dev = _model_trees(recipe.dev, rules, recipe) if recipe.dev and recipe.guide else []
+        trees, corpora = _model_trees(paths, rules, recipe)
+        dev, dev_corpora = (
+            _model_trees(recipe.dev, rules, recipe) if recipe.dev and recipe.guide else ([], ())
+        )
         symbols = symbols_of(trees, rules)
         model = count_events(
             progress_bar(trees, "counting", "trees"), symbols, rules, recipe.distance
+        )
+        model.tagger = train_tagger(
+            (tree.tagged() for tree in trees),
+            symbols,
+            lambda epochs: progress_bar(epochs, "tagger", "epochs"),
         )
         if recipe.guide and len(trees) < MIN_TREES_FOR_GUIDE:
             log.info("leaving out the guide, which needs %d trees", MIN_TREES_FOR_GUIDE)
         elif recipe.guide:
             model.guide = _train_guide(model, trees, dev)
+    model.origin = Origin(corpora, dev_corpora if model.guide else (), recipe.licence)
     return model
 
 
 def clean_trees(paths: Paths, encoding: str | None, skip_bad: bool = False) -> Iterator[Tree]:
     wordless = 0
     for path in _listed(paths):
-        for located in read_treebank(path, encoding):
+        for located in read_treebank(path, encoding, skip_bad):
             if (tree := clean(located.tree)).children:
                 yield tree
             else:
@@ -86,12 +97,31 @@ def _listed(paths: Paths) -> list[PathLike]:
     return [paths] if isinstance(paths, str | os.PathLike) else list(paths)
 
 
-def _model_trees(paths: Paths, rules: HeadRules, recipe: Recipe) -> list[Tree]:
-    cleaned = progress_bar(clean_trees(paths, recipe.encoding, recipe.skip_bad), "reading", "trees")
-    trees = [to_model_tree(tree, rules, base_nps=recipe.distance) for tree in cleaned]
+def _model_trees(
+    paths: Paths, rules: HeadRules, recipe: Recipe
+) -> tuple[list[Tree], tuple[Corpus, ...]]:
+    """The transformed trees, and what each path gave."""
+    trees, corpora = [], []
+    for path in _listed(paths):
+        cleaned = clean_trees(path, recipe.encoding, recipe.skip_bad)
+        found = [
+            model_tree(tree, rules, recipe.distance)
+            for tree in progress_bar(cleaned, "reading", "trees")
+        ]
+        tokens = sum(len(tree.leaves()) for tree in found)
+        corpora.append(Corpus(_corpus_name(path), len(found), tokens))
+        trees += found
     if not trees:
         raise CollinsError("no trees with words to train on")
-    return trees
+    return trees, tuple(corpora)
+
+
+def _corpus_name(path: PathLike) -> str:
+    """A name that tells nothing of the machine: "/data/gum/train" is "gum/train"."""
+    full = Path(os.path.abspath(path))
+    if full.name.lower() in SPLIT_NAMES and str(full.parent) != os.path.expanduser("~"):
+        return "/".join(filter(None, (full.parent.name, full.name)))
+    return full.name
 
 
 def _train_guide(model: Model, trees: list[Tree], dev: list[Tree]) -> Guide:

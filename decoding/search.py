@@ -10,7 +10,7 @@ from training.model import Model
 PLAIN_BEAM, GUIDED_BEAM = 6.0, 8.0
 RETRIES = ((3.0, 3.0), (7.0, inf))  # nats added to the beam, and logits taken off the threshold
 MAX_WORK = 1_000_000_000
-TAG_WEIGHT = 1.0
+TAG_WEIGHT = 1.5
 
 
 def plan_searches(

@@ -2,6 +2,7 @@
 
 import struct
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -9,6 +10,8 @@ from decoding.chart import TOKEN
 from decoding.tags import TAG_CHOICES
 from training.guide.inputs import LOOKAHEAD, word_rows
 from training.model import Model
+from training.tagger import Tagger
+from training.tagger_features import CLUES, MARGIN, TAG, word_clues
 
 Token = bytes
 Tokens = tuple[Token, ...]
@@ -16,6 +19,8 @@ Tokens = tuple[Token, ...]
 END_TOKEN = bytes(TOKEN.itemsize)
 END_MARKS = (END_TOKEN,) * LOOKAHEAD  # what the last columns see ahead of them
 WORD_FIELDS = struct.Struct("=4i")
+CLUE_FIELDS = struct.Struct(f"={len(CLUES)}i")
+REMEMBERED_TOKENS = 1 << 16
 TAG_FIELDS = np.dtype([(name, TOKEN[name]) for name in ("tags", "costs")])
 
 
@@ -35,6 +40,28 @@ def tagged_token(model: Model, word: str, tag: str) -> Token:
     tags = np.zeros((1, TAG_CHOICES), np.int16)
     tags[0, 0] = model.tag_id(word, tag)
     return word_part(model, word) + tag_parts(tags, np.zeros(tags.shape))[0]
+
+
+class TokenTagger:
+    """Makes tokens for sentences in which the tagger is to offer some or all of the tags."""
+
+    def __init__(self, model: Model, tagger: Tagger) -> None:
+        self._model, self._tagger = model, tagger
+        self._lexicon = tagger.lexicon.tolist()
+        self._parts = lru_cache(REMEMBERED_TOKENS)(self._make_parts)
+
+    def tokens(self, words: Sequence[str], given: Sequence[str | None]) -> Tokens:
+        word_parts, rows = zip(*map(self._parts, words, given), strict=True)
+        clues = np.frombuffer(bytearray().join((MARGIN, *rows, MARGIN)), np.int32)
+        first_tag = self._model.symbols.first_tag
+        choices = self._tagger.choices(clues.reshape(-1, len(CLUES)), first_tag, TAG_CHOICES)
+        return tuple(map(bytes.__add__, word_parts, tag_parts(*choices)))
+
+    def _make_parts(self, word: str, tag: str | None) -> tuple[bytes, bytes]:
+        """A word's part of its token, and its row of clues."""
+        row = word_clues(word, self._model.symbols, self._lexicon)
+        row[TAG] = self._model.tag_id(word, tag) if tag else 0
+        return word_part(self._model, word), CLUE_FIELDS.pack(*row)
 
 
 def as_records(tokens: Sequence[Token]) -> np.ndarray:

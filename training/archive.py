@@ -16,7 +16,7 @@ from treebank.files import PathLike, write_atomically
 # After the magic line: format version, length of the packed body, SHA-256 of the packed body.
 PREAMBLE = struct.Struct("<IQ32s")
 JSON_LENGTH = struct.Struct("<Q")
-ARRAY_TYPES = frozenset({"|u1", "<i2", "<i4", "<i8", "<f2", "<f4", "<f8"})
+ARRAY_TYPES = frozenset({"|u1", "|i1", "<i2", "<i4", "<i8", "<f2", "<f4", "<f8"})
 MAX_UNPACKED_BYTES = 2 << 30
 
 

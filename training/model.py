@@ -4,16 +4,17 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from training.events import Event, tree_events
 from training.guide.guide import Guide
 from training.probabilities import EVENT, ROOT_EVENT, Counts, count_table, score_events
-from training.symbols import UNKNOWN_WORD, Roles, Symbols, word_key
+from training.symbols import UNKNOWN_WORD, Roles, Symbols, directed_quotes, word_key
+from training.tagger import Tagger
 from treebank.errors import log
 from treebank.heads import HeadRules
 from treebank.transforms import PENN_LABELS, to_model_tree
@@ -21,6 +22,20 @@ from treebank.tree import Tree
 from treebank.writer import escape
 
 RARE_BELOW = 3
+
+
+class Corpus(NamedTuple):
+    name: str
+    trees: int
+    tokens: int
+
+
+class Origin(NamedTuple):
+    """What a model was made from, and on what terms. Parsing reads none of it."""
+
+    corpora: tuple[Corpus, ...] = ()
+    dev: tuple[Corpus, ...] = ()  # what the guide was tuned on, if not on held-out trees
+    licence: str | None = None
 
 
 @dataclass(eq=False)
@@ -31,6 +46,8 @@ class Model:
     events: np.ndarray  # the distinct events of the treebank, sorted
     times: np.ndarray  # how often each was seen
     guide: Guide | None = None
+    tagger: Tagger | None = None
+    origin: Origin = field(default_factory=Origin)
 
     @cached_property
     def roles(self) -> Roles:
@@ -48,7 +65,7 @@ class Model:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickle the fields alone: the table of counts is larger, and quick to build again."""
-        return Model, tuple(getattr(self, field.name) for field in fields(self))
+        return Model, tuple(getattr(self, each.name) for each in fields(self))
 
     def known_tag(self, tag: str) -> str | None:
         """The treebank's spelling of a tag, or None if it has no such tag."""
@@ -69,7 +86,7 @@ class Model:
 
     def tree_events(self, tree: Tree) -> list[Event]:
         """The decisions that generate a clean tree."""
-        transformed = to_model_tree(tree, self.head_rules, base_nps=self.distance)
+        transformed = model_tree(tree, self.head_rules, self.distance)
         return tree_events(transformed, self.symbols, self.roles, self.tag_id)
 
     def event_costs(self, events: Sequence[Event]) -> np.ndarray:
@@ -80,6 +97,15 @@ class Model:
     def logprob(self, tree: Tree) -> float:
         """The natural logarithm of a clean tree's probability."""
         return -float(self.event_costs(self.tree_events(tree)).sum())
+
+
+def model_tree(tree: Tree, head_rules: HeadRules, distance: bool) -> Tree:
+    """A clean tree as the model generates it."""
+    transformed = to_model_tree(tree, head_rules, base_nps=distance)
+    leaves = transformed.leaves()
+    for leaf, word in zip(leaves, directed_quotes([leaf.word for leaf in leaves]), strict=True):
+        leaf.word = word
+    return transformed
 
 
 def count_events(
@@ -112,7 +138,8 @@ def symbols_of(trees: list[Tree], head_rules: HeadRules, rare_below: int = RARE_
     common = [word for word, count in words.items() if count >= rare_below]
     missing = [name for name in sorted(phrases) if PENN_LABELS.get(name, name) not in head_rules]
     if missing:
-        log.warning("no head rule for %s: their first child is the head", " ".join(missing))
+        message = "no head rule for %s: their first child is the head; see --head-rules"
+        log.warning(message, " ".join(missing))
     return Symbols(sorted(phrases), sorted(tags), sorted(common))
 
 
@@ -123,6 +150,6 @@ def train_model(
     rare_below: int = RARE_BELOW,
 ) -> Model:
     """Plain Model 1 from clean trees."""
-    transformed = [to_model_tree(tree, head_rules, base_nps=distance) for tree in trees]
+    transformed = [model_tree(tree, head_rules, distance) for tree in trees]
     symbols = symbols_of(transformed, head_rules, rare_below)
     return count_events(transformed, symbols, head_rules, distance)

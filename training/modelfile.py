@@ -8,9 +8,10 @@ import numpy as np
 
 from training.archive import Archive, Format, read_archive, serialize, write_archive
 from training.guide.guide import Guide
-from training.model import Model
+from training.model import Corpus, Model, Origin
 from training.probabilities import EVENT, HEAD_EVENT, ROOT_EVENT, STOP
 from training.symbols import Symbols
+from training.tagger import Tagger
 from treebank.errors import CollinsError
 from treebank.files import PathLike
 from treebank.heads import HeadRules
@@ -48,11 +49,15 @@ def to_archive(model: Model) -> Archive:
         "head_rules": model.head_rules.lines,
         "distance": model.distance,
         "guide": model.guide.settings() if model.guide else None,
+        "tagger": model.tagger is not None,
+        "origin": model.origin._asdict(),
     }
     arrays = {f"events.{name}": model.events[name].astype("<i4") for name in EVENT_FIELDS}
     arrays["events.times"] = model.times.astype("<i4")
     if model.guide:
         arrays |= {f"guide.{name}": array for name, array in model.guide.arrays().items()}
+    if model.tagger:
+        arrays |= {f"tagger.{name}": array for name, array in model.tagger._asdict().items()}
     return Archive(header, arrays)
 
 
@@ -68,7 +73,18 @@ def from_archive(archive: Archive) -> Model:
     model = Model(symbols, rules, bool(header["distance"]), events, times)
     if header.get("guide") is not None:
         model.guide = Guide.restore(header["guide"], _group(arrays, "guide."), symbols)
+    if header.get("tagger"):
+        model.tagger = Tagger.restore(_group(arrays, "tagger."), symbols)
+    model.origin = _origin(**header.get("origin", {}))
     return model
+
+
+def _origin(corpora: Any = (), dev: Any = (), licence: Any = None) -> Origin:
+    origin = Origin(tuple(map(Corpus._make, corpora)), tuple(map(Corpus._make, dev)), licence)
+    kinds = {tuple(map(type, corpus)) for corpus in origin.corpora + origin.dev}
+    if kinds - {(str, int, int)} or not isinstance(licence, str | None):
+        raise ValueError("its corpora or licence are of the wrong kind")
+    return origin
 
 
 def _group(arrays: dict[str, np.ndarray], prefix: str) -> dict[str, np.ndarray]:

@@ -19,14 +19,40 @@ VERB_TAGS = frozenset({"VB", "VBD", "VBG", "VBN", "VBP", "VBZ"})
 OTHER, CONJUNCTION, PUNCTUATION = 1, 2, 3
 MODIFIER_CLASSES = {"CC": CONJUNCTION, "CONJP": CONJUNCTION, ",": PUNCTUATION, ":": PUNCTUATION}
 
-PLAIN_SPELLING = str.maketrans({"“": "``", "”": "''", "‘": "`", "’": "'", "—": "--", "…": "..."})
+STRAIGHT_QUOTE, OPENING_QUOTE, CLOSING_QUOTE = '"', "``", "''"
+ASCII_CHARACTERS = str.maketrans(
+    {"“": "``", "„": "``", "«": "``", "”": "''", "»": "''", "‘": "`", "’": "'", "ʼ": "'"}
+    | {"—": "--", "―": "--", "–": "-", "‐": "-", "‑": "-", "‒": "-", "−": "-", "…": "..."}
+)
+# The Penn Treebank writes square brackets as curly ones, so those are one word.
+WHOLE_WORDS = {
+    "–": "--",
+    **dict.fromkeys(("[", "{", "-LSB-"), "-LCB-"),
+    **dict.fromkeys(("]", "}", "-RSB-"), "-RCB-"),
+}
 
 
 def plain_spelling(word: str) -> str:
     """One spelling for the ways in which treebanks and users write a word."""
+    word = WHOLE_WORDS.get(word, word)
     if not word.isascii():
-        word = unicodedata.normalize("NFC", word).translate(PLAIN_SPELLING)
+        word = unicodedata.normalize("NFC", word).translate(ASCII_CHARACTERS)
     return escape(word).replace("\\/", "/").replace("\\*", "*")
+
+
+def directed_quotes(words: Sequence[str]) -> Sequence[str]:
+    """The words, with each straight double quote made opening or closing by those before it."""
+    if STRAIGHT_QUOTE not in words:
+        return words
+    directed: list[str] = []
+    is_open, previous = False, ""
+    for word in words:
+        if word == STRAIGHT_QUOTE:
+            word = CLOSING_QUOTE if is_open or previous in (".", "?", "!") else OPENING_QUOTE
+        directed.append(word)
+        previous = plain_spelling(word)
+        is_open = previous == OPENING_QUOTE or (is_open and previous != CLOSING_QUOTE)
+    return directed
 
 
 @lru_cache(maxsize=1 << 16)

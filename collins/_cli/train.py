@@ -15,6 +15,10 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--head-rules", metavar="FILE", help="a head table in place of the English")
     parser.add_argument("--no-guide", action="store_true", help="train plain Model 1")
     parser.add_argument("--dev", metavar="TREEBANK", help="tune the guide on these trees")
+    parser.add_argument(
+        "--skip-bad", action="store_true", help="report and count damaged trees, and go on"
+    )
+    parser.add_argument("--licence", metavar="TEXT", help="the model's terms, for `collins info`")
     add_encoding(parser)
 
 
@@ -28,6 +32,8 @@ def run(args: Namespace) -> None:
         dev=args.dev,
         head_rules=args.head_rules,
         encoding=args.encoding,
+        skip_bad=args.skip_bad,
+        licence=args.licence,
     )
     model = fit(args.treebank, recipe)
     save_model(model, args.output)

@@ -1,0 +1,75 @@
+"""Show a model's corpus, settings, labels and licence."""
+
+from __future__ import annotations
+
+import json
+import textwrap
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+from collins._settings import BUNDLED_MODEL
+
+if TYPE_CHECKING:
+    from training.model import Model
+
+CORPORA_SHOWN = 10
+WIDTH, MARGIN = 100, 12
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("model", nargs="?", help="a model file (default: the bundled English one)")
+    parser.add_argument("--json", action="store_true", help="write one JSON object")
+
+
+def run(args: Namespace) -> None:
+    from training.modelfile import load_model
+
+    facts = _facts(load_model(BUNDLED_MODEL if args.model is None else args.model))
+    if args.json:
+        print(json.dumps(facts))
+        return
+    for title, text in _rows(facts):
+        # A model is outside input, and must not send control codes to the terminal.
+        shown = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in " ".join(text.split()))
+        lines = textwrap.wrap(shown, WIDTH - MARGIN, break_long_words=False, break_on_hyphens=False)
+        print(title.ljust(MARGIN) + ("\n" + " " * MARGIN).join(lines))
+
+
+def _facts(model: Model) -> dict[str, Any]:
+    from treebank.heads import english_head_rules
+    from treebank.transforms import PENN_LABELS
+
+    is_english = model.head_rules.lines == english_head_rules().lines
+    return {
+        "corpora": [corpus._asdict() for corpus in model.origin.corpora],
+        "dev": [corpus._asdict() for corpus in model.origin.dev],
+        "licence": model.origin.licence,
+        "settings": {
+            "distance": model.distance,
+            "head_rules": "english" if is_english else "custom",
+            "tagger": model.tagger is not None,
+            "guide": model.guide.settings() if model.guide else None,
+        },
+        "vocabulary": len(model.symbols.words),
+        "phrases": sorted({PENN_LABELS.get(label, label) for label in model.symbols.phrases}),
+        "tags": model.symbols.tags,
+    }
+
+
+def _rows(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    for title, corpora in (("Trained on", facts["corpora"]), ("Tuned on", facts["dev"])):
+        for corpus in corpora[:CORPORA_SHOWN]:
+            yield title, "{name}: {trees:,} trees, {tokens:,} tokens".format_map(corpus)
+        if len(corpora) > CORPORA_SHOWN:
+            yield title, f"{len(corpora) - CORPORA_SHOWN:,} more, which --json lists"
+    settings = facts["settings"]
+    guide = (settings["guide"] or {}).items()
+    yield "Licence", facts["licence"] or "not stated"
+    yield "Distance", "yes" if settings["distance"] else "no"
+    yield "Head rules", settings["head_rules"]
+    yield "Tagger", "yes" if settings["tagger"] else "no"
+    yield "Guide", ", ".join(f"{name} {value}" for name, value in guide) or "no"
+    yield "Vocabulary", f"{facts['vocabulary']:,} words"
+    yield "Phrases", " ".join(facts["phrases"])
+    yield "Tags", " ".join(facts["tags"])
