@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 from treebank.brackets import Bracket, build_tree, families
 from treebank.interop import to_nltk
-from treebank.tree import TOP
-from treebank.writer import format_brackets
+from treebank.tree import TOP, Tree
 
 # What XML cannot hold, and what would steer a terminal.
 UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
-LONGEST_DRAWN = 150  # words; NLTK's layout slows sharply with length
+PADDING = "\0"
+LONGEST_UPRIGHT = 100  # words; NLTK's layout slows sharply with length
 
 FONT_SIZE, CHARACTER_WIDTH, GAP, ROW_HEIGHT, MARGIN = 14, 8.5, 14, 40, 10  # pixels
 HEAD_COLOUR, PLAIN_COLOUR = "#b3401a", "#8a8f98"
@@ -31,16 +31,52 @@ def as_markup(text: str) -> str:
     return html.escape(printable(text))
 
 
-def draw_text(words: Sequence[str], tags: Sequence[str], brackets: Sequence[Bracket]) -> str:
-    """Lines of box characters, with no final newline. A very long sentence stays in brackets."""
-    words, tags = [printable(word) for word in words], [printable(tag) for tag in tags]
-    if not 0 < len(words) <= LONGEST_DRAWN:
-        return format_brackets(words, tags, brackets)
+def draw_text(
+    words: Sequence[str], tags: Sequence[str], brackets: Sequence[Bracket], width: int | None
+) -> str:
+    """Lines of box characters, with no final newline."""
+    if not words:
+        return ""
+    words, tags = [_padded(word) for word in words], [printable(tag) for tag in tags]
+    tree = build_tree(words, tags, brackets)
+    lines = _upright(tree) if len(words) <= LONGEST_UPRIGHT else []
+    if not lines or (width is not None and max(map(len, lines)) > width):
+        lines = _sideways(tree)
+    return "\n".join(lines).replace(PADDING, "")
+
+
+def _padded(word: str) -> str:
+    """The word with a character for each column that it fills on a terminal."""
+    characters = unicodedata.normalize("NFC", printable(word))
+    return "".join(each + PADDING * _is_wide(each) for each in characters)
+
+
+def _is_wide(character: str) -> bool:
+    return unicodedata.east_asian_width(character) in ("W", "F")
+
+
+def _upright(tree: Tree) -> list[str]:
     from nltk.tree import TreePrettyPrinter
 
-    drawing = TreePrettyPrinter(to_nltk(build_tree(words, tags, brackets)))
-    lines = drawing.text(unicodelines=True, maxwidth=None).split("\n")
-    return "\n".join(line.rstrip() for line in lines).rstrip()
+    text = TreePrettyPrinter(to_nltk(tree)).text(unicodelines=True, maxwidth=None)
+    return [line.rstrip() for line in text.rstrip().split("\n")]
+
+
+def _sideways(tree: Tree) -> list[str]:
+    """A line for each word, with the root at the top left."""
+
+    def combine(node: Tree, children: list[list[str]]) -> list[str]:
+        if node.word:
+            return [f"{node.label} {node.word}"]
+        lines, indent = [], " " * len(node.label)
+        for index, (first, *rest) in enumerate(children):
+            is_last = index == len(children) - 1
+            lead, branches = (node.label, "┬─") if index == 0 else (indent, "├└")
+            lines.append(f"{lead} {branches[is_last]} {first}")
+            lines += [f"{indent} {'│ '[is_last]} {line}" for line in rest]
+        return lines
+
+    return tree.fold(combine)
 
 
 class _Node(NamedTuple):
@@ -98,7 +134,7 @@ def _columns(
 
 def _width(text: str) -> float:
     """An estimate, since only the viewer knows the font."""
-    wide = sum(unicodedata.east_asian_width(each) in "WF" or each in "MWmw@%" for each in text)
+    wide = sum(_is_wide(each) or each in "MWmw@%" for each in text)
     marks = sum(map(bool, map(unicodedata.combining, text)))
     return CHARACTER_WIDTH * (len(text) - marks + 0.7 * wide + 0.2 * sum(map(str.isupper, text)))
 

@@ -45,6 +45,7 @@ class Notes(NamedTuple):
     number: int | None = None  # the sentence's, from 1
     rank: int | None = None  # among the k best, from 1
     decisions: Sequence[Decision] | None = None
+    width: int | None = None  # the terminal's
 
 
 NO_NOTES = Notes()
@@ -70,7 +71,8 @@ def _remarks(result: Result, notes: Notes) -> list[str]:
 
 def _pretty(result: Result, notes: Notes) -> str:
     flag = ["no parse was found: this is a fallback tree"] * result.fallback
-    return "\n".join([*_remarks(result, notes), *flag, result.pretty(), *_table(notes)]) + "\n\n"
+    lines = [*_remarks(result, notes), *flag, result.pretty(notes.width), *_table(notes)]
+    return "\n".join(lines) + "\n\n"
 
 
 def _json(result: Result, notes: Notes) -> str:

@@ -83,11 +83,11 @@ class Result:
             for position, (head, kind) in enumerate(found)
         ]
 
-    def pretty(self) -> str:
-        """The tree drawn in characters, for a terminal."""
+    def pretty(self, width: int | None = None) -> str:
+        """The tree drawn in characters; sideways, if upright it would pass `width` columns."""
         from collins._drawing import draw_text
 
-        return draw_text(self.words, self.tags, self._brackets)
+        return draw_text(self.words, self.tags, self._brackets, width)
 
     def svg(self) -> str:
         """The tree as an SVG image, with heads marked."""

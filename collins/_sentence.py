@@ -7,9 +7,6 @@ from collins._tokenizer import Token, punctuation_tags, tokenize
 from treebank.errors import CollinsError
 from treebank.limits import MAX_TOKEN_LENGTH
 
-# A string to tokenise, or words, each alone or with its tag.
-Tokens = str | Iterable[str | tuple[str, str | None]]
-
 
 class Sentence(NamedTuple):
     words: Sequence[str]
@@ -21,7 +18,11 @@ class Sentence(NamedTuple):
     offsets: Sequence[tuple[int, int]] | None = None  # each word's place in the whole input
 
 
-def as_sentence(tokens: Tokens | Sentence, model_tags: frozenset[str]) -> Sentence:
+# A string to tokenise, or words, each alone or with its tag.
+Tokens = str | Iterable[str | tuple[str, str | None]] | Sentence
+
+
+def as_sentence(tokens: Tokens, model_tags: frozenset[str]) -> Sentence:
     """Check the tokens that a caller gave, or tokenise a string as one sentence."""
     if isinstance(tokens, Sentence):
         return tokens

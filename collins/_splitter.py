@@ -14,7 +14,7 @@ TITLE = re.compile(rf"(?:{TITLES})\.")
 OPENING_WORD = re.compile(
     "A|After|Although|An|And|As|At|But|For|He|Her|His|How|However|I|If|In|It|Its|Many|Most|My|On"
     "|Our|She|Since|So|Some|That|The|Their|Then|There|These|They|This|Those|We|What|When|While|Who"
-    "|Why|Yet|You"
+    "|Why|Yet|You|Mrs?\\.|Ms\\."
 )
 LIST_ITEM = re.compile(r"\s*(?:[*•‣◦#]+|-|\d\d?[.)])\s+\S")
 LONGEST_RUN = 250  # tokens; a sentence that has run on so far ends with its line
@@ -68,6 +68,8 @@ def sentence_ends(tokens: list[Token], seen: int = 0) -> Iterator[int]:
         end = index + 1
         while end < len(tokens) and _closes(tokens[end - 1], tokens[end]):
             end += 1
+        while _is_citation(tokens[end : end + 3]):
+            end += 3
         is_item_number = index == start + 1 and re.fullmatch(r"\d\d?", tokens[start].word)
         following = tokens[end].word if end < len(tokens) else None
         if not is_item_number and _ends(tokens[index].word, end > index + 1, following):
@@ -77,6 +79,11 @@ def sentence_ends(tokens: list[Token], seen: int = 0) -> Iterator[int]:
 
 def _closes(token: Token, following: Token) -> bool:
     return following.word in CLOSERS and following.start == token.end
+
+
+def _is_citation(tokens: list[Token]) -> bool:
+    """Whether these are such as "[17]", which belongs to the sentence before it."""
+    return bool(re.fullmatch(r"\[ \d+ \]", " ".join(token.word for token in tokens)))
 
 
 def _ends(word: str, closed: bool, following: str | None) -> bool:

@@ -22,7 +22,7 @@ ABBREVIATIONS = (
     "|Tenn|Va|Vt|Wash|Wis|Wyo|Assn|Ave|Blvd|Bros|Co|Corp|Cos|Dept|Esq|Inc|Jr|Ltd|Ph\\.D|Rd|Sr|St"
     "|Univ|al|approx|ca|dept|eds?|etc|ibid|incl|spp?"
 )
-BEFORE_NUMBERS = "(?i:art|ch|eqs?|figs?|nos?|pp?|refs?|sec|tel|vols?)"
+BEFORE_NUMBERS = "(?i:art|c|ch|eqs?|figs?|nos?|pp?|refs?|sec|tel|vols?)"
 # Even the treebanks that split at hyphens leave these on their word.
 PREFIXES = (
     "anti|bi|co|counter|cross|de|e|eco|ex|extra|hetero|hyper|inter|intra|macro|mega|micro|mid|mini"
@@ -64,7 +64,7 @@ def _pattern(split_hyphens: bool) -> Any:
         rf"(?<!{HYPHEN})(?!I\. \p{{Lu}}\p{{Ll}}{{0,3}}\b)\p{{Lu}}\p{{M}}*\.(?= \p{{L}})",
         rf"(?<={LETTER}\.?){CLITIC}|(?<!\S)(?:{CLITIC}|['’](?:\d0s|em|til|n['’]){END})",
         rf"(?i:can(?=not{END})|(?:gon|wan)(?=na{END})|got(?=ta{END})|(?:gim|lem)(?=me{END}))",
-        rf"\p{{Lu}}{{1,3}}\$|[CF](?:\+\+|#){END}",
+        rf"\p{{Lu}}{{1,3}}\$|°[CF]{END}|[CF](?:\+\+|#){END}",
         rf"(?:(?<![^\s(\[=<>$])[-−.](?=\d))?{letters}(?:{joint}{letters})*+(?:\.(?=[,;]))?",
         r"\.(?: \.){2,}|\.{2,}|[?!]+|-{2,}|``|''|\*+|={2,}",
         r"(?![\s\p{Cc}\u200B\u200E\u200F\u202A-\u202E\u2066-\u2069\uFEFF])(?:(?=\X(?<!\s))\X|.)",

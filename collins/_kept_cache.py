@@ -1,0 +1,66 @@
+"""The prefix cache on the command line: keeping it in a file, and saying what it saved."""
+
+import itertools
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from collins._parser import Parser
+from decoding.cache import CacheStats
+from decoding.cachefile import CACHE_FORMAT
+from treebank.errors import CollinsError, log
+
+
+@contextmanager
+def kept_cache(parser: Parser, path: str | None) -> Iterator[None]:
+    """Load the cache if it exists, and save it after a run that ends well."""
+    if path is None:
+        yield
+        return
+    if os.path.exists(path):
+        _load(parser, path)
+    elif not path or not os.path.isdir(os.path.dirname(path) or "."):
+        raise CollinsError("cannot write the cache: no such directory", path)
+    yield
+    parser.save_cache(path)
+
+
+def _load(parser: Parser, path: str) -> None:
+    if not os.path.isfile(path):
+        raise CollinsError("not a regular file, so it cannot hold the cache", path)
+    if not os.path.getsize(path):
+        return  # such as `mktemp` leaves
+    if not _looks_like_a_cache(path):
+        raise CollinsError("not a collins cache, so it is left as it is; name another file", path)
+    try:
+        parser.load_cache(path)
+    except CollinsError as error:
+        log.warning("%s; set aside as %s, and starting afresh", error, _set_aside(path))
+
+
+def _looks_like_a_cache(path: str) -> bool:
+    """Whether the file starts as a cache does, even if cut short or with one byte damaged."""
+    with open(path, "rb") as file:
+        start = file.read(len(CACHE_FORMAT.magic))
+    wrong_bytes = sum(one != other for one, other in zip(start, CACHE_FORMAT.magic, strict=False))
+    return wrong_bytes <= (len(start) == len(CACHE_FORMAT.magic))
+
+
+def _set_aside(path: str) -> str:
+    names = (f"{path}.set-aside" + (f"-{n}" if n > 1 else "") for n in itertools.count(1))
+    name = next(name for name in names if not os.path.lexists(name))
+    os.rename(path, name)
+    return name
+
+
+def format_stats(stats: CacheStats) -> str:
+    def share(part: int, whole: int) -> str:
+        return f"{part:,} of {whole:,} ({part / max(whole, 1):.1%})"
+
+    return (
+        f"cache: hits {share(stats.repeats + stats.prefix_hits, stats.sentences)},"
+        f" of which repeats {stats.repeats:,};"
+        f" tokens saved {share(stats.tokens_saved, stats.tokens)};"
+        f" work saved {share(stats.work_saved, stats.work)};"
+        f" bytes held {stats.bytes_held:,}"
+    )
