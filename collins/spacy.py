@@ -98,12 +98,17 @@ def _mark_sentences(doc: Doc) -> None:
         token.is_sent_start = token.i == 0 or token.i in starts
 
 
+def _parses(doc: Doc) -> dict[str, list[Any]]:
+    """Each sentence's parse, by the index of its first token."""
+    if KEY not in doc.user_data:
+        raise CollinsError("the collins component has not run on this Doc")
+    return doc.user_data[KEY]
+
+
 def _parse_of(span: Span) -> _Parse:
     """The parse of the sentence that holds a span."""
-    if KEY not in span.doc.user_data:
-        raise CollinsError("the collins component has not run on this Doc")
-    sentence = span.sent
-    parse = _Parse(*span.doc.user_data[KEY].get(str(sentence.start), ([], [], [], [], False)))
+    parses, sentence = _parses(span.doc), span.sent
+    parse = _Parse(*parses.get(str(sentence.start), ([], [], [], [], False)))
     now = [(token.i, token.text) for token in sentence if not token.is_space]
     if now != list(zip(parse.positions, parse.words, strict=True)):
         raise CollinsError("tokens or sentences have changed since the collins component ran")
@@ -112,9 +117,10 @@ def _parse_of(span: Span) -> _Parse:
 
 def _phrases(span: Span) -> list[Span]:
     """The phrases within a span, labelled: parents first, then left to right."""
+    sentences = span.sents if _parses(span.doc) and len(span) else ()
     return [
         Span(span.doc, parse.positions[start], parse.positions[end - 1] + 1, label)
-        for parse in map(_parse_of, span.sents if len(span) else ())
+        for parse in map(_parse_of, sentences)
         for label, start, end, _ in parse.brackets
         if span.start <= parse.positions[start] and parse.positions[end - 1] < span.end
     ]

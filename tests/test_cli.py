@@ -179,7 +179,8 @@ def test_required_spans_and_roots(parse, tmp_path):
     free, required = spans(), spans("--span", "3:6:NP")
     assert (3, 6, "NP") in required[0] - free[0]
     assert spans("--spans", "spans") == [required[0], free[1]]
-    assert parse("The/DT cook/NN saw/VBD\n", "--root", "NP").out.startswith("(TOP (NP ")
+    for root in ("S", "VP"):
+        assert parse("Open/VB boats/NNS\n", "--root", root).out.startswith(f"(TOP ({root} ")
 
 
 @pytest.mark.parametrize(
