@@ -18,7 +18,7 @@ UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 PADDING = "\0"
 LONGEST_UPRIGHT = 100  # words; NLTK's layout slows sharply with length
 
-FONT_SIZE, CHARACTER_WIDTH, GAP, ROW_HEIGHT, MARGIN = 14, 8.5, 14, 40, 10  # pixels
+FONT_SIZE, CHARACTER_WIDTH, GAP, ROW_HEIGHT, MARGIN = 14, 8.5, 14, 36, 10  # pixels
 HEAD_COLOUR, PLAIN_COLOUR = "#b3401a", "#8a8f98"
 
 
