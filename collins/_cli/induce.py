@@ -1,0 +1,37 @@
+"""Read an unlexicalised PCFG off Penn trees."""
+
+from argparse import ArgumentParser, Namespace
+
+from collins._cli.options import add_encoding
+from treebank.errors import log
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("treebank", nargs="+", help="files or directories of Penn bracketing")
+    parser.add_argument("-o", "--output", required=True, metavar="FILE.gr", help="where to write")
+    parser.add_argument(
+        "--vertical",
+        type=int,
+        default=1,
+        metavar="N",
+        help="2 adds the parent's label (default: 1)",
+    )
+    parser.add_argument(
+        "--horizontal", type=int, metavar="N", help="siblings to remember (default: whole rules)"
+    )
+    parser.add_argument("--skip-bad", action="store_true", help="pass over damaged trees")
+    add_encoding(parser)
+
+
+def run(args: Namespace) -> None:
+    from collins.grammars import induce, save
+
+    grammar = induce(
+        args.treebank,
+        vertical=args.vertical,
+        horizontal=args.horizontal,
+        encoding=args.encoding,
+        skip_bad=args.skip_bad,
+    )
+    save(grammar, args.output)
+    log.info("wrote %d rules to %s", len(grammar.rules), args.output)
