@@ -40,7 +40,7 @@ class Encoder:
     def encode(self, sentence: Sentence) -> Encoded:
         if not self._tags.issuperset(sentence.tags):
             sentence = sentence._replace(tags=self._checked_tags(sentence))
-        words = directed_quotes(sentence.words)
+        words = directed_quotes(sentence.words, sentence.tags)
         if None not in sentence.tags:
             return Encoded(sentence, tuple(map(self._token, words, sentence.tags)))
         if not self._tagger:

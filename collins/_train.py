@@ -40,6 +40,10 @@ class Recipe:
     skip_bad: bool = False
     licence: str | None = None
 
+    def __post_init__(self) -> None:
+        if not isinstance(self.licence, str | None):
+            raise CollinsError(f"the licence must be text, not {self.licence!r}")
+
 
 def train(
     path: Paths,

@@ -1,12 +1,40 @@
+import json
 import os
+import pickle
 
 import pytest
 from conftest import SAMPLE, run_collins, tagged
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
 
 import collins
-from training.archive import Format, read_archive, write_archive
+from training.archive import PREAMBLE
 from training.modelfile import MODEL_FORMAT
 from treebank.files import write_atomically
+
+VERSION = slice(len(MODEL_FORMAT.magic), len(MODEL_FORMAT.magic) + 4)
+BODY_START = VERSION.start + PREAMBLE.size
+BIRDS = "(S (NP (NNS Birds)) (VP (VBP fly)))\n"
+
+
+@pytest.fixture(scope="module")
+def model_bytes(model_path):
+    return model_path.read_bytes()
+
+
+@pytest.fixture(scope="module")
+def refusal(tmp_path_factory):
+    """Why a file with the given bytes does not load."""
+    path = tmp_path_factory.mktemp("damaged") / "bad"
+
+    def cause(contents):
+        path.write_bytes(contents)
+        with pytest.raises(collins.CollinsError) as refused:
+            collins.load(path)
+        assert refused.value.source == str(path)
+        return refused.value.cause
+
+    return cause
 
 
 def test_the_same_input_gives_the_same_bytes(tmp_path, model_path):
@@ -21,39 +49,106 @@ def test_a_loaded_model_parses_as_the_trained_one(parser):
     assert parser.parse(sentence) == collins.train(SAMPLE / "train").parse(sentence)
 
 
-@pytest.mark.parametrize(
-    ("damage", "cause"),
-    [
-        (lambda data: data[:-1], "is cut short"),
-        (lambda data: data[:20], "is cut short"),
-        (lambda data: data[:99] + bytes([data[99] ^ 1]) + data[100:], "is damaged"),
-        (lambda data: data + b"\n", "is damaged"),
-        (lambda data: b"(S (NN tea))", "not a collins model"),
-        (lambda data: b"", "not a collins model"),
-    ],
-)
-def test_a_damaged_file_says_how(tmp_path, model_path, damage, cause):
-    (tmp_path / "bad").write_bytes(damage(model_path.read_bytes()))
-    with pytest.raises(collins.CollinsError, match=f"bad: .*{cause}"):
-        collins.load(tmp_path / "bad")
+@given(st.data())
+def test_a_file_cut_anywhere_is_cut_short(refusal, model_bytes, data):
+    length = data.draw(st.integers(1, 80) | st.integers(1, len(model_bytes) - 1))
+    assert refusal(model_bytes[:length]) == "the model is cut short"
 
 
-def test_a_newer_format_is_refused(tmp_path, model_path):
-    write_archive(tmp_path / "new", read_archive(model_path, MODEL_FORMAT), Format("model", 99))
-    with pytest.raises(collins.CollinsError, match="format 99, newer"):
-        collins.load(tmp_path / "new")
+@settings(max_examples=8)
+@given(st.data(), st.integers(1, 255))
+def test_a_flipped_byte_is_damage(refusal, model_bytes, data, bits):
+    in_body = data.draw(st.integers(BODY_START, len(model_bytes) - 1))
+    for place in (*range(VERSION.start), *range(VERSION.stop, BODY_START), in_body):
+        damaged = bytearray(model_bytes)
+        damaged[place] ^= bits
+        assert "is damaged" in refusal(damaged)
 
 
-@pytest.mark.parametrize("field", ["parent", "label", "side", "word", "times"])
-@pytest.mark.parametrize("value", [-1, (1 << 31) - 1])
-def test_numbers_out_of_range_are_refused_despite_a_good_checksum(
-    tmp_path, model_path, field, value
-):
-    archive = read_archive(model_path, MODEL_FORMAT)
-    archive.arrays[f"events.{field}"][0] = value
-    write_archive(tmp_path / "bad", archive, MODEL_FORMAT)
-    with pytest.raises(collins.CollinsError, match="out of range"):
-        collins.load(tmp_path / "bad")
+@given(st.binary(min_size=1))
+def test_bytes_after_the_end_are_damage(refusal, model_bytes, extra):
+    assert "is damaged" in refusal(model_bytes + extra)
+
+
+def test_changed_line_ends_are_damage(refusal, model_bytes):
+    assert "is damaged" in refusal(model_bytes.replace(b"\n", b"\r\n"))
+
+
+@given(st.integers(0, (1 << 32) - 1).filter(lambda version: version != MODEL_FORMAT.version))
+def test_another_format_is_named(refusal, model_bytes, version):
+    changed = bytearray(model_bytes)
+    changed[VERSION] = version.to_bytes(4, "little")
+    assert (f"format {version}, newer" if version else "is damaged") in refusal(changed)
+
+
+@given(st.binary().filter(lambda start: not start.startswith(b"c")))
+@example(b"")
+@example(b"(S (NN tea))")
+@example(b"collins cache\n" + bytes(100))
+@example(pickle.dumps({"model": 1}))
+def test_anything_else_is_not_a_model(refusal, contents):
+    assert refusal(contents) == "not a collins model"
+
+
+@pytest.mark.parametrize("command", [("info",), ("parse", "-m")])
+def test_the_commands_refuse_a_bad_model_in_one_line(tmp_path, model_bytes, command):
+    (tmp_path / "bad").write_bytes(model_bytes[:-1])
+    for name, cause in {"bad": "the model is cut short", ".": "Is a directory"}.items():
+        done = run_collins(*command, name, stdin="Birds fly", cwd=tmp_path)
+        assert (done.returncode, done.stderr) == (1, f"collins: error: {name}: {cause}\n")
+
+
+def test_info_shows_the_corpus_settings_labels_and_licence(tmp_path, guided_model_path):
+    (tmp_path / "birds" / "train").mkdir(parents=True)
+    (tmp_path / "birds" / "train" / "a.mrg").write_text(BIRDS * 3)
+    (tmp_path / "rules").write_text("S left VP")
+    flags = "--licence", "CC0\x1b[2J", "--no-distance", "--head-rules", tmp_path / "rules"
+    done = run_collins("train", tmp_path / "birds" / "train", "-o", tmp_path / "m", *flags)
+    assert done.stderr.count("no head rule for NP VP:") == 1
+    assert json.loads(run_collins("info", tmp_path / "m", "--json").stdout) == {
+        "corpora": [{"name": "birds/train", "trees": 3, "tokens": 6}],
+        "dev": [],
+        "licence": "CC0\x1b[2J",
+        "settings": {"distance": False, "head_rules": "custom", "tagger": True, "guide": None},
+        "vocabulary": 2,
+        "phrases": ["NP", "S", "VP"],
+        "tags": ["NNS", "VBP"],
+    }
+    shown = run_collins("info", tmp_path / "m").stdout
+    assert "birds/train: 3 trees, 6 tokens\nLicence     CC0\\x1b[2J\n" in shown
+    shown = run_collins("info", guided_model_path).stdout
+    assert "Tuned on    sample-treebank/dev" in shown and "Guide       weight" in shown
+
+
+def test_a_home_directory_is_never_named(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    (tmp_path / "train").write_text(BIRDS)
+    assert collins.train(tmp_path / "train")._model.origin.corpora == (("train", 1, 2),)
+
+
+def test_skip_bad_trains_on_the_sound_trees(tmp_path):
+    (tmp_path / "trees").write_text(BIRDS + BIRDS.replace(")))", "))") + BIRDS)
+    done = run_collins("train", "trees", "-o", "m", cwd=tmp_path)
+    assert done.returncode == 1 and "trees:2" in done.stderr
+    done = run_collins("train", "trees", "-o", "m", "--skip-bad", cwd=tmp_path)
+    assert "skipped 1 damaged" in done.stderr and "trained on 2 trees" in done.stderr
+
+
+def test_a_licence_that_is_not_text_is_refused_before_training():
+    with pytest.raises(collins.CollinsError, match="licence"):
+        collins.train(SAMPLE / "train", licence=4.0)
+
+
+def test_labels_with_no_head_rule_get_one_warning_and_their_first_child(tmp_path, caplog):
+    (tmp_path / "trees").write_text("(SATZ (GRUPPE (ART die) (NN Katze)) (VVFIN lacht))\n" * 3)
+    (tmp_path / "rules").write_text("SATZ left VVFIN\nGRUPPE right NN")
+    words = ["die", "Katze", "lacht"]
+    phrases = collins.train(tmp_path / "trees", guide=False).parse(words).phrases()
+    assert [phrase.head for phrase in phrases] == [0, 0]
+    ruled = collins.train(tmp_path / "trees", guide=False, head_rules=tmp_path / "rules")
+    assert [phrase.head for phrase in ruled.parse(words).phrases()] == [2, 1]
+    [warning] = caplog.messages
+    assert "GRUPPE SATZ" in warning and "--head-rules" in warning
 
 
 def test_an_interrupted_write_keeps_the_old_file(tmp_path):

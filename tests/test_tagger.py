@@ -123,7 +123,11 @@ def test_spellings_of_a_word_are_one_to_the_model_whichever_it_learnt(tmp_path, 
     ],
 )
 def test_a_straight_quote_opens_or_closes_by_what_came_before(straight, directed):
-    assert directed_quotes(straight.split()) == directed.split()
+    assert directed_quotes(*bare(straight.split())[:2]) == directed.split()
+
+
+def test_a_straight_quote_faces_as_its_tag_says():
+    assert directed_quotes(["so", ",", '"'], [None, None, "''"]) == ["so", ",", "''"]
 
 
 def test_straight_quotes_are_directed_in_training_parsing_and_scoring(tmp_path):

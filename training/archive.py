@@ -17,13 +17,15 @@ from treebank.files import PathLike, write_atomically
 PREAMBLE = struct.Struct("<IQ32s")
 JSON_LENGTH = struct.Struct("<Q")
 ARRAY_TYPES = frozenset({"|u1", "|i1", "<i2", "<i4", "<i8", "<f2", "<f4", "<f8"})
-MAX_UNPACKED_BYTES = 2 << 30
+MAX_DIMENSIONS = 4
+JSON_SHARE = 8  # JSON may take an eighth of the size limit, as its objects are far larger in memory
 
 
 class Format(NamedTuple):
     noun: str  # what messages call such a file
     version: int  # the newest that this release knows
     compression: int = 6  # zlib's level
+    max_bytes: int = 2 << 30  # unpacked
 
     @property
     def magic(self) -> bytes:
@@ -44,20 +46,27 @@ def serialize(archive: Archive) -> list[bytes]:
 
 
 def pack(archive: Archive, kind: Format) -> bytes:
-    body = zlib.compress(b"".join(serialize(archive)), kind.compression)
+    pieces = serialize(archive)
+    _check_size(len(pieces[1]), sum(map(len, pieces[2:])), kind)
+    body = zlib.compress(b"".join(pieces), kind.compression)
     return kind.magic + PREAMBLE.pack(kind.version, len(body), hashlib.sha256(body).digest()) + body
 
 
 def unpack(data: bytes, kind: Format) -> Archive:
     body = _verified_body(data, kind)
     try:
-        unpacker = zlib.decompressobj()
-        plain = unpacker.decompress(body, MAX_UNPACKED_BYTES)
-        if not unpacker.unconsumed_tail:
-            return _split(plain)
-    except (zlib.error, struct.error, ValueError, KeyError, TypeError, RecursionError) as error:
-        raise CollinsError(f"the {kind.noun} is malformed: {error}") from None
-    raise CollinsError(f"the {kind.noun} unpacks to more than {MAX_UNPACKED_BYTES >> 30} GB")
+        return _inflate(body, kind)
+    except CollinsError:
+        raise
+    except (zlib.error, ValueError, KeyError, TypeError, RecursionError) as error:
+        raise malformed(error, kind) from None
+
+
+def malformed(error: Exception, kind: Format, source: str | None = None) -> CollinsError:
+    """One short line for what went wrong in reading contents that passed their checksum."""
+    cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error)
+    shown = "".join(filter(str.isprintable, cause[:200]))
+    return CollinsError(f"the {kind.noun} is malformed: {shown}", source)
 
 
 def write_archive(path: PathLike, archive: Archive, kind: Format) -> None:
@@ -69,42 +78,75 @@ def read_archive(path: PathLike, kind: Format) -> Archive:
     try:
         with open(path, "rb") as file:
             start = file.read(len(kind.magic))
-            return unpack(start + file.read() if start == kind.magic else start, kind)
+            return unpack(start + file.read() if _is_near(start, kind.magic) else start, kind)
     except OSError as error:
         raise CollinsError(error.strerror or str(error), os.fspath(path)) from None
     except CollinsError as error:
         raise CollinsError(error.cause, os.fspath(path)) from None
 
 
+def _is_near(start: bytes, magic: bytes) -> bool:
+    """Whether a file starts with the magic line, give or take one damaged byte."""
+    return sum(map(int.__eq__, start, magic)) >= len(magic) - 1
+
+
 def _verified_body(data: bytes, kind: Format) -> bytes:
-    if not data or not kind.magic.startswith(data[: len(kind.magic)]):
+    start = data[: len(kind.magic)]
+    if not (data and (kind.magic.startswith(start) or _is_near(start, kind.magic))):
         raise CollinsError(f"not a collins {kind.noun}")
     body_start = len(kind.magic) + PREAMBLE.size
     if len(data) < body_start:
         raise CollinsError(f"the {kind.noun} is cut short")
     version, length, checksum = PREAMBLE.unpack_from(data, len(kind.magic))
-    if version > kind.version:
+    if start == kind.magic and version > kind.version:
         raise CollinsError(
             f"the {kind.noun} has format {version}, newer than this release reads "
             f"({kind.version}); upgrade collins"
         )
     body = data[body_start:]
-    if len(body) < length:
+    body_is_whole = hashlib.sha256(body).digest() == checksum
+    if start == kind.magic and len(body) < length and not body_is_whole:
         raise CollinsError(f"the {kind.noun} is cut short")
-    if version < 1 or len(body) > length or hashlib.sha256(body).digest() != checksum:
-        raise CollinsError(f"the {kind.noun} is damaged: its checksum does not match")
+    if start != kind.magic or version < 1 or len(body) != length or not body_is_whole:
+        raise CollinsError(f"the {kind.noun} is damaged: it is not as it was written")
     return body
 
 
-def _split(plain: bytes) -> Archive:
-    offset = JSON_LENGTH.size + JSON_LENGTH.unpack_from(plain)[0]
-    contents = json.loads(plain[JSON_LENGTH.size : offset])
-    arrays = {}
-    for name, dtype, shape in contents["arrays"]:
-        if dtype not in ARRAY_TYPES or not all(0 <= size <= len(plain) for size in shape):
-            raise ValueError(f"array {name!r} has a bad type or shape")
-        if math.prod(shape) > len(plain):
-            raise ValueError(f"array {name!r} is larger than the file")
+def _inflate(body: bytes, kind: Format) -> Archive:
+    """Each size is checked before that much is unpacked, so a small file cannot fill the memory."""
+    unpacker = zlib.decompressobj()
+    [json_bytes] = JSON_LENGTH.unpack(_take(unpacker, body, JSON_LENGTH.size))
+    _check_size(json_bytes, 0, kind)
+    contents = json.loads(_take(unpacker, unpacker.unconsumed_tail, json_bytes))
+    sizes = [_array_bytes(*entry) for entry in contents["arrays"]]
+    _check_size(json_bytes, sum(sizes), kind)
+    plain = _take(unpacker, unpacker.unconsumed_tail, sum(sizes))
+    if unpacker.decompress(unpacker.unconsumed_tail, 1):
+        raise ValueError("it holds more than it lists")
+    arrays, offset = {}, 0
+    for (name, dtype, shape), size in zip(contents["arrays"], sizes, strict=True):
         arrays[name] = np.frombuffer(plain, dtype, math.prod(shape), offset).reshape(shape).copy()
-        offset += arrays[name].nbytes
+        offset += size
     return Archive(dict(contents["header"]), arrays)
+
+
+def _take(unpacker: Any, packed: bytes, size: int) -> bytes:
+    plain = unpacker.decompress(packed, size) if size else b""  # to zlib, 0 means no limit
+    if len(plain) < size:
+        raise ValueError("it holds less than it lists")
+    return plain
+
+
+def _array_bytes(name: Any, dtype: Any, shape: Any) -> int:
+    is_shape = len(shape) <= MAX_DIMENSIONS and all(type(n) is int and n >= 0 for n in shape)
+    if not (isinstance(name, str) and dtype in ARRAY_TYPES and is_shape):
+        raise ValueError(f"array {name!r} has a bad name, type or shape")
+    return math.prod(shape) * np.dtype(dtype).itemsize
+
+
+def _check_size(json_bytes: int, array_bytes: int, kind: Format) -> None:
+    limits = {"header": kind.max_bytes // JSON_SHARE, "arrays": kind.max_bytes}
+    for (part, limit), size in zip(limits.items(), (json_bytes, array_bytes), strict=True):
+        if size > limit:
+            cause = f"the limit for its {part} is {limit >> 20} MB unpacked"
+            raise CollinsError(f"the {kind.noun} is too large: {cause}")

@@ -12,16 +12,17 @@ import numpy as np
 
 from training.events import Event, tree_events
 from training.guide.guide import Guide
-from training.probabilities import EVENT, ROOT_EVENT, Counts, count_table, score_events
+from training.probabilities import EVENT, HEAD_EVENT, ROOT_EVENT, Counts, count_table, score_events
 from training.symbols import UNKNOWN_WORD, Roles, Symbols, directed_quotes, word_key
 from training.tagger import Tagger
-from treebank.errors import log
+from treebank.errors import CollinsError, log
 from treebank.heads import HeadRules
 from treebank.transforms import PENN_LABELS, to_model_tree
 from treebank.tree import Tree
 from treebank.writer import escape
 
 RARE_BELOW = 3
+MAX_HEAD_PAIRS = 20_000  # of a parent and its head child; the decoder keeps a table for each
 
 
 class Corpus(NamedTuple):
@@ -48,6 +49,12 @@ class Model:
     guide: Guide | None = None
     tagger: Tagger | None = None
     origin: Origin = field(default_factory=Origin)
+
+    def __post_init__(self) -> None:
+        pairs = self.events["parent"] * len(self.symbols.labels) + self.events["label"]
+        found = np.count_nonzero(np.bincount(pairs[self.events["kind"] == HEAD_EVENT]))
+        if found > MAX_HEAD_PAIRS:
+            raise CollinsError(f"{found} pairs of parent and head; the limit is {MAX_HEAD_PAIRS}")
 
     @cached_property
     def roles(self) -> Roles:
@@ -103,7 +110,8 @@ def model_tree(tree: Tree, head_rules: HeadRules, distance: bool) -> Tree:
     """A clean tree as the model generates it."""
     transformed = to_model_tree(tree, head_rules, base_nps=distance)
     leaves = transformed.leaves()
-    for leaf, word in zip(leaves, directed_quotes([leaf.word for leaf in leaves]), strict=True):
+    words = directed_quotes([leaf.word for leaf in leaves], [leaf.label for leaf in leaves])
+    for leaf, word in zip(leaves, words, strict=True):
         leaf.word = word
     return transformed
 

@@ -2,23 +2,28 @@
 
 import hashlib
 import os
+import re
 from typing import Any
 
 import numpy as np
 
-from training.archive import Archive, Format, read_archive, serialize, write_archive
+from training.archive import Archive, Format, malformed, read_archive, serialize, write_archive
 from training.guide.guide import Guide
 from training.model import Corpus, Model, Origin
-from training.probabilities import EVENT, HEAD_EVENT, ROOT_EVENT, STOP
-from training.symbols import Symbols
+from training.probabilities import EVENT, HEAD_EVENT, ROOT_EVENT
+from training.symbols import UNSEEN_PHRASE, Symbols
 from training.tagger import Tagger
-from treebank.errors import CollinsError
 from treebank.files import PathLike
 from treebank.heads import HeadRules
+from treebank.transforms import PENN_LABELS
 
-MODEL_FORMAT = Format("model", 1)
+MODEL_FORMAT = Format("model", 1, max_bytes=512 << 20)
 EVENT_FIELDS = tuple(EVENT.names or ())
 MAX_EVENTS = (1 << 31) - 1  # so that no count in the table overflows
+LABEL = re.compile(r"[^\s()\ud800-\udfff]+", re.ASCII)  # what a tree can be written with
+
+# Within these no sum in the guide overflows. A cost of NaN would defeat Dijkstra's order.
+MAX_GUIDE_WIDTH, MAX_GUIDE_WEIGHT = 4096, 256
 
 
 def save_model(model: Model, path: PathLike) -> None:
@@ -29,9 +34,8 @@ def load_model(path: PathLike) -> Model:
     archive = read_archive(path, MODEL_FORMAT)
     try:
         return from_archive(archive)
-    except (KeyError, TypeError, ValueError, OverflowError) as error:
-        cause = f"it lacks {error}" if isinstance(error, KeyError) else error
-        raise CollinsError(f"the model is malformed: {cause}", os.fspath(path)) from None
+    except (LookupError, TypeError, ValueError, OverflowError) as error:
+        raise malformed(error, MODEL_FORMAT, os.fspath(path)) from None
 
 
 def model_digest(model: Model) -> bytes:
@@ -64,19 +68,37 @@ def to_archive(model: Model) -> Archive:
 def from_archive(archive: Archive) -> Model:
     header, arrays = archive
     symbols = Symbols(*(strings(header[name]) for name in ("phrases", "tags", "words")))
-    times = arrays["events.times"].astype(np.int64).ravel()
-    events = np.zeros(len(times), EVENT)
-    for name in EVENT_FIELDS:
-        events[name] = arrays[f"events.{name}"]
+    _check_labels(symbols)
+    events, times = _events(_group(arrays, "events."))
     _check_events(events, times, symbols)
     rules = HeadRules(strings(header["head_rules"]))
     model = Model(symbols, rules, bool(header["distance"]), events, times)
     if header.get("guide") is not None:
-        model.guide = Guide.restore(header["guide"], _group(arrays, "guide."), symbols)
+        model.guide = _guide(header["guide"], _group(arrays, "guide."), symbols)
     if header.get("tagger"):
         model.tagger = Tagger.restore(_group(arrays, "tagger."), symbols)
     model.origin = _origin(**header.get("origin", {}))
     return model
+
+
+def _events(columns: dict[str, np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    times = columns["times"]
+    if any(column.dtype != "<i4" or column.shape != (times.size,) for column in columns.values()):
+        raise ValueError("its events have the wrong types or shapes")
+    events = np.zeros(len(times), EVENT)
+    for name in EVENT_FIELDS:
+        events[name] = columns[name]
+    return events, times.astype(np.int64)
+
+
+def _guide(settings: Any, arrays: dict[str, np.ndarray], symbols: Symbols) -> Guide:
+    if any(array.dtype != "<f2" for array in arrays.values()):
+        raise ValueError("the guide's arrays have the wrong types")
+    guide = Guide.restore(settings, arrays, symbols)
+    largest = max(guide.weight, *(float(abs(matrix).max()) for matrix in guide.network))
+    if largest > MAX_GUIDE_WEIGHT or max(guide.network.sizes()) > MAX_GUIDE_WIDTH:
+        raise ValueError("the guide's weights or widths are out of range")
+    return guide
 
 
 def _origin(corpora: Any = (), dev: Any = (), licence: Any = None) -> Origin:
@@ -97,6 +119,15 @@ def strings(value: Any) -> list[str]:
     return value
 
 
+def _check_labels(symbols: Symbols) -> None:
+    written = [PENN_LABELS.get(label, label) for label in symbols.phrases] + symbols.tags
+    if not all(map(LABEL.fullmatch, written)):
+        raise ValueError("a label has a space, a bracket or a broken character")
+    numbered = len(symbols.phrase_ids) + len(symbols.tag_ids) + len(symbols.word_ids)
+    if numbered != len(written) + len(symbols.words):
+        raise ValueError("a label or word is listed twice")
+
+
 def _check_events(events: np.ndarray, times: np.ndarray, symbols: Symbols) -> None:
     if not (symbols.tags and len(times)) or times.min() < 1 or times.sum() > MAX_EVENTS:
         raise ValueError("its counts are empty or out of range")
@@ -106,6 +137,8 @@ def _check_events(events: np.ndarray, times: np.ndarray, symbols: Symbols) -> No
     for name in EVENT_FIELDS:
         if events[name].min() < 0 or events[name].max() >= limits.get(name, len(symbols.labels)):
             raise ValueError(f"an event's {name} is out of range")
+    if ((events["tag"] > 0) & (events["tag"] < symbols.first_tag)).any():
+        raise ValueError("an event's tag is out of range")
     heads = events["kind"] == HEAD_EVENT
-    if (events["parent"][heads] == STOP).any() or (events["label"][heads] == STOP).any():
+    if (np.minimum(events["parent"], events["label"])[heads] <= UNSEEN_PHRASE).any():
         raise ValueError("a head event has no label")

@@ -40,14 +40,16 @@ def plain_spelling(word: str) -> str:
     return escape(word).replace("\\/", "/").replace("\\*", "*")
 
 
-def directed_quotes(words: Sequence[str]) -> Sequence[str]:
-    """The words, with each straight double quote made opening or closing by those before it."""
+def directed_quotes(words: Sequence[str], tags: Sequence[str | None]) -> Sequence[str]:
+    """The words, with each straight double quote made to face as its tag or left context says."""
     if STRAIGHT_QUOTE not in words:
         return words
     directed: list[str] = []
     is_open, previous = False, ""
-    for word in words:
-        if word == STRAIGHT_QUOTE:
+    for word, tag in zip(words, tags, strict=True):
+        if word == STRAIGHT_QUOTE and tag in (OPENING_QUOTE, CLOSING_QUOTE):
+            word = tag
+        elif word == STRAIGHT_QUOTE:
             word = CLOSING_QUOTE if is_open or previous in (".", "?", "!") else OPENING_QUOTE
         directed.append(word)
         previous = plain_spelling(word)
