@@ -19,6 +19,7 @@ from collins._settings import BUNDLED_MODEL, DEFAULT_CACHE_SIZE, Settings
 from decoding import cachefile
 from decoding.cache import CacheStats
 from decoding.decoder import Decoder
+from decoding.reference import ReferenceDecoder
 from decoding.results import Decoding
 from decoding.search import plan_searches, score_of
 from training.model import Model
@@ -58,7 +59,11 @@ class Parser:
         self._encoder = Encoder(model)
         exact = settings.exact or settings.engine == "reference"
         searches = plan_searches(model, inf if exact else settings.beam, settings.guide)
-        self._decoder = Decoder(model, searches, settings.cache_size)
+        self._decoder = (
+            ReferenceDecoder(model, searches)
+            if settings.engine == "reference"
+            else Decoder(model, searches, settings.cache_size)
+        )
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Parser, (self._model, self._settings)
