@@ -16,7 +16,7 @@ from treebank.scoring import BracketScore
 from treebank.tree import Tree
 
 WEIGHTS = (0.13, 0.18, 0.25)  # F1 is flat across these, and a few held-out trees tell it roughly
-CLOSED_SHARE = 0.012  # of the true roles
+CLOSED_SHARE = 0.021  # of the true roles
 
 
 def calibrate(

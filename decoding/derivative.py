@@ -31,7 +31,7 @@ from decoding.rules import (
     prior_of,
 )
 from decoding.tags import HEAD, LABEL, LEFTWARD, TAG_CHOICES, UNFINISHED, UNMET, get
-from training.compiled import Record, inline, kernel
+from training.compiled import Record, inline, steady_kernel
 from training.guide.examples import FINISHED
 from training.guide.inputs import LOOKAHEAD
 from training.probabilities import Frame
@@ -51,7 +51,7 @@ class Search(NamedTuple):
     threshold: float  # the guide closes spans and roles with lower logits
 
 
-@kernel
+@steady_kernel
 def derive(grammar: Grammar, chart: Chart, search: Search, done: int, length: int) -> int:
     """Add the columns after `done`, up to `length`; return how many the chart now has.
 

@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from training.compiled import aligned
-from training.guide.network import Network
+from decoding.guidance import NO_WEIGHTS, Weights, prepare
 from training.model import Model
 from training.probabilities import HEAD_EVENT, LEFT_SIDE, MODIFIER_EVENT, ROOT_EVENT, Counts
 from treebank.heads import POSSESSIVE_NP
@@ -23,7 +22,6 @@ TRAITS = np.dtype(
     align=True,
 )
 ABSENT = -1
-NO_NETWORK = Network._make([np.zeros((1, 2), np.float32)] * len(Network._fields))
 
 
 class Grammar(NamedTuple):
@@ -32,7 +30,7 @@ class Grammar(NamedTuple):
     parents: np.ndarray  # [head, k] the labels that it was seen to head, then zeros
     pairs: np.ndarray  # [parent, head] a row of `may_modify`, if the pair was seen
     may_modify: np.ndarray  # [pair, side, label]
-    network: Network  # the guide's, or a stand-in that is never read
+    network: Weights  # the guide's, or a stand-in that is never read
     distance: bool
     first_tag: int
     np_label: int  # these three are ABSENT if the model lacks them
@@ -53,7 +51,7 @@ def build_grammar(model: Model) -> Grammar:
         parents[head, : len(found)] = found
     special = (model.symbols.phrase_ids.get(name, ABSENT) for name in ("NP", BASE_NP, TOP))
     may_modify = _seen_modifiers(model, seen) & _yields_to_head(model, seen)
-    network = Network(*map(aligned, model.guide.network)) if model.guide else NO_NETWORK
+    network = prepare(model.guide.network) if model.guide else NO_WEIGHTS
     return Grammar(
         model.counts,
         _traits(model),

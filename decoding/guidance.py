@@ -25,9 +25,32 @@ MAX_LOGIT = 8.0
 FINISH_SHARE = 0.5
 
 
+class Weights(NamedTuple):
+    """A Network whose first layer has been applied to every embedding in advance."""
+
+    effects: np.ndarray  # [embedding] what it adds to a, before relu, at its row and the next ones
+    local_bias: np.ndarray
+    recurrent: np.ndarray
+    mixing: np.ndarray
+    boundary: np.ndarray
+    lengths: np.ndarray
+    gate: np.ndarray
+    roles: np.ndarray
+
+
+NO_WEIGHTS = Weights._make([np.zeros((1, 2), np.float32)] * len(Weights._fields))
+
+
+def prepare(network: Network) -> Weights:
+    """The first layer is most of the network, and linear in each embedding: so look it up."""
+    embeddings, local, *others = network
+    effects = embeddings @ np.hstack(np.vsplit(local[:-1], WINDOW))
+    return Weights(effects, *map(aligned, (local[-1:], *others)))
+
+
 class Activations(NamedTuple):
     rows: np.ndarray  # [row] its state h, then its start vector s: all that later columns read
-    window: np.ndarray  # the embeddings of the latest tokens, newest first
+    window: np.ndarray  # the effects so far on the latest row and the next ones
     hidden: np.ndarray  # a, then h
     controls: np.ndarray
     mixed: np.ndarray
@@ -38,13 +61,14 @@ class Activations(NamedTuple):
     opinion: np.ndarray  # [role, label] costs for the span in hand
 
 
-def new_activations(network: Network, length: int, labels: int) -> Activations:
-    sizes = network.sizes()
-    widths = [WINDOW * sizes.embedding, sizes.local + sizes.state, 2 * sizes.state, sizes.mixed]
-    widths += [2 * sizes.span, sizes.span, network.roles.shape[1]]
+def new_activations(network: Weights, length: int, labels: int) -> Activations:
+    local, span = network.local_bias.size, network.lengths.shape[1]
+    state = network.recurrent.shape[1] // 2
+    widths = [WINDOW * local, local + state, 2 * state, network.mixing.shape[1]]
+    widths += [2 * span, span, network.roles.shape[1]]
     return Activations._make(
         [
-            aligned(np.zeros((length + LOOKAHEAD, sizes.state + sizes.span), np.float32)),
+            aligned(np.zeros((length + LOOKAHEAD, state + span), np.float32)),
             *(aligned(np.zeros(width, np.float32)) for width in widths),
             np.zeros(max(widths) + 1, np.uint32),
             np.zeros((ROLES, labels), np.float32),
@@ -53,7 +77,7 @@ def new_activations(network: Network, length: int, labels: int) -> Activations:
 
 
 @inline
-def resume(network: Network, work: Activations, tokens: np.ndarray, done: int) -> None:
+def resume(network: Weights, work: Activations, tokens: np.ndarray, done: int) -> None:
     """Get ready to read the last token that column `done` + 1 sees."""
     work.window[:] = 0
     for row in range(max(done + LOOKAHEAD - WINDOW + 1, 0), done + LOOKAHEAD):
@@ -64,11 +88,12 @@ def resume(network: Network, work: Activations, tokens: np.ndarray, done: int) -
 
 
 @inline
-def read_row(network: Network, work: Activations, tokens: np.ndarray, row: int) -> None:
+def read_row(network: Weights, work: Activations, tokens: np.ndarray, row: int) -> None:
     """Take in one more token."""
-    local, state = network.local.shape[1], len(work.controls) // 2
+    local, state = network.local_bias.size, len(work.controls) // 2
     _slide_window(network, work, tokens[row])
-    _dense(work.window, network.local, work.hidden[:local], work.active)
+    _copy(work.window, work.hidden[:local])
+    _add(network.local_bias[0], 1.0, work.hidden[:local])
     _relu(work.hidden[:local])
     _dense(work.hidden[:local], network.recurrent, work.controls, work.active)
     _update_state(work.controls, work.rows[max(row - 1, 0)], row > 0, work.hidden[local:])
@@ -81,7 +106,7 @@ def read_row(network: Network, work: Activations, tokens: np.ndarray, row: int) 
 
 @inline
 def judge_span(
-    network: Network, work: Activations, start: int, end: int, weight: float, threshold: float
+    network: Weights, work: Activations, start: int, end: int, weight: float, threshold: float
 ) -> bool:
     """Set the opinion of a span that ends at the latest column; False if the span is closed."""
     size = len(work.vector)
@@ -110,29 +135,29 @@ def may_build(work: Activations, label: int) -> bool:
     )
 
 
-@inline
+@vectorized
 def _to_costs(
     logits: np.ndarray, gate: float, top: float, slope: float, threshold: float, costs: np.ndarray
 ) -> None:
     for label in range(len(costs)):
-        logit = min(logits[label], gate)  # a role is no likelier than its span
-        costs[label] = slope * max(top - logit, 0.0) if logit >= threshold else inf
+        logit = min(logits[label], np.float32(gate))  # a role is no likelier than its span
+        cost = np.float32(slope) * max(np.float32(top) - logit, np.float32(0))
+        costs[label] = cost if logit >= np.float32(threshold) else np.float32(inf)
 
 
 @inline
-def _slide_window(network: Network, work: Activations, token: Record) -> None:
-    """Put a token's embedding first. Its candidate tags count by their probabilities."""
-    size = network.embeddings.shape[1]
-    for place in range(WINDOW - 1, 0, -1):
-        _copy(work.window[(place - 1) * size :], work.window[place * size : (place + 1) * size])
-    newest = work.window[:size]
-    newest[:] = 0
+def _slide_window(network: Weights, work: Activations, token: Record) -> None:
+    """Move on a row, and add a token's effects. Its candidate tags count by their probabilities."""
+    size = network.local_bias.size
+    for first in range(0, len(work.window) - size, size):
+        _copy(work.window[first + size :], work.window[first : first + size])
+    work.window[-size:] = 0
     for row in token.rows:
-        _add(network.embeddings[row], 1.0, newest)
+        _add(network.effects[row], 1.0, work.window)
     for choice in range(TAG_CHOICES):
         if choice == 0 or token.tags[choice]:
-            embedding = network.embeddings[FIRST_LABEL_ROW + token.tags[choice]]
-            _add(embedding, exp(-token.costs[choice]), newest)
+            effect = network.effects[FIRST_LABEL_ROW + token.tags[choice]]
+            _add(effect, exp(-token.costs[choice]), work.window)
 
 
 @vectorized

@@ -7,7 +7,7 @@ from decoding.guidance import MAX_LOGIT
 from training.guide.inputs import LOOKAHEAD
 from training.model import Model
 
-PLAIN_BEAM, GUIDED_BEAM = 6.0, 8.0
+DEFAULT_BEAM = 6.0
 RETRIES = ((3.0, 3.0), (7.0, inf))  # nats added to the beam, and logits taken off the threshold
 MAX_WORK = 1_000_000_000
 TAG_WEIGHT = 1.5
@@ -18,11 +18,11 @@ def plan_searches(
 ) -> list[Search]:
     """The searches to try in turn. An infinite beam is the exact search, which needs no retry."""
     guide = model.guide if guided else None
-    first = Search(float(beam or PLAIN_BEAM), max_work, TAG_WEIGHT, 0, 0.0, -inf)
+    beam = float(beam or DEFAULT_BEAM)
+    first = Search(beam, max_work, TAG_WEIGHT, 0, 0.0, -inf)
     if guide:
-        beam = float(beam or GUIDED_BEAM)
         # A wider beam opens more spans too, so that one setting trades speed for accuracy.
-        threshold = guide.threshold - (beam - GUIDED_BEAM) / 2
+        threshold = guide.threshold - (beam - DEFAULT_BEAM) / 2
         first = Search(beam, max_work, TAG_WEIGHT, LOOKAHEAD, guide.weight, threshold)
     if first.beam == inf:
         return [first]

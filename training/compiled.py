@@ -7,9 +7,9 @@ is switched off (`_nrt=False`): with it on, passing a tuple of arrays costs more
 import hashlib
 import sys
 from collections.abc import Callable
-from functools import cache
+from functools import cache, wraps
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
@@ -65,6 +65,24 @@ def kernel(function: Function) -> Function:
         return numba.njit(cache=True, nogil=True, **OPTIONS)(function)
     except RuntimeError:  # there is no directory in which a cache can be written
         return numba.njit(nogil=True, **OPTIONS)(function)
+
+
+def steady_kernel(function: Function) -> Function:
+    """A kernel whose arguments must have the same types at every call: only the first checks.
+
+    Finding the types of a tuple of arrays takes 6 µs, and a sentence needs three such calls.
+    """
+    dispatcher: Any = kernel(function)
+    entry_point = None
+
+    @wraps(function)
+    def call(*arguments: Any) -> Any:
+        nonlocal entry_point
+        if entry_point is None:
+            entry_point = dispatcher.compile(tuple(map(numba.typeof, arguments)))
+        return entry_point(*arguments)
+
+    return dispatcher if numba.config.DISABLE_JIT else cast(Function, call)
 
 
 def aligned(array: np.ndarray) -> np.ndarray:
