@@ -55,21 +55,32 @@ def _pattern(split_hyphens: bool) -> Any:
     letters = rf"(?:(?!{CLITIC}){LETTER})++"
     joint = rf"(?!{CLITIC})(?:{INSIDE}|{JOINED_AFFIX if split_hyphens else JOINED})"
     kinds = [  # the first that fits is taken
+        # A plain word before a space. Later rules would find it too, but slowly.
+        r"[A-Za-z]++(?=,? )(?<!(?i:cannot|gonna|wanna|gotta|gimme|lemme))",
+        # A terminal's colour code is no token.
+        r"\x1b\[[0-9;]*m(*SKIP)(*FAIL)",
+        # Web and mail addresses; @name, #topic and emoticons.
         r"(?:(?:https?|ftp)://|www\.)(?:[^\s<>()\"“”]|\(\w+\))+(?<![.,;:!?'’\]…])",
         r"\w[\w.+-]{0,63}@\w[\w-]{0,62}(?:\.[\w-]+)+",
         rf"(?<!\S)(?:[@#]\p{{L}}{LETTER}*|[:;=]['-]?[()DPp/]{END}|<3{END})",
+        # Dr., U.S. and U.S.-based; No. 7; an initial, but not the end of "So am I. We ...".
         rf"(?:{TITLES}|{ABBREVIATIONS}|(?:\p{{L}}\.){{1,8}}\p{{L}})\.(?!\.|{LETTER})"
         + ("" if split_hyphens else rf"(?:{HYPHEN}{letters})*"),
         rf"{BEFORE_NUMBERS}\.(?= ?\d)",
         rf"(?<!{HYPHEN})(?!I\. \p{{Lu}}\p{{Ll}}{{0,3}}\b)\p{{Lu}}\p{{M}}*\.(?= \p{{L}})",
+        # n't, 's and '90s; the first half of "cannot" and "gonna".
         rf"(?<={LETTER}\.?){CLITIC}|(?<!\S)(?:{CLITIC}|['’](?:\d0s|em|til|n['’]){END})",
         rf"(?i:can(?=not{END})|(?:gon|wan)(?=na{END})|got(?=ta{END})|(?:gim|lem)(?=me{END}))",
+        # US$, °C and C++.
         rf"\p{{Lu}}{{1,3}}\$|°[CF]{END}|[CF](?:\+\+|#){END}",
+        # Any word or signed number. A full stop before a comma must be an abbreviation's.
         rf"(?:(?<![^\s(\[=<>$])[-−.](?=\d))?{letters}(?:{joint}{letters})*+(?:\.(?=[,;]))?",
-        r"\.(?: \.){2,}|\.{2,}|[?!]+|-{2,}|``|''|\*+|={2,}",
+        # Runs of punctuation, and flags.
+        r"\.(?: \.){2,}|\.{2,}|[?!]+|-{2,}|``|''|\*+|={2,}|[\U0001F1E6-\U0001F1FF]{2}",
+        # Whatever else is visible, with the code points that are drawn as one with it.
         r"(?![\s\p{Cc}\u200B\u200E\u200F\u202A-\u202E\u2066-\u2069\uFEFF])(?:(?=\X(?<!\s))\X|.)",
     ]
-    return regex.compile("|".join(kinds))
+    return regex.compile(rf"(?=\S)(?:{'|'.join(kinds)})")
 
 
 def tokenize(text: str, model_tags: frozenset[str], offset: int = 0) -> list[Token]:

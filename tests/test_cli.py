@@ -147,6 +147,11 @@ def test_lines_at_and_past_the_length_limit_keep_their_words_and_places(parse):
     assert "2 of 5 sentences had no parse and got a fallback tree (in:3, in:4)" in done.err
 
 
+def test_an_empty_input_is_pointed_out(parse):
+    done = parse("")
+    assert (done.status, done.out, done.err) == (0, "", "collins: the input has no sentences\n")
+
+
 def test_retag_ignores_tags_and_conllu_reads_back(parse):
     done = parse("The/DET cook/NOUN left/VERB\n", "--retag", "--output", "conllu")
     assert parse(done.out).out == "(TOP (S (NP (DT The) (NN cook)) (VP (VBD left))))\n"

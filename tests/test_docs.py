@@ -16,7 +16,9 @@ OPTIONAL_MODULES = {"spacy", "dask", "distributed", "matplotlib"}
 
 PYTHON_BLOCK = re.compile(r"^```python\n(.*?)^```", re.MULTILINE | re.DOTALL)
 FENCED_BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
-COMMAND = re.compile(r"^ {4}(?:\$ )?((?:(?:echo|printf|cat) .*\| *)?collins [a-z-].*)", re.MULTILINE)
+COMMAND = re.compile(
+    r"^ {4}(?:\$ )?((?:(?:echo|printf|cat) .*\| *)?collins [a-z-].*)", re.MULTILINE
+)
 MISSING_FILE = re.compile(r"collins: error: (.+): No such file or directory")
 
 
@@ -62,7 +64,9 @@ def test_the_readmes_commands_run(scratch):
     environment = {**os.environ, "PYTHONPATH": str(ROOT)}
     ran = 0
     for command in commands_of(README.read_text("utf-8")):
-        done = subprocess.run(["bash", "-c", define + command], input="", env=environment, **options)
+        done = subprocess.run(
+            ["bash", "-c", define + command], input="", env=environment, **options
+        )
         missing = MISSING_FILE.search(done.stderr)
         if missing and missing[1] in command and not missing[1].startswith(("docs", "treebank")):
             continue

@@ -40,6 +40,7 @@ def test_plain_text_is_split_as_nltk_splits_it(text):
     ("text", "expected"),
     [
         ("“Don’t,” she said.", "“ Do n’t , ” she said ."),
+        ("\x1b[1;32mgreen\x1b[0m [1m]", "green [ 1m ]"),
         ("wait—no…yes", "wait — no … yes"),
         ("See https://example.org/a_(b)?q=1, then.", "See https://example.org/a_(b)?q=1 , then ."),
         ("Ask jo.b@example.org or @jo #now :-)", "Ask jo.b@example.org or @jo #now :-)"),

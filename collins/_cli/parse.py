@@ -132,6 +132,8 @@ def _write(parser: Parser, groups: Iterable[list[Result]], args: Namespace, flus
             places.append(f"{result._sentence.source}:{result._sentence.line}")
     if args.output == "html":
         write(PAGE_END)
+    if not number:
+        log.warning("the input has no sentences")
     if fallbacks:
         named = ", ".join(places) + ", ..." * (fallbacks > len(places))
         message = "%d of %d sentences had no parse%s and got a fallback tree (%s)"
