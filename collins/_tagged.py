@@ -80,8 +80,8 @@ def read_conll(lines: Iterable[str], source: str, model_tags: frozenset[str]) ->
             if rows:
                 yield _conll_sentence(rows, source, model_tags)
             rows = []
-        elif not is_conll_comment(columns := columns_of(line), model_tags):
-            rows.append((number, columns))
+        elif rows or not is_conll_comment(columns_of(line), model_tags):
+            rows.append((number, columns_of(line)))
     if rows:
         yield _conll_sentence(rows, source, model_tags)
 
@@ -103,8 +103,10 @@ def conll_layout(first: list[str], model_tags: frozenset[str]) -> tuple[int, tup
     if len(first) >= 12 and first[1].isdigit() and first[2] == "0" and "*" in first[5]:
         return 3, (4,)  # CoNLL-2012: document, part, number, word, tag
     is_numbered = re.fullmatch(r"[01]|1-\d+|0\.1", first[0]) and len(first) > 1
+    if is_numbered and len(first) >= 8:
+        return 1, (4, 3)  # CoNLL-U has XPOS after UPOS
     if is_numbered and (first[1] not in model_tags or model_tags.intersection(first[2:5])):
-        return 1, (4, 3) if len(first) >= 8 else (2, 4, 3)  # CoNLL-U has XPOS after UPOS
+        return 1, (2, 4, 3)  # unless the number is itself a word, as in "1 CD"
     return 0, (1, 2)
 
 

@@ -84,11 +84,11 @@ def test_spellings_give_one_tree(parser, read):
 
 
 def test_conll_words_may_be_hashes_numbers_and_phrases(read):
-    text = "#\t#\n1\tCD\n\n1\tCD\nice cream\tNN\nmelts\t_\n\n\n# a note\nBirds\nfly\n"
+    text = "#\t#\n1\tCD\n\n1\tCD\nice cream\tNN\nmelts\t_\n\n\n# a note\nBirds\n#fly\n"
     assert read(text, "conll") == [
         [("#", "#"), ("1", "CD")],
         [("1", "CD"), ("ice cream", "NN"), ("melts", None)],
-        [("Birds", None), ("fly", None)],
+        [("Birds", None), ("#fly", None)],
     ]
 
 
