@@ -115,10 +115,10 @@ def _conll_sentence(rows: list[Row], source: str, model_tags: frozenset[str]) ->
     word_column, tag_columns = conll_layout(first, model_tags)
     if word_column == 1:
         rows = [row for row in rows if not NOT_A_WORD.fullmatch(row[1][0])]
-    width = max((len(columns) for _, columns in rows), default=0)
+    width = max([word_column + 1, *(len(columns) for _, columns in rows)])
     for index, (number, columns) in enumerate(rows):
         if len(columns) < min(width, max(tag_columns) + 1) or not columns[word_column]:
-            raise CollinsError(f"a column is missing: other lines have {width}", source, number)
+            raise CollinsError(f"a column is missing: expected {width}", source, number)
         if word_column == 1 and index and columns[0] == first[0]:
             raise CollinsError("a sentence starts with no blank line before it", source, number)
     choices = [[row[column] for _, row in rows] for column in tag_columns if column < width]

@@ -103,6 +103,7 @@ def test_conll_words_may_be_hashes_numbers_and_phrases(read):
         ("tagged", "a/DT\n3 Birds NNS fly VBP", "is not of the form"),
         ("auto", "a/DT dog/NN\na dog/NN", "'a' is not"),
         ("conll", "a DT\ndog\n", "a column is missing"),
+        ("conll", "1-2 ab\n1\n", "a column is missing"),
         ("conll", "1 a DT\n1 dog NN\n", "no blank line"),
     ],
 )
