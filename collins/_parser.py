@@ -12,6 +12,7 @@ from collins._constraints import Span, label_id, required_spans
 from collins._encoder import Encoded, Encoder
 from collins._explain import Decision, explain
 from collins._incremental import ParserState
+from collins._inputs import split_text
 from collins._parallel import never, ordered_map
 from collins._result import Result
 from collins._sentence import Sentence, Tokens, as_sentence
@@ -79,6 +80,12 @@ class Parser:
     def parse_many(self, sentences: Iterable[Tokens], *, jobs: int = 1) -> Iterator[Result]:
         """Parse a stream of sentences on `jobs` threads, and yield the results in order."""
         return self._parse_stream((as_sentence(each, self._tags) for each in sentences), jobs)
+
+    def parse_text(self, text: str, *, jobs: int = 1) -> Iterator[Result]:
+        """Split running text into sentences, and yield their results in order."""
+        if not isinstance(text, str):
+            raise CollinsError(f"the text must be a string, not {type(text).__name__}")
+        return self._parse_stream(split_text(text, self._tags), jobs)
 
     def kbest(
         self, tokens: Tokens, k: int, *, spans: Iterable[Span] = (), root: str | None = None

@@ -10,9 +10,10 @@ from pathlib import Path
 
 from benchmarks.harness import Bench
 
-HELPERS = ("__main__", "harness", "opennlp")
+HELPERS = ("__main__", "harness", "opennlp", "plots")
 MODULES = pkgutil.iter_modules([str(Path(__file__).parent)])
 SECTIONS = [module.name for module in MODULES if module.name not in HELPERS]
+DOCS = Path(__file__).parents[2] / "docs"
 DEFAULT_DATA = os.environ.get("COLLINS_DATA") or Path(__file__).parents[3] / "shared" / "data"
 
 
@@ -21,6 +22,7 @@ def main() -> None:
     parser.add_argument("sections", nargs="*", help=f"any of: {', '.join(SECTIONS)} (default: all)")
     parser.add_argument("--data", type=Path, default=DEFAULT_DATA, help="default: $COLLINS_DATA")
     parser.add_argument("--work", type=Path, help="keep models here, and reuse those that it holds")
+    parser.add_argument("--plots", type=Path, default=DOCS, help="default: docs")
     args = parser.parse_args()
     if unknown := set(args.sections) - set(SECTIONS):
         parser.error(f"no such section: {', '.join(sorted(unknown))}")
@@ -28,7 +30,7 @@ def main() -> None:
         parser.error(f"{args.data} holds no corpora; docs/benchmarks.md gives the layout")
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     with tempfile.TemporaryDirectory() as scratch:
-        bench = Bench(args.data.resolve(), (args.work or Path(scratch)).resolve())
+        bench = Bench(args.data.resolve(), (args.work or Path(scratch)).resolve(), args.plots)
         for name in args.sections or SECTIONS:
             section = import_module(f"benchmarks.{name}")
             print(f"\n## {section.__doc__}\n", flush=True)

@@ -61,11 +61,15 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
     print()
 
 
-class Bench:
-    """The corpora, and a directory of what has been made from them."""
+def tagged_line(tree: Tree) -> str:
+    return " ".join(map("/".join, tree.tagged()))
 
-    def __init__(self, data: Path, work: Path) -> None:
-        self.data, self.work = data, work
+
+class Bench:
+    """The corpora, a directory of what has been made from them, and one for plots."""
+
+    def __init__(self, data: Path, work: Path, plots: Path) -> None:
+        self.data, self.work, self.plots = data, work, plots
         work.mkdir(parents=True, exist_ok=True)
 
     def trees(self, split: str) -> list[Tree]:
@@ -80,8 +84,10 @@ class Bench:
 
     def tagged(self, corpus: str) -> Path:
         """The dev sentences as word/TAG lines."""
-        trees = self.trees(f"{corpus}/dev")
-        return self.write(f"{corpus}.tagged", (" ".join(map("/".join, t.tagged())) for t in trees))
+        return self.write(f"{corpus}.tagged", map(tagged_line, self.trees(f"{corpus}/dev")))
+
+    def one_sentence(self) -> Path:
+        return self.write("one.tagged", ["Birds/NNS fly/VBP"])
 
     def tokens(self, corpus: str) -> Path:
         """The dev sentences as lines of bare tokens."""
@@ -104,7 +110,7 @@ class Bench:
     def parse(self, model: Path, corpus: str, *flags: str, runs: int = 5, cores: int = 1) -> Run:
         """Parse the dev sentences with their gold tags."""
         command = [*COLLINS, "parse", "-m", model, "--input", "tagged", *flags]
-        timed(command, self.write("warm-up.tagged", ["Birds/NNS fly/VBP"]))  # so it is compiled
+        timed(command, self.one_sentence())  # so it is compiled
         return median_run(command, self.tagged(corpus), cores, runs)
 
     def f1(self, corpus: str, run: Run) -> float:

@@ -1,0 +1,43 @@
+"""What the beam, the guide and distance cost and buy, on wsj-sample"""
+
+from benchmarks.harness import Bench, print_table
+from benchmarks.opennlp import measure_opennlp
+from benchmarks.plots import new_plot, save_plot
+
+BEAMS = ("2", "3", "4", "5", "6", "8", "10")
+MODELS = {"With the guide": (), "Plain Model 1": ("--no-guide",)}
+
+
+def run(bench: Bench) -> None:
+    peer = measure_opennlp(bench)
+
+    def measure(training_flags: tuple[str, ...], *flags: str) -> tuple[float, float]:
+        """Speed as a multiple of the peer's, and F1."""
+        model, _ = bench.train("wsj-sample", *training_flags)
+        parsing = bench.parse(model, "wsj-sample", *flags, runs=3)
+        speed = parsing.lines_per_second / peer.parsing.lines_per_second
+        return speed, bench.f1("wsj-sample", parsing)
+
+    curves = {
+        name: [measure(flags, "--beam", beam) for beam in BEAMS] for name, flags in MODELS.items()
+    }
+    print_table(
+        ["`--beam`", *(f"{name}: {figure}" for name in curves for figure in ("F1", "× OpenNLP"))],
+        (
+            [beam, *(text for speed, f1 in points for text in (f"{f1:.2f}", f"{speed:.0f}"))]
+            for beam, *points in zip(BEAMS, *curves.values(), strict=True)
+        ),
+    )
+    speed, f1 = measure(("--no-guide", "--no-distance"))
+    print(f"Plain Model 1 with `--no-distance`: F1 {f1:.2f}, at {speed:.0f} times OpenNLP.")
+    _plot(bench, curves, peer.f1)
+
+
+def _plot(bench: Bench, curves: dict[str, list[tuple[float, float]]], peer_f1: float) -> None:
+    axes = new_plot("Speed on one core, as a multiple of OpenNLP's", "F1 on wsj-sample/dev")
+    for name, points in curves.items():
+        axes.plot(*zip(*points, strict=True), "o-", label=f"{name}, by beam")
+        for beam, point in zip(BEAMS, points, strict=True):
+            axes.annotate(beam, point, xytext=(4, 4), textcoords="offset points", fontsize=8)
+    axes.plot(1, peer_f1, "ks", label="OpenNLP, with its own tags")
+    save_plot(axes, bench.plots / "speed-accuracy.svg")
