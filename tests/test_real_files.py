@@ -5,13 +5,12 @@ import json
 import multiprocessing
 import os
 import shutil
+from functools import partial
 
 import pytest
+from commands import run_here
 from conftest import run_collins, tagged
 from scoring_cases import right_branching, write_lines
-
-from collins._cli import main
-from treebank.errors import log
 
 TREES = [
     "(TOP (S (NP (NNS Cafés)) (VP (VBP open))))",
@@ -31,18 +30,9 @@ SAVED_AS = {
 
 @pytest.fixture
 def command(tmp_path, monkeypatch, capsys):
-    """Run a command in this process and a scratch directory; gives its output and its messages."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(log, "handlers", [])
     write_lines(tmp_path / "clean.mrg", TREES)
-
-    def run(*args, status=0):
-        assert main([str(arg) for arg in args]) == status
-        return capsys.readouterr()
-
-    level = log.level
-    yield run
-    log.setLevel(level)
+    return partial(run_here, capsys)
 
 
 @pytest.fixture

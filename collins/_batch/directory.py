@@ -1,0 +1,198 @@
+"""The output directory: a record of the job, the shards, and a receipt for each.
+
+Every file is written atomically, and a receipt after its shard. A shard counts as done only while
+its receipt's digests fit both its input and its file, so no order of crashes can pass off a wrong
+one. `done.json` comes last.
+"""
+
+import hashlib
+import json
+import os
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from collins._batch.job import Options, file_digest
+from collins._batch.shards import Shard
+from collins._batch.work import Parsed
+from treebank.errors import CollinsError, log
+from treebank.files import write_atomically
+
+Record = dict[str, Any]
+
+FORMAT, VERSION = "collins batch", 1
+SUFFIXES = {"ptb": "mrg", "pretty": "txt", "json": "jsonl"}  # the others are their own
+PART = re.compile(r"part-(\d{6,})\.(mrg|txt|jsonl?|conllu|html)(\.gz)?")
+UNFINISHED = re.compile(rf"\.({PART.pattern}|job\.json|done\.json)\.[0-9a-f]+\.tmp")
+SETTING_NAMES = {"collins": "the version of collins", "model": "the model", "search": "the search"}
+
+
+class Directory:
+    def __init__(self, path: Path, options: Options) -> None:
+        self._path = path
+        self._job, self._done = path / "job.json", path / "done.json"
+        self._receipts = path / "receipts"
+        self._suffix = SUFFIXES.get(options.output, options.output) + ".gz" * options.gzip
+
+    @contextmanager
+    def claim(self, settings: Record, inputs: list[dict[str, str]], update: bool) -> Iterator[None]:
+        """Start the job or take it up again, and keep other runs out meanwhile."""
+        try:
+            self._path.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise CollinsError(f"cannot write: {error.strerror}", str(self._path)) from None
+        with _locked(self._path):
+            job = {"format": FORMAT, "version": VERSION, "settings": settings, "inputs": inputs}
+            earlier = self._earlier_job()
+            if earlier and (change := _change(earlier, job)):
+                if not update:
+                    cause = f"{change} since this job began; --update redoes what that affects"
+                    raise CollinsError(cause, str(self._path))
+                self._done.unlink(missing_ok=True)
+                if earlier["settings"] != settings:
+                    self._remove_shards_from(0)
+            if earlier != job:
+                _write(self._job, job)
+            self._receipts.mkdir(exist_ok=True)
+            for file in self._files():
+                if UNFINISHED.fullmatch(file.name):
+                    file.unlink()
+            yield
+
+    def holds(self, shard: Shard) -> bool:
+        """Whether an earlier run left this shard's output, and it is still as that run wrote it."""
+        file, receipt = self._shard(shard.number), _read(self._receipt(shard.number))
+        if not (receipt and receipt.pop("check", None) == _check(receipt)):
+            return False
+        if receipt["input_sha256"] != shard.digest():
+            return False
+        if file.is_file() and file_digest(str(file)) == receipt["sha256"]:
+            return True
+        log.warning("%s: changed or removed since it was written; parsing it again", file)
+        return False
+
+    def store(self, parsed: Parsed) -> None:
+        self._done.unlink(missing_ok=True)
+        with write_atomically(self._shard(parsed.number)) as file:
+            file.write(parsed.content)
+        receipt = {
+            "sha256": hashlib.sha256(parsed.content).hexdigest(),
+            "input_sha256": parsed.input_digest,
+            "sentences": sum(source["sentences"] for source in parsed.sources),
+            "fallbacks": parsed.fallbacks,
+            "sources": parsed.sources,
+        }
+        _write(self._receipt(parsed.number), receipt | {"check": _check(receipt)})
+
+    def finish(self, shards: int) -> dict[str, int]:
+        """Mark the job as done, and give its totals."""
+        self._remove_shards_from(shards)  # the input may have been longer before an update
+        totals = {"shards": shards, "sentences": 0, "fallbacks": 0}
+        for path in map(self._receipt, range(shards)):
+            if not (receipt := _read(path)):
+                raise CollinsError("lost during the run; run the command again", str(path))
+            totals["sentences"] += receipt["sentences"]
+            totals["fallbacks"] += receipt["fallbacks"]
+        if _read(self._done) != totals:
+            _write(self._done, totals)
+        return totals
+
+    def _earlier_job(self) -> Record | None:
+        if not self._job.exists():
+            names = [file.name for file in self._path.iterdir()]
+            if any(not name.startswith(".") and name != "lost+found" for name in names):
+                raise CollinsError("not empty, and not a batch directory", str(self._path))
+            return None
+        job = _read(self._job)
+        if job.get("format") == FORMAT and job.get("version", VERSION) != VERSION:
+            cause = f"batch format {job['version']}, but this collins reads format {VERSION}"
+            raise CollinsError(cause, str(self._job))
+        if not _is_job(job):
+            raise CollinsError("damaged, or not the record of a batch job", str(self._job))
+        return job
+
+    def _shard(self, number: int) -> Path:
+        return self._path / f"part-{number:06}.{self._suffix}"
+
+    def _receipt(self, number: int) -> Path:
+        return self._receipts / f"part-{number:06}.json"
+
+    def _files(self) -> list[Path]:
+        return [*self._receipts.glob("*"), *self._path.glob("*")]
+
+    def _remove_shards_from(self, first: int) -> None:
+        for file in self._files():
+            if (match := PART.fullmatch(file.name)) and int(match[1]) >= first:
+                file.unlink()
+
+
+def _is_job(job: Record) -> bool:
+    try:
+        names = [each["name"] + each["sha256"] for each in job["inputs"]] + [
+            *job["settings"].keys()
+        ]
+        return job["format"] == FORMAT and all(isinstance(name, str) for name in names)
+    except (KeyError, TypeError, AttributeError):
+        return False
+
+
+def _change(earlier: Record, job: Record) -> str | None:
+    """The first difference between two jobs, in words."""
+    for key in {**job["settings"], **earlier["settings"]}:
+        old, new = earlier["settings"].get(key, ...), job["settings"].get(key, ...)
+        if old != new and key in SETTING_NAMES:
+            return f"{SETTING_NAMES[key]} has changed"
+        if old != new:
+            return f"--{key.replace('_', '-')} has changed from {old} to {new}"
+    return changed_input(earlier["inputs"], job["inputs"])
+
+
+def changed_input(earlier: list[dict[str, str]], inputs: list[dict[str, str]]) -> str | None:
+    old, new = ({each["name"]: each["sha256"] for each in side} for side in (earlier, inputs))
+    for name in old | new:
+        if old.get(name) != new.get(name):
+            verb = "been added" if name not in old else "changed" if name in new else "been dropped"
+            return f"the input {name} has {verb}"
+    return None if earlier == inputs else "the order of the inputs has changed"
+
+
+def _check(receipt: Record) -> str:
+    return hashlib.sha256(json.dumps(receipt, sort_keys=True).encode()).hexdigest()
+
+
+def _read(path: Path) -> Record:
+    """Empty for a file that is missing or is no JSON object."""
+    try:
+        record = json.loads(path.read_bytes())
+    except (FileNotFoundError, ValueError, RecursionError):
+        return {}
+    return record if isinstance(record, dict) else {}
+
+
+def _write(path: Path, record: Record) -> None:
+    with write_atomically(path) as file:
+        file.write(json.dumps(record, indent=1).encode() + b"\n")
+
+
+@contextmanager
+def _locked(path: Path) -> Iterator[None]:
+    """The system drops the lock when the process ends, however it ends."""
+    if sys.platform == "win32":
+        yield
+        return
+    import fcntl
+
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        try:
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise CollinsError("another batch run is writing here", str(path)) from None
+        except OSError:
+            log.info("%s: cannot be locked; start only one run in it at a time", path)
+        yield
+    finally:
+        os.close(descriptor)

@@ -1,0 +1,77 @@
+"""A batch run from start to finish."""
+
+from __future__ import annotations
+
+import os
+import platform
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from collins import __version__
+from collins._batch.directory import Directory, Record, changed_input
+from collins._batch.job import Options, describe_inputs
+from collins._batch.shards import Shard, cut
+from collins._batch.work import parse_shard
+from collins._progress import progress_bar
+from treebank.errors import CollinsError, log
+
+if TYPE_CHECKING:
+    from collins._parser import Parser
+
+
+def run_batch(
+    parser: Parser,
+    paths: list[str],
+    out: Path,
+    options: Options,
+    update: bool = False,
+    jobs: int = 1,
+    scheduler: str | None = None,
+) -> None:
+    if jobs < 1:
+        raise CollinsError(f"jobs must be 1 or more, not {jobs}")
+    for path in paths:
+        if out.resolve().is_relative_to(os.path.realpath(path)):
+            raise CollinsError(f"the output would lie inside the input {path}", str(out))
+    inputs = describe_inputs(paths)
+    directory = Directory(out, options)
+    shards = kept = 0
+
+    def undone() -> Iterator[Shard]:
+        nonlocal shards, kept
+        for shard in cut(paths, options, parser._tags):
+            shards += 1
+            if directory.holds(shard):
+                kept += 1
+            else:
+                yield shard
+
+    if scheduler is None:
+        results = (parse_shard(parser, shard, options, jobs) for shard in undone())
+    else:
+        from collins._batch.cluster import parse_on_cluster
+
+        # Named for the directory, so that a new run replaces what a killed one left on workers.
+        name = f"collins batch {platform.node()}:{out.resolve()}"
+        results = parse_on_cluster(scheduler, name, parser, options, undone())
+    with directory.claim(_settings(parser, options), inputs, update):
+        with closing(results):
+            for parsed in progress_bar(results, "parsing", "shards"):
+                directory.store(parsed)
+        if change := changed_input(inputs, describe_inputs(paths)):
+            raise CollinsError(f"{change} during the run; --update redoes what that affects")
+        totals = directory.finish(shards)
+    earlier = f", {kept} of them from an earlier run" if kept else ""
+    log.info("%s: %d sentences in %d shards%s", out, totals["sentences"], shards, earlier)
+    if totals["fallbacks"]:
+        counts = totals["fallbacks"], totals["sentences"]
+        log.warning("%d of %d sentences had no parse and got a fallback tree", *counts)
+
+
+def _settings(parser: Parser, options: Options) -> Record:
+    """In this order, because the search's digest covers the two before it."""
+    model, search = parser._owner()["model"], parser._identity()
+    return {"collins": __version__, "model": model, "search": search, **asdict(options)}

@@ -1,0 +1,115 @@
+"""Cutting the input into shards of whole sentences, and reading a shard's sentences back.
+
+One process cuts for the whole cluster, so it only counts characters. It looks into a line only
+when a shard is full, to see whether a sentence ends there. Tokenising is left to the workers.
+"""
+
+import hashlib
+import json
+import os
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import groupby
+from typing import NamedTuple
+
+from collins._batch.forms import read_form, with_forms
+from collins._batch.job import Options
+from collins._sentence import Sentence
+from treebank.errors import CollinsError
+from treebank.reader import read_leaves
+
+MAX_OVERRUN = 20_000_000  # the characters by which a shard may grow in search of a sentence's end
+
+
+class Passage(NamedTuple):
+    """Consecutive lines of one file."""
+
+    source: str
+    form: str
+    line: int  # the number of the first
+    start: int  # the characters before it
+    text: str
+
+
+@dataclass(frozen=True)
+class Shard:
+    number: int
+    passages: list[Passage]
+
+    def digest(self) -> str:
+        return hashlib.sha256(json.dumps(self.passages).encode()).hexdigest()
+
+
+def cut(paths: list[str], options: Options, model_tags: frozenset[str]) -> Iterator[Shard]:
+    """The same input always gives the same shards. Small files share one."""
+    size = options.shard_size
+    passages: list[Passage] = []
+    number, room = 0, size
+    for source, form, lines in _files(paths, options, model_tags):
+        first_line, start = 1, 0
+        while taken := _take(lines, room, form, model_tags):
+            text = "\n".join(taken) + "\n"
+            if len(text) > room + MAX_OVERRUN:
+                cause = f"no line ends a sentence in the next {MAX_OVERRUN:,} characters"
+                raise CollinsError(f"{cause}; is --input {form} right?", source, first_line)
+            passages.append(Passage(source, form, first_line, start, text))
+            first_line, start, room = first_line + len(taken), start + len(text), room - len(text)
+            if room <= 0:
+                yield Shard(number, passages)
+                passages, number, room = [], number + 1, size
+    if passages:
+        yield Shard(number, passages)
+
+
+def _take(lines: Iterator[str], room: int, form: str, model_tags: frozenset[str]) -> list[str]:
+    """Lines that fill the room, and then as many as finish the last sentence."""
+    taken = []
+    for line in lines:
+        taken.append(line)
+        room -= len(line) + 1
+        if room <= 0 and (room < -MAX_OVERRUN or _ends_sentence(line, form, model_tags)):
+            break
+    return taken
+
+
+def _ends_sentence(line: str, form: str, model_tags: frozenset[str]) -> bool:
+    """Whether the form's reader carries nothing over from this line to the next."""
+    if form not in ("text", "conll") or not line.strip():
+        return True
+    if form == "conll" or not any(map(str.isalpha, line)):  # "." may go on a list's "1"
+        return False
+    try:
+        *_, last = read_form([line, "x"], form, "", model_tags)
+    except CollinsError:  # the worker will report it, with its place
+        return True
+    return last.line == 2
+
+
+def _files(
+    paths: Iterable[str], options: Options, model_tags: frozenset[str]
+) -> Iterator[tuple[str, str, Iterator[str]]]:
+    """Each file's name, form and lines. Trees are read here, and go on as a line of JSON each."""
+    for path in paths:
+        for file, form, lines in with_forms(path, options.input, options.encoding, model_tags):
+            if form != "trees":
+                yield os.fspath(file), form, lines
+                continue
+            for source, trees in groupby(read_leaves(file, options.encoding), lambda each: each[2]):
+                yield source, form, map(json.dumps, trees)
+
+
+def sentences_of(passage: Passage, model_tags: frozenset[str]) -> Iterator[Sentence]:
+    """With the lines and offsets that they have in the whole file."""
+    lines, before = passage.text.split("\n")[:-1], passage.line - 1
+    if passage.form == "trees":
+        yield from (Sentence(*json.loads(line)) for line in lines)
+        return
+    shift = passage.start if passage.form == "text" else 0  # other forms count within the line
+    try:
+        for sentence in read_form(lines, passage.form, passage.source, model_tags):
+            if shift and sentence.offsets:
+                offsets = [(start + shift, end + shift) for start, end in sentence.offsets]
+                sentence = sentence._replace(start=sentence.start + shift, offsets=offsets)
+            yield sentence._replace(line=sentence.line and sentence.line + before)
+    except CollinsError as error:
+        raise CollinsError(error.cause, error.source, error.line and error.line + before) from None

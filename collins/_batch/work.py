@@ -1,0 +1,59 @@
+"""Turning one shard into the bytes of its output file, here or on a worker."""
+
+from __future__ import annotations
+
+import gzip
+import io
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from collins._batch.job import Options
+from collins._batch.shards import Shard, sentences_of
+from collins._outputs import PAGE_END, PAGE_START, Notes, format_result
+from collins._sentence import Sentence
+
+if TYPE_CHECKING:
+    from collins._parser import Parser
+
+GZIP_LEVEL = 4  # higher ones take twice as long, to save a tenth
+
+
+class Parsed(NamedTuple):
+    number: int
+    input_digest: str
+    content: bytes
+    sources: list[dict[str, Any]]  # for each passage: its file, first line and count of sentences
+    fallbacks: int
+
+
+def parse_shard(parser: Parser, shard: Shard, options: Options, jobs: int = 1) -> Parsed:
+    sources: list[dict[str, Any]] = []
+
+    def sentences() -> Iterator[Sentence]:
+        for passage in shard.passages:
+            source: dict[str, Any] = {"name": passage.source, "line": None, "sentences": 0}
+            sources.append(source)
+            for sentence in sentences_of(passage, parser._tags):
+                source["line"] = source["line"] or sentence.line
+                source["sentences"] += 1
+                if options.retag and sentence.text is None:
+                    sentence = sentence._replace(tags=[None] * len(sentence.words))
+                yield sentence
+
+    texts, fallbacks = [], 0
+    for number, result in enumerate(parser._parse_stream(sentences(), jobs), 1):
+        texts.append(format_result(result, options.output, Notes(number)))
+        fallbacks += result.fallback
+    if options.output == "html":
+        texts = [PAGE_START, *texts, PAGE_END]
+    content = "".join(texts).encode()
+    content = _compress(content) if options.gzip else content
+    return Parsed(shard.number, shard.digest(), content, sources, fallbacks)
+
+
+def _compress(content: bytes) -> bytes:
+    """With no time or operating system in the header, so that every run gives the same bytes."""
+    packed = io.BytesIO()
+    with gzip.GzipFile(mode="wb", compresslevel=GZIP_LEVEL, fileobj=packed, mtime=0) as file:
+        file.write(content)
+    return packed.getvalue()

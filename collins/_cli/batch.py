@@ -1,0 +1,43 @@
+"""Parse a corpus into a directory of shards, here or on a Dask cluster. It can be resumed."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from collins._batch.job import DEFAULT_SHARD_SIZE, Options
+from collins._cli.options import add_encoding, add_parser_options, load_parser
+from collins._inputs import FORMS
+from collins._outputs import OUTPUTS
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("inputs", nargs="+", metavar="INPUT", help="files, directories or zips")
+    parser.add_argument("-o", "--directory", required=True, metavar="DIR", help="where to write")
+    parser.add_argument("--input", choices=FORMS, default="auto", help="the input's form")
+    parser.add_argument("--output", choices=OUTPUTS, default="ptb", help="the output's form")
+    parser.add_argument("--retag", action="store_true", help="ignore the input's tags")
+    parser.add_argument("--gzip", action="store_true", help="compress each shard")
+    parser.add_argument(
+        "--shard-size",
+        type=int,
+        default=DEFAULT_SHARD_SIZE,
+        metavar="N",
+        help="the characters of input in a shard (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--update", action="store_true", help="accept a changed input, model or setting"
+    )
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument("-j", "--jobs", type=int, default=1, metavar="N", help="threads to use")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="parse on this Dask cluster")
+    add_parser_options(parser)
+    add_encoding(parser)
+
+
+def run(args: Namespace) -> None:
+    from collins._batch.run import run_batch
+
+    options = Options(
+        args.input, args.encoding, args.retag, args.output, args.gzip, args.shard_size
+    )
+    out = Path(args.directory)
+    run_batch(load_parser(args), args.inputs, out, options, args.update, args.jobs, args.scheduler)
