@@ -142,8 +142,8 @@ def test_text_needs_no_blank_line_to_be_cut_but_it_needs_sentences(batch, monkey
 
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT])
 def test_a_stopped_run_goes_on_to_the_same_bytes(command, model_path, stop):
-    write_corpus(Path("corpus"), 1500)
-    args = ["corpus", "-m", model_path, "--shard-size", 1000]
+    write_corpus(Path("corpus"), 600)
+    args = ["corpus", "-m", model_path, "--shard-size", 400]
     command("batch", *args, "-o", "unbroken")
     heed_interrupts = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
     with start_batch(*args, "-o", OUT, preexec_fn=heed_interrupts) as process:

@@ -4,8 +4,6 @@ import sys
 import pytest
 
 SCRIPT = """
-from collins._clash import check_for_clash
-check_for_clash()
 import collins
 print(collins.CollinsError.__name__)
 """

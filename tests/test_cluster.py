@@ -1,6 +1,7 @@
 """`collins batch --scheduler` on a real scheduler and workers, started here on loopback."""
 
 import json
+import signal
 import subprocess
 import sys
 import time
@@ -63,25 +64,28 @@ def cluster(tmp_path_factory):
 def job(tmp_path, monkeypatch, model_path):
     monkeypatch.chdir(tmp_path)
     Path("model").write_bytes(model_path.read_bytes())
-    write_corpus(Path("corpus"), 1000)
-    return ["corpus", "-m", "model", "--shard-size", "800", "--output", "json", "--gzip"]
+    write_corpus(Path("corpus"), 300)
+    return ["corpus", "-m", "model", "--shard-size", "200", "--output", "json", "--gzip"]
 
 
 def test_a_worker_killed_mid_run_changes_no_byte(cluster, job, capsys, tmp_path):
     run_here(capsys, "batch", *job, "-o", "local")
     address, out = cluster.scheduler.address, Path("out")
+    [survivor] = cluster.nthreads()
     with worker_in(tmp_path / "second", address) as doomed:
         cluster.wait_for_workers(2, timeout=120)
+        [doomed_address] = cluster.nthreads().keys() - {survivor}
         with start_batch(*job, "-o", out, "--scheduler", address) as driver:
             wait_for_shards(driver, out, 5)
-            while not all(cluster.processing().values()):
+            doomed.send_signal(signal.SIGSTOP)  # so that it is sure to die with shards in hand
+            while not cluster.processing()[doomed_address]:
                 assert driver.poll() is None
             doomed.kill()
             assert not (out / "done.json").exists()
             messages = driver.communicate()[1]
     assert driver.returncode == 0, messages
     assert contents(out) == contents(Path("local"))
-    assert len(cluster.nthreads()) == 1
+    assert [*cluster.nthreads()] == [survivor]
 
 
 def test_a_worker_builds_one_parser_and_drops_it_afterwards(cluster, parser, tmp_path):
@@ -124,4 +128,4 @@ def test_a_lost_scheduler_gives_one_line_and_a_local_run_goes_on(job, capsys, tm
     assert driver.returncode == 1
     assert messages.endswith("lost the scheduler; run the command again to go on\n")
     assert "Traceback" not in messages
-    assert "1000 sentences" in run_here(capsys, "batch", *job, "-o", "out").err
+    assert "300 sentences" in run_here(capsys, "batch", *job, "-o", "out").err

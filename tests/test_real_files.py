@@ -12,6 +12,8 @@ from commands import run_here
 from conftest import run_collins, tagged
 from scoring_cases import right_branching, write_lines
 
+from training.modelfile import load_model
+
 TREES = [
     "(TOP (S (NP (NNS Cafés)) (VP (VBP open))))",
     "(TOP (S (NP (NNP Zoë)) (VP (VBD paid) (NP (# #) (CD 5)))))",
@@ -37,11 +39,12 @@ def command(tmp_path, monkeypatch, capsys):
 
 @pytest.fixture
 def trained(command, tmp_path):
-    """The model's bytes, and the messages."""
+    """What the model learned, without its record of the files; and the messages."""
 
     def train(*args):
         messages = command("train", *args, "-o", "model").err
-        return (tmp_path / "model").read_bytes(), messages
+        model = load_model(tmp_path / "model")
+        return (model.symbols.words, model.events.tolist(), model.times.tolist()), messages
 
     return train
 
@@ -114,6 +117,16 @@ def test_a_damaged_tree_stops_training_at_its_line(command, tmp_path, bad):
     write_lines(tmp_path / "t", [TREES[0], f"(TOP {bad})", TREES[1]])
     assert command("train", "t", "-o", "model", status=1).err.startswith("collins: error: t:2: ")
     assert not (tmp_path / "model").exists()
+
+
+def test_labels_with_no_head_rule_get_one_warning(trained, tmp_path):
+    write_lines(tmp_path / "t", ["(SATZ (NG (N Vögel)) (VG (V fliegen)))"] * 2)
+    write_lines(tmp_path / "rules", ["SATZ left VG", "NG left N", "VG left V"])
+    default, messages = trained("t")
+    [warning] = [line for line in messages.splitlines() if "head rule" in line]
+    assert all(label in warning for label in ("SATZ", "NG", "VG"))
+    ruled, messages = trained("t", "--head-rules", "rules")
+    assert ruled != default and "head rule" not in messages
 
 
 def test_scoring_has_no_buffer_limit_no_nan_and_no_free_root(command, scored, tmp_path):
