@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from collins._incremental import ParserState as ParserState
     from collins._parser import Parser as Parser
     from collins._parser import load as load
+    from collins._result import Dependency as Dependency
+    from collins._result import Phrase as Phrase
     from collins._result import Result as Result
     from collins._score import Score as Score
     from collins._score import score as score
@@ -28,8 +30,10 @@ _HOMES = {
     "CacheStats": "decoding.cache",
     "CollinsError": "treebank.errors",
     "Decision": "collins._explain",
+    "Dependency": "collins._result",
     "Parser": "collins._parser",
     "ParserState": "collins._incremental",
+    "Phrase": "collins._result",
     "Result": "collins._result",
     "Score": "collins._score",
     "load": "collins._parser",

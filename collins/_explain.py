@@ -23,7 +23,7 @@ class Decision(NamedTuple):
 
 def explain(model: Model, tree: Tree) -> list[Decision]:
     """The decisions of a clean tree from the top down. Their costs sum to -logprob."""
-    costs = iter(model.event_costs(model.tree_events(tree)).tolist())
+    costs = iter(abs(model.event_costs(model.tree_events(tree))).tolist())  # -ln 1 is -0.0
 
     # The costs come bottom up: for each phrase its head, right side and left side; then the root.
     def describe(

@@ -21,7 +21,7 @@ class ParserState:
     def __init__(self, parser: Parser, fed: tuple[UserToken, ...], earlier: State | None) -> None:
         self._parser = parser
         self._fed = fed
-        self._encoded: Encoded = parser._encoder.encode(as_sentence(fed, parser._tags))  # type: ignore[arg-type]
+        self._encoded: Encoded = parser._encoder.encode(as_sentence(fed, parser._tags))
         self._state = parser._decoder.advance(earlier, self._encoded.settled_tokens())
 
     @property

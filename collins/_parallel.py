@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 Item = TypeVar("Item")
 Value = TypeVar("Value")
 Key = Callable[[Item], Sequence[Any]]
-Window = list[tuple[list[int], Future[list[Value]]]]  # places in the window, and their values
+Outcomes = dict[int, tuple[Any, Exception | None]]  # by place in a window: a value or an error
 
 WINDOW_PER_JOB = 128
 CHUNK_SIZE = 16
@@ -26,17 +26,16 @@ def ordered_map(
     key: Key[Item],
     would_block: Callable[[], bool] = never,
 ) -> Iterator[Value]:
-    """Like `map`. All values so far come out before a wait for input, or an error in it."""
+    """Like `map`. All values so far come out before a wait for input, or an error."""
     if jobs == 1:
         yield from map(function, items)
         return
     pool = ThreadPoolExecutor(jobs)
-    pending: deque[Window[Value]] = deque()
+    pending: deque[list[Future[Outcomes]]] = deque()
     try:
         for window, must_drain in _windows(items, jobs * WINDOW_PER_JOB, would_block):
             chunks = _chunks([key(item) for item in window], jobs)
-            work = [(chunk, map(function, [window[place] for place in chunk])) for chunk in chunks]
-            pending.append([(chunk, pool.submit(list, values)) for chunk, values in work])
+            pending.append([pool.submit(_apply, function, window, chunk) for chunk in chunks])
             while len(pending) > (0 if must_drain else 2):
                 yield from _in_order(pending.popleft())
     finally:
@@ -74,10 +73,22 @@ def _chunks(keys: list[Sequence[Any]], jobs: int) -> Iterator[list[int]]:
     yield chunk
 
 
-def _in_order(window: Window[Value]) -> list[Value]:
-    values = {
-        place: value
-        for places, future in window
-        for place, value in zip(places, future.result(), strict=True)
-    }
-    return [values[place] for place in range(len(values))]
+def _apply(function: Callable[[Item], Value], window: list[Item], places: list[int]) -> Outcomes:
+    outcomes: Outcomes = {}
+    for place in places:
+        try:
+            outcomes[place] = function(window[place]), None
+        except Exception as error:
+            outcomes[place] = None, error
+    return outcomes
+
+
+def _in_order(chunks: list[Future[Outcomes]]) -> Iterator[Any]:
+    outcomes: Outcomes = {}
+    for chunk in chunks:
+        outcomes |= chunk.result()
+    for place in range(len(outcomes)):
+        value, error = outcomes[place]
+        if error:
+            raise error
+        yield value

@@ -79,6 +79,8 @@ class Parser:
 
     def parse_many(self, sentences: Iterable[Tokens], *, jobs: int = 1) -> Iterator[Result]:
         """Parse a stream of sentences on `jobs` threads, and yield the results in order."""
+        if isinstance(sentences, str):
+            raise CollinsError("parse_many takes sentences; give a string to parse_text")
         return self._parse_stream((as_sentence(each, self._tags) for each in sentences), jobs)
 
     def parse_text(self, text: str, *, jobs: int = 1) -> Iterator[Result]:
@@ -143,8 +145,7 @@ class Parser:
     ) -> Iterator[Result]:
         if jobs < 1:
             raise CollinsError(f"jobs must be 1 or more, not {jobs}")
-        encoded = map(self._encoder.encode, sentences)
-        return ordered_map(self._decode, encoded, jobs, lambda each: each.tokens, would_block)
+        return ordered_map(self.parse, sentences, jobs, lambda each: each.words, would_block)
 
     def _encode(self, tokens: Tokens) -> Encoded:
         return self._encoder.encode(as_sentence(tokens, self._tags))

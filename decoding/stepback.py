@@ -9,7 +9,7 @@ from decoding.constraints import ANY_LABEL, has_label
 from decoding.grammar import Grammar
 from decoding.rules import finish_weight, frame_of, head_weight, join_weight, root_weight, turn_left
 from decoding.tags import BARE_NP, LABEL, LEFTWARD, LEXEME, TAG_CHOICES, UNFINISHED, get
-from training.compiled import Record, inline, steady_kernel
+from training.compiled import Record, brief_kernel, inline
 
 PHRASE_LABEL, START, END, HEAD_WORD = range(4)  # the columns of `chart.phrases`
 
@@ -18,7 +18,7 @@ COVER = np.dtype([("cost", "f8"), ("item", "i8"), ("start", "i8")])
 PIECE_COST = 5.0  # nats, so that a few large pieces beat many small ones
 
 
-@steady_kernel
+@brief_kernel
 def best_root(
     grammar: Grammar, chart: Chart, length: int, label: int, rank: int
 ) -> tuple[int, float]:
@@ -44,7 +44,7 @@ def _may_be_root(grammar: Grammar, tag: int, label: int) -> bool:
     return has_label(grammar, tag, label) and get(tag, LABEL) != grammar.base_np_label
 
 
-@steady_kernel
+@brief_kernel
 def best_covers(grammar: Grammar, chart: Chart, covers: np.ndarray) -> None:
     """Fill in the best cover of each prefix. A word with no item is a piece of last resort."""
     for end in range(1, len(covers)):
@@ -58,7 +58,7 @@ def best_covers(grammar: Grammar, chart: Chart, covers: np.ndarray) -> None:
                     cover.cost, cover.item, cover.start = cost, offer.item, start
 
 
-@steady_kernel
+@brief_kernel
 def step_back(grammar: Grammar, chart: Chart, root: int, position: int) -> tuple[int, float]:
     """Write the phrases and tags under an item that starts at `position`.
 

@@ -50,6 +50,24 @@ def test_threads_and_pickles_give_the_serial_results(parser, sample_trees):
     assert pickle.loads(pickle.dumps(serial)) == serial
 
 
+def test_running_text_is_split_and_keeps_its_offsets(parser):
+    text = "Birds fly.  The cook left."
+    results = list(parser.parse_text(text, jobs=2))
+    assert [result.text for result in results] == ["Birds fly.", "The cook left."]
+    assert [text[start:end] for start, end in results[1].offsets] == ["The", "cook", "left", "."]
+    with pytest.raises(collins.CollinsError, match="parse_text"):
+        parser.parse_many(text)
+
+
+@pytest.mark.parametrize("jobs", [1, 3])
+def test_results_before_a_bad_sentence_all_come_out(parser, sample_trees, jobs):
+    sentences = [tree.tagged() for tree in sample_trees]
+    results = []
+    with pytest.raises(collins.CollinsError, match="Universal"):
+        results.extend(parser.parse_many([*sentences, [("Birds", "NOUN")], *sentences], jobs=jobs))
+    assert results == list(parser.parse_many(sentences))
+
+
 @pytest.mark.parametrize(
     "options", [{"beam": 0}, {"beam": float("nan")}, {"beam": 5, "exact": True}]
 )

@@ -56,23 +56,23 @@ def vectorized(function: Function) -> Function:
     return register_jitable(fastmath={"reassoc", "contract", "nsz", "nnan"}, **OPTIONS)(function)
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Function, nogil: bool = True) -> Function:
     """A compiled function that Python calls. It releases the GIL and is cached on disk."""
     # Numba's cache watches only the kernel's own file, but names its entries after the function.
     function.__qualname__ += "_" + source_digest(function.__module__)
     _kernels.add(function)
     try:
-        return numba.njit(cache=True, nogil=True, **OPTIONS)(function)
+        return numba.njit(cache=True, nogil=nogil, **OPTIONS)(function)
     except RuntimeError:  # there is no directory in which a cache can be written
-        return numba.njit(nogil=True, **OPTIONS)(function)
+        return numba.njit(nogil=nogil, **OPTIONS)(function)
 
 
-def steady_kernel(function: Function) -> Function:
+def steady_kernel(function: Function, nogil: bool = True) -> Function:
     """A kernel whose arguments must have the same types at every call: only the first checks.
 
     Finding the types of a tuple of arrays takes 6 µs, and a sentence needs three such calls.
     """
-    dispatcher: Any = kernel(function)
+    dispatcher: Any = kernel(function, nogil)
     entry_point = None
 
     @wraps(function)
@@ -83,6 +83,11 @@ def steady_kernel(function: Function) -> Function:
         return entry_point(*arguments)
 
     return dispatcher if numba.config.DISABLE_JIT else cast(Function, call)
+
+
+def brief_kernel(function: Function) -> Function:
+    """A steady kernel that keeps the GIL, since winning it back would take longer than it runs."""
+    return steady_kernel(function, nogil=False)
 
 
 def aligned(array: np.ndarray) -> np.ndarray:
