@@ -53,11 +53,11 @@ def run(args: Namespace) -> None:
 
     if args.grammar == args.sentences == STDIN:
         raise CollinsError("the grammar and the sentences cannot both be standard input")
+    gc.set_threshold(1_000_000)  # a derivative is many small objects, with no cycles to find
     grammar = load(args.grammar, start=args.start, normalize=args.normalize, encoding=args.encoding)
     tagged = args.input != "tokens"
     cache_size = 0 if args.no_cache else args.cache_size
     parser = GrammarParser(grammar, tagged=tagged, cache_size=cache_size)
-    gc.set_threshold(1_000_000)  # a derivative is many small objects, with no cycles to find
     tags = frozenset(rule.parent for rule in grammar.rules)
     for words, given, source, line, *_ in read_sentences(
         args.sentences, args.input, args.encoding, tags
