@@ -14,7 +14,7 @@ from decoding.calibration import calibrate
 from training.guide.guide import Guide
 from training.guide.learning import train_network
 from training.model import Corpus, Model, Origin, count_events, model_tree, symbols_of
-from training.tagger_learning import train_tagger
+from training.tagger_learning import guessed_tags, train_tagger
 from treebank.clean import clean
 from treebank.errors import CollinsError, log
 from treebank.files import PathLike
@@ -39,6 +39,7 @@ class Recipe:
     encoding: str | None = None
     skip_bad: bool = False
     licence: str | None = None
+    guess_tags: bool = False  # the guide learns from the tagger's tags; for the bundled model
 
     def __post_init__(self) -> None:
         if not isinstance(self.licence, str | None):
@@ -80,7 +81,7 @@ def fit(paths: Paths, recipe: Recipe) -> Model:
         if recipe.guide and len(trees) < MIN_TREES_FOR_GUIDE:
             log.info("leaving out the guide, which needs %d trees", MIN_TREES_FOR_GUIDE)
         elif recipe.guide:
-            model.guide = _train_guide(model, trees, dev)
+            model.guide = _train_guide(model, trees, dev, recipe.guess_tags)
     model.origin = Origin(corpora, dev_corpora if model.guide else (), recipe.licence)
     return model
 
@@ -128,12 +129,17 @@ def _corpus_name(path: PathLike) -> str:
     return full.name
 
 
-def _train_guide(model: Model, trees: list[Tree], dev: list[Tree]) -> Guide:
+def _train_guide(model: Model, trees: list[Tree], dev: list[Tree], guess_tags: bool) -> Guide:
     """With no dev trees a slice is held out, from the counts that the guide is tuned with too."""
     if not dev:
         every = max(HELD_OUT_EVERY, len(trees) // MAX_HELD_OUT)
         dev, trees = trees[::every], [tree for index, tree in enumerate(trees) if index % every]
         model = count_events(trees, model.symbols, model.head_rules, model.distance)
+    if guess_tags:
+        guesses = guessed_tags([tree.tagged() for tree in trees], model.symbols)
+        for tree, tags in zip(trees, guesses, strict=True):
+            for leaf, tag in zip(tree.leaves(), tags, strict=True):
+                leaf.label = tag  # all counting is done, so only the guide sees this
     network, true_logits = train_network(
         trees, dev, model.symbols, lambda epochs: progress_bar(epochs, "guide", "epochs")
     )

@@ -19,6 +19,9 @@ from hypothesis import strategies as st
 
 import collins
 from training.archive import ARRAY_TYPES, PREAMBLE, Archive, Format, pack, read_archive
+from training.guide.examples import ROLES
+from training.guide.inputs import table_size
+from training.guide.network import Network, Sizes, shapes
 from training.model import MAX_HEAD_PAIRS
 from training.modelfile import EVENT_FIELDS, MAX_GUIDE_WEIGHT, MODEL_FORMAT, from_archive
 from training.probabilities import HEAD_EVENT, MODIFIER_EVENT, ROOT_EVENT, count_table
@@ -105,12 +108,12 @@ def test_bounds_checks_reach_the_functions_that_kernels_call(bench):
     """Each of these reads just past a view, and so still inside memory that the test owns."""
     parser = bench.load(bench.copy())
     decoder, tagger = parser._decoder, parser._model.tagger
-    for table in ("traits", "parents"):
-        whole = decoder.grammar
-        decoder.grammar = whole._replace(**{table: getattr(whole, table)[:1]})
+    whole = decoder.grammar
+    network = whole.network._replace(mixing=whole.network.mixing[:1])
+    for cut in ({"traits": whole.traits[:1]}, {"parents": whole.parents[:1]}, {"network": network}):
+        decoder.grammar = whole._replace(**cut)
         with pytest.raises(IndexError):
             parser.kbest(SENTENCE, 1)
-        decoder.grammar = whole
     with pytest.raises(IndexError):
         tagger.choices(np.zeros((200, 1), np.int32)[100:105], 2, 4)
 
@@ -227,6 +230,20 @@ def test_a_guide_weight_out_of_range_is_refused(bench, weight):
     archive = bench.copy()
     archive.header["guide"]["weight"] = weight
     assert "is malformed" in bench.refusal(archive)
+
+
+@pytest.mark.parametrize(
+    ("local", "words", "cause"), [(4097, 0, "out of range"), (4096, 15_000, "1 GB")]
+)
+def test_a_small_file_cannot_ask_for_a_huge_guide(bench, local, words, cause):
+    archive = without_networks(bench.copy())
+    archive.header["words"] += [f"word {number}" for number in range(words)]
+    symbols = from_archive(archive).symbols
+    layout = shapes(Sizes(1, local, 1, 1, 1), table_size(symbols), ROLES * symbols.first_tag)
+    for name, shape in zip(Network._fields, layout, strict=True):
+        archive.arrays[f"guide.{name}"] = np.zeros(shape, "<f2")
+    archive.header["guide"] = bench.sound.header["guide"]
+    assert cause in bench.refusal(archive)
 
 
 @settings(max_examples=25)

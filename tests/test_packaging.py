@@ -16,5 +16,7 @@ def test_a_wheel_works_outside_the_checkout(tmp_path, model_path):
     assert subprocess.check_output(where, text=True, **options).startswith(str(site))
     run_collins("train", SAMPLE / "train", "-o", "m", **options)
     assert (tmp_path / "m").read_bytes() == model_path.read_bytes()
+    parsed = run_collins("parse", stdin="She left.", **options)
+    assert parsed.stdout == "(TOP (S (NP (PRP She)) (VP (VBD left)) (. .)))\n"
     assert (site / "bin" / "collins").exists()
     assert (site / "collins" / "py.typed").exists()

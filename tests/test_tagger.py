@@ -9,8 +9,9 @@ from hypothesis import strategies as st
 import collins
 from collins._sentence import Sentence
 from decoding.tokens import as_records
-from training.symbols import directed_quotes, word_key
+from training.symbols import Symbols, directed_quotes, word_key
 from training.tagger_features import WINDOW
+from training.tagger_learning import guessed_tags
 from treebank.interop import as_tree
 from treebank.scoring import BracketScore
 
@@ -36,6 +37,11 @@ def any_parser(any_model_path):
     return collins.load(any_model_path)
 
 
+@pytest.fixture(scope="module")
+def uncached(any_model_path):
+    return collins.load(any_model_path, cache_size=0)
+
+
 def test_bare_words_get_their_tags_and_the_tagged_tree(parser):
     words, tags = ["The", "cook", "mended", "a", "net", "."], ["DT", "NN", "VBD", "DT", "NN", "."]
     assert str(parser.parse(bare(words))) == str(parser.parse(Sentence(words, tags)))
@@ -48,6 +54,13 @@ def test_an_unseen_word_is_tagged_by_its_spelling(tmp_path):
     trained = train_on(tmp_path, trees + [f"(X (CD {n * 37}))" for n in range(30)])
     for word, tag in {"zeshly": "RB", "zeshing": "VBG", "Zesh": "NNP", "98765": "CD"}.items():
         assert list(trained.parse(bare([word])).tags) == [tag]
+
+
+def test_a_guessed_tag_is_never_learnt_from_its_own_sentence():
+    sentences = [[("only", "B")]] * 4 + [[("often", "A")]] * 8 + [[("also", "C")]] * 8
+    guesses = list(guessed_tags(sentences, Symbols([], ["A", "B", "C"], ["also", "often", "only"])))
+    assert ["B"] not in guesses[:4]
+    assert guesses[4:] == [["A"]] * 8 + [["C"]] * 8
 
 
 def test_the_parser_overrules_the_tagger_on_evidence_past_its_window(tmp_path):
@@ -86,6 +99,15 @@ def test_later_words_never_change_a_settled_token(parser, tokens):
         settled = parser._encode(sentence_of(tokens[:length])).settled_tokens()
         assert settled == whole[: len(settled)]
         assert len(settled) >= length - WINDOW
+
+
+@given(st.lists(TOKENS, min_size=1, max_size=8))
+def test_word_by_word_and_cached_parses_equal_a_fresh_one(any_parser, uncached, tokens):
+    state = any_parser.start()
+    for length, token in enumerate(tokens, 1):
+        state, fresh = state.feed(token), uncached.parse(tokens[:length])
+        for result in (state.finish(), any_parser.parse(tokens[:length])):
+            assert (str(result), result.score) == (str(fresh), fresh.score)
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,7 @@ import numpy as np
 
 from training.archive import Archive, Format, malformed, read_archive, serialize, write_archive
 from training.guide.guide import Guide
+from training.guide.network import WINDOW
 from training.model import Corpus, Model, Origin
 from training.probabilities import EVENT, HEAD_EVENT, ROOT_EVENT
 from training.symbols import UNSEEN_PHRASE, Symbols
@@ -24,6 +25,7 @@ LABEL = re.compile(r"[^\s()\ud800-\udfff]+", re.ASCII)  # what a tree can be wri
 
 # Within these no sum in the guide overflows. A cost of NaN would defeat Dijkstra's order.
 MAX_GUIDE_WIDTH, MAX_GUIDE_WEIGHT = 4096, 256
+MAX_GUIDE_TABLE = 1 << 28  # numbers, when the decoder applies the first layer to every embedding
 
 
 def save_model(model: Model, path: PathLike) -> None:
@@ -98,6 +100,8 @@ def _guide(settings: Any, arrays: dict[str, np.ndarray], symbols: Symbols) -> Gu
     largest = max(guide.weight, *(float(abs(matrix).max()) for matrix in guide.network))
     if largest > MAX_GUIDE_WEIGHT or max(guide.network.sizes()) > MAX_GUIDE_WIDTH:
         raise ValueError("the guide's weights or widths are out of range")
+    if len(guide.network.embeddings) * WINDOW * guide.network.sizes().local > MAX_GUIDE_TABLE:
+        raise ValueError("the guide would take over 1 GB of memory")
     return guide
 
 

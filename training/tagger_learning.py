@@ -1,7 +1,8 @@
-"""Training the tagger by AdaGrad, with features dropped at random so that spelling counts too."""
+"""Training the tagger by AdaGrad. Words and features are hidden at random, so spelling counts."""
 
 import zlib
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import pairwise
 from math import exp, sqrt
 
 import numpy as np
@@ -10,7 +11,7 @@ from training.compiled import inline, kernel
 from training.smoothing import fingerprint
 from training.symbols import UNKNOWN_WORD, Symbols
 from training.tagger import UNIT, Tagger, add_up, best_of
-from training.tagger_features import FEATURES, TAG, WINDOW, find_features, word_clues
+from training.tagger_features import CLUES, FEATURES, TAG, WINDOW, find_features, word_clues
 
 EPOCHS, LEARNING_RATE, DROPOUT = 7, 0.35, 0.25
 SMALLEST_ERROR = 0.01  # a token that is this near certain of its tag teaches nothing
@@ -18,6 +19,9 @@ SMALLEST_WEIGHT = 2  # in units; leaving out smaller ones halves the file
 NEGLIGIBLE = 8.0  # nats below the best tag, where exp is not worth its time
 COMMON_SHARE = 0.05  # of a word's tokens, for a tag to count as one of its common ones
 MIN_BUCKET_BITS, MAX_BUCKET_BITS = 12, 17
+FOLDS = 5
+IDENTITY = [CLUES.index(name) for name in ("WORD", "USUAL_TAG", "SEEN_TAGS")]
+UNKNOWN = 1  # as a clue: no tag has this number, and margins are 0
 
 
 def train_tagger(
@@ -38,15 +42,33 @@ def train_tagger(
     weights = np.zeros((1 << bits, len(symbols.tags)), np.float32)
     squares = np.full(len(weights), 1.0, np.float32)
     work = np.empty(len(FEATURES), np.int64), np.empty(len(symbols.tags), np.float32)
+    identities, hiding = clues[:, IDENTITY], _chance_of_hiding(clues)
     rng = np.random.default_rng(0)
     for epoch in progress(range(EPOCHS)):
         rng.shuffle(order)
+        hidden = rng.random(len(words)) < hiding
+        clues[:, IDENTITY] = np.where(hidden[:, None], UNKNOWN, identities)
         rate = LEARNING_RATE * (1 - epoch / EPOCHS)
         _epoch(weights, squares, clues, tags, order, symbols.first_tag, epoch, rate, DROPOUT, *work)
     weights *= (1 - DROPOUT) / UNIT  # in parsing, no feature is dropped
     steps = weights.round(out=weights).clip(-127, 127, out=weights).astype(np.int8)
     steps[abs(steps) < SMALLEST_WEIGHT] = 0
     return Tagger(steps, lexicon)
+
+
+def guessed_tags(
+    sentences: Sequence[Sequence[tuple[str, str]]], symbols: Symbols
+) -> Iterator[list[str]]:
+    """Each sentence's tags from a tagger that saw neither it nor, mostly, its document."""
+    margin = [[0] * len(CLUES)] * WINDOW
+    for start, end in pairwise(len(sentences) * fold // FOLDS for fold in range(FOLDS + 1)):
+        tagger = train_tagger([*sentences[:start], *sentences[end:]], symbols)
+        lexicon = tagger.lexicon.tolist()
+        for sentence in sentences[start:end]:
+            rows = [word_clues(word, symbols, lexicon) for word, _ in sentence]
+            clues = np.array(margin + rows + margin, np.int32)
+            tags, _ = tagger.choices(clues, symbols.first_tag, 1)
+            yield [symbols.labels[tag] for tag in tags[:, 0]]
 
 
 def _numbered(
@@ -69,8 +91,14 @@ def _lexicon(words: np.ndarray, tags: np.ndarray, symbols: Symbols) -> np.ndarra
     common = counts > COMMON_SHARE * counts.sum(axis=1, keepdims=True)
     codes = [zlib.crc32(row.tobytes()) >> 1 for row in common]
     lexicon = np.stack([symbols.first_tag + counts.argmax(axis=1), codes], axis=1).astype(np.int32)
-    lexicon[UNKNOWN_WORD] = 1  # no tag, and no margin
+    lexicon[UNKNOWN_WORD] = UNKNOWN
     return lexicon
+
+
+def _chance_of_hiding(clues: np.ndarray) -> np.ndarray:
+    """A word seen n times passes for an unseen one once in n + 1."""
+    _, words, counts = np.unique(clues[:, IDENTITY[0]], return_inverse=True, return_counts=True)
+    return 1 / (counts[words] + 1)
 
 
 @kernel
