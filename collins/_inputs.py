@@ -8,7 +8,6 @@ from itertools import chain
 from collins._detect import are_columns, detect_form
 from collins._sentence import Sentence, from_text
 from collins._splitter import split_lines
-from collins._splitter import split_text as split_text
 from collins._tagged import read_conll, read_tagged, read_tokens
 from collins._tokenizer import tokenize
 from treebank.clean import EMPTY_TAG
@@ -55,30 +54,55 @@ def read_sentences(
     path: PathLike, form: str, encoding: str | None, model_tags: frozenset[str]
 ) -> Iterator[Sentence]:
     """The sentences of a file, a directory or standard input."""
+    for file, found, lines in with_forms(path, form, encoding, model_tags):
+        if lines is None:
+            yield from (Sentence(*leaves) for leaves in read_leaves(file, encoding))
+        else:
+            yield from read_form(lines, found, source_name(file), model_tags)
+
+
+def read_form(
+    lines: Iterable[str], form: str, source: str, model_tags: frozenset[str]
+) -> Iterator[Sentence]:
+    return _READERS[form][0](lines, source, model_tags)
+
+
+def with_forms(
+    path: PathLike, form: str, encoding: str | None, model_tags: frozenset[str]
+) -> Iterator[tuple[PathLike, str, Iterator[str] | None]]:
+    """Each file under the path with its form and lines. A treebank comes whole, without lines."""
     files = files_under(path)
     if form == "auto" and files != [path] and _holds_trees(path, encoding, model_tags):
         form = _announce("trees", path)
     if form == "trees":
-        yield from (Sentence(*leaves) for leaves in read_leaves(path, encoding))
+        yield path, form, None
         return
     if not files:
         log.warning("%s: holds no files", source_name(path))
+    announced = None
     for file in files:
-        yield from _read_file(file, form, encoding, model_tags)
+        found, lines = _with_form(file, form, encoding, model_tags)
+        if form == "auto" and found not in (announced, None):
+            announced = _announce(found, file)
+        if found:
+            yield file, found, lines
 
 
-def _read_file(
+def _with_form(
     file: PathLike, form: str, encoding: str | None, model_tags: frozenset[str]
-) -> Iterator[Sentence]:
+) -> tuple[str | None, Iterator[str]]:
+    """A file's form, or None if it has no line to tell it by, and its lines."""
     lines = read_lines(file, encoding)
-    if form in ("auto", "tagged"):  # tags may come in columns too
-        sample, is_whole = _sample(lines, file)
-        lines = iter(sample) if is_whole else chain(sample, lines)
-        if form == "auto" and sample:
-            form = _announce(detect_form(sample, model_tags, is_whole), file)
-        elif not sample or are_columns([line for line in sample if line.strip()], model_tags):
-            form = "conll"
-    return _READERS[form][0](lines, source_name(file), model_tags)
+    if form not in ("auto", "tagged"):
+        return form, lines
+    sample, is_whole = _sample(lines, file)
+    lines = iter(sample) if is_whole else chain(sample, lines)
+    if not sample:
+        return None, lines
+    if form == "auto":
+        return detect_form(sample, model_tags, is_whole), lines
+    in_columns = are_columns([line for line in sample if line.strip()], model_tags)
+    return "conll" if in_columns else form, lines
 
 
 def _holds_trees(folder: PathLike, encoding: str | None, model_tags: frozenset[str]) -> bool:

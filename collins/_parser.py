@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from math import inf
 from typing import TYPE_CHECKING, Any
 
@@ -12,11 +12,11 @@ from collins._constraints import Span, label_id, required_spans
 from collins._encoder import Encoded, Encoder
 from collins._explain import Decision, explain
 from collins._incremental import ParserState
-from collins._inputs import split_text
-from collins._parallel import never, ordered_map
+from collins._parallel import ordered_map
 from collins._result import Result
 from collins._sentence import Sentence, Tokens, as_sentence
 from collins._settings import BUNDLED_MODEL, DEFAULT_CACHE_SIZE, Settings
+from collins._splitter import split_text
 from decoding import cachefile
 from decoding.cache import CacheStats
 from decoding.decoder import Decoder
@@ -140,12 +140,10 @@ class Parser:
         parts = __version__, self._owner(), self._decoder.searches
         return hashlib.sha256(repr(parts).encode()).hexdigest()
 
-    def _parse_stream(
-        self, sentences: Iterable[Sentence], jobs: int, would_block: Callable[[], bool] = never
-    ) -> Iterator[Result]:
+    def _parse_stream(self, sentences: Iterable[Sentence], jobs: int) -> Iterator[Result]:
         if jobs < 1:
             raise CollinsError(f"jobs must be 1 or more, not {jobs}")
-        return ordered_map(self.parse, sentences, jobs, lambda each: each.words, would_block)
+        return ordered_map(self.parse, sentences, jobs, lambda each: each.words)
 
     def _encode(self, tokens: Tokens) -> Encoded:
         return self._encoder.encode(as_sentence(tokens, self._tags))

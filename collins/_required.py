@@ -14,6 +14,7 @@ SPAN = re.compile(r"([0-9]{1,9}):([0-9]{1,9})(?::(.+))?")
 
 
 class Task(NamedTuple):
+    number: int  # from 1
     sentence: Sentence
     spans: list[Span]
 
@@ -36,11 +37,12 @@ def with_spans(
             raise CollinsError(f"has no line for sentence {number}", source)
         try:
             spans = _spans(line.split()) if line else shared if sentence.words else []
-            required_spans(parser._model, spans, root, len(sentence.words))
+            if spans:
+                required_spans(parser._model, spans, root, len(sentence.words))
         except CollinsError as error:
             place = (source, number) if path else (sentence.source, sentence.line)
             raise CollinsError(error.cause, *place) from None
-        yield Task(sentence, spans)
+        yield Task(number, sentence, spans)
     if any(line.strip() for line in lines):
         raise CollinsError(f"has more lines than the {number} sentences", source)
 

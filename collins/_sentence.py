@@ -17,6 +17,10 @@ class Sentence(NamedTuple):
     start: int = 0  # where that text starts in the whole input, in characters
     offsets: Sequence[tuple[int, int]] | None = None  # each word's place in the whole input
 
+    def without_given_tags(self) -> "Sentence":
+        """The tokeniser's tags stay: it alone can see which way a quote faces."""
+        return self._replace(tags=[None] * len(self.words)) if self.text is None else self
+
 
 # A string to tokenise, or words, each alone or with its tag.
 Tokens = str | Iterable[str | tuple[str, str | None]] | Sentence

@@ -19,7 +19,7 @@ from training.compiled import Record, aligned, inline, vectorized
 from training.guide.examples import BARE_WORD, FINISHED, MODIFIER, ROLES, TAKES_LEFT, TAKES_RIGHT
 from training.guide.inputs import FIRST_LABEL_ROW, LOOKAHEAD
 from training.guide.loops import span_gate
-from training.guide.network import WINDOW, Network
+from training.guide.network import WINDOW, Network, one_thread
 
 MAX_LOGIT = 8.0
 FINISH_SHARE = 0.5
@@ -44,7 +44,8 @@ NO_WEIGHTS = Weights._make([np.zeros((1, 2), np.float32)] * len(Weights._fields)
 def prepare(network: Network) -> Weights:
     """The first layer is most of the network, and linear in each embedding: so look it up."""
     embeddings, local, *others = network
-    effects = embeddings @ np.hstack(np.vsplit(local[:-1], WINDOW))
+    with one_thread():
+        effects = embeddings @ np.hstack(np.vsplit(local[:-1], WINDOW))
     return Weights(effects, *map(aligned, (local[-1:], *others)))
 
 

@@ -22,6 +22,7 @@ WORD_FIELDS = struct.Struct("=4i")
 CLUE_FIELDS = struct.Struct(f"={len(CLUES)}i")
 REMEMBERED_TOKENS = 1 << 16
 TAG_FIELDS = np.dtype([(name, TOKEN[name]) for name in ("tags", "costs")])
+ONE_TAG = struct.Struct(f"=h{TAG_FIELDS.itemsize - 2}x")  # those fields for a tag at no cost
 
 
 def word_part(model: Model, word: str) -> bytes:
@@ -37,9 +38,7 @@ def tag_parts(tags: np.ndarray, costs: np.ndarray) -> list[bytes]:
 
 
 def tagged_token(model: Model, word: str, tag: str) -> Token:
-    tags = np.zeros((1, TAG_CHOICES), np.int16)
-    tags[0, 0] = model.tag_id(word, tag)
-    return word_part(model, word) + tag_parts(tags, np.zeros(tags.shape))[0]
+    return word_part(model, word) + ONE_TAG.pack(model.tag_id(word, tag))
 
 
 class TokenTagger:

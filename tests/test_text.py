@@ -8,8 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from nltk.tokenize import NLTKWordTokenizer
 
-from collins._inputs import split_text
-from collins._splitter import LONGEST_RUN
+from collins._splitter import LONGEST_RUN, split_text
 from collins._tokenizer import tokenize
 from treebank.reader import read_leaves
 

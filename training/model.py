@@ -76,7 +76,9 @@ class Model:
 
     def known_tag(self, tag: str) -> str | None:
         """The treebank's spelling of a tag, or None if it has no such tag."""
-        spellings = (tag, escape(tag), tag.upper())
+        if tag in self.symbols.tag_ids:
+            return tag
+        spellings = (escape(tag), tag.upper())
         return next((name for name in spellings if name in self.symbols.tag_ids), None)
 
     def tag_id(self, word: str, tag: str) -> int:

@@ -34,6 +34,8 @@ WHOLE_WORDS = {
 
 def plain_spelling(word: str) -> str:
     """One spelling for the ways in which treebanks and users write a word."""
+    if word.isascii() and word.isalnum():
+        return word
     word = WHOLE_WORDS.get(word, word)
     if not word.isascii():
         word = unicodedata.normalize("NFC", word).translate(ASCII_CHARACTERS)

@@ -12,8 +12,8 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
 
-from collins._batch.forms import read_form, with_forms
 from collins._batch.job import Options
+from collins._inputs import read_form, with_forms
 from collins._sentence import Sentence
 from treebank.errors import CollinsError
 from treebank.reader import read_leaves
@@ -91,7 +91,7 @@ def _files(
     """Each file's name, form and lines. Trees are read here, and go on as a line of JSON each."""
     for path in paths:
         for file, form, lines in with_forms(path, options.input, options.encoding, model_tags):
-            if form != "trees":
+            if lines is not None and form != "trees":
                 yield os.fspath(file), form, lines
                 continue
             for source, trees in groupby(read_leaves(file, options.encoding), lambda each: each[2]):

@@ -36,9 +36,7 @@ def parse_shard(parser: Parser, shard: Shard, options: Options, jobs: int = 1) -
             for sentence in sentences_of(passage, parser._tags):
                 source["line"] = source["line"] or sentence.line
                 source["sentences"] += 1
-                if options.retag and sentence.text is None:
-                    sentence = sentence._replace(tags=[None] * len(sentence.words))
-                yield sentence
+                yield sentence.without_given_tags() if options.retag else sentence
 
     texts, fallbacks = [], 0
     for number, result in enumerate(parser._parse_stream(sentences(), jobs), 1):

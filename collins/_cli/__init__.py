@@ -57,7 +57,7 @@ def _argument_parser() -> argparse.ArgumentParser:
 
 
 def _prepare_process() -> None:
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are too small to share out
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # we use one, and others take time to start
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", newline="\n")
     handler = logging.StreamHandler()

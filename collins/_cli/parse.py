@@ -6,7 +6,7 @@ import shutil
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from collins._cli.options import add_encoding, add_parser_options, load_parser
 from collins._inputs import FORMS, read_sentences, stdin_is_idle
@@ -18,9 +18,15 @@ from treebank.files import STDIN
 
 if TYPE_CHECKING:
     from collins._parser import Parser
+    from collins._required import Task
     from collins._result import Result
 
 FALLBACKS_NAMED = 3
+
+
+class Answer(NamedTuple):
+    text: str  # all that is written for a sentence
+    fallback_place: str | None  # its file and line, if it had no parse
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -63,10 +69,10 @@ def run(args: Namespace) -> None:
     if STDIN in files and sys.stdin.isatty():
         log.info("reading what you type; Ctrl-D ends")
     with kept_cache(parser, args.cache):
-        groups = _parse(parser, _sentences(parser, files, args), files, args)
+        answers = _answers(parser, files, args)
         if not sys.stdout.isatty():
-            groups = progress_bar(groups, "parsing", "sentences")
-        _write(parser, groups, args, flush=STDIN in files)
+            answers = progress_bar(answers, "parsing", "sentences")
+        _write(answers, args, flush=STDIN in files)
     if args.stats:
         log.info("%s", format_stats(parser.cache_stats()))
 
@@ -87,49 +93,54 @@ def _check_flags(args: Namespace, files: list[str]) -> None:
 def _sentences(parser: Parser, files: list[str], args: Namespace) -> Iterator[Sentence]:
     for file in files:
         for sentence in read_sentences(file, args.input, args.encoding, parser._tags):
-            if args.retag and sentence.text is None:
-                sentence = sentence._replace(tags=[None] * len(sentence.words))
-            yield sentence
+            yield sentence.without_given_tags() if args.retag else sentence
 
 
-def _parse(
-    parser: Parser, sentences: Iterator[Sentence], files: list[str], args: Namespace
-) -> Iterable[list[Result]]:
-    """Each sentence's results."""
+def _answers(parser: Parser, files: list[str], args: Namespace) -> Iterable[Answer]:
     from collins._parallel import ordered_map
     from collins._required import with_spans
+
+    steered = _is_steered(args)
+    width = shutil.get_terminal_size().columns if sys.stdout.isatty() else None
+
+    def answer(task: Task) -> Answer:
+        if steered:
+            results = parser.kbest(task.sentence, args.kbest or 1, spans=task.spans, root=args.root)
+        else:
+            results = [parser.parse(task.sentence)]
+        place = f"{task.sentence.source}:{task.sentence.line}" if results[0].fallback else None
+        return Answer(_format(parser, results, Notes(task.number, width=width), args), place)
 
     def would_block() -> bool:
         return STDIN in files and stdin_is_idle()
 
-    if not _is_steered(args):
-        return ([result] for result in parser._parse_stream(sentences, args.jobs, would_block))
-    return ordered_map(
-        lambda task: parser.kbest(task.sentence, args.kbest or 1, spans=task.spans, root=args.root),
-        with_spans(parser, sentences, args.span, args.spans, args.root),
-        args.jobs,
-        lambda task: task.sentence.words,
-        would_block,
-    )
+    tasks = with_spans(parser, _sentences(parser, files, args), args.span, args.spans, args.root)
+    return ordered_map(answer, tasks, args.jobs, lambda task: task.sentence.words, would_block)
 
 
-def _write(parser: Parser, groups: Iterable[list[Result]], args: Namespace, flush: bool) -> None:
+def _format(parser: Parser, results: list[Result], notes: Notes, args: Namespace) -> str:
+    text = ""
+    for rank, result in enumerate(results, 1):
+        if args.kbest:
+            notes = notes._replace(rank=rank)
+        if args.explain:
+            notes = notes._replace(decisions=parser.explain(result) if result.words else [])
+        text += format_result(result, args.output, notes)
+    return text + "\n" if args.kbest and args.output == "ptb" and results[0].words else text
+
+
+def _write(answers: Iterable[Answer], args: Namespace, flush: bool) -> None:
     write, number, fallbacks, places = sys.stdout.write, 0, 0, []
-    width = shutil.get_terminal_size().columns if sys.stdout.isatty() else None
     if args.output == "html":
         write(PAGE_START)
-    for number, results in enumerate(groups, 1):
-        for rank, result in enumerate(results, 1):
-            decisions = (parser.explain(result) if result.words else []) if args.explain else None
-            notes = Notes(number, args.kbest and rank, decisions, width)
-            write(format_result(result, args.output, notes))
-        if args.kbest and args.output == "ptb" and result.words:
-            write("\n")
+    for text, fallback_place in answers:
+        write(text)
         if flush:
             sys.stdout.flush()
-        fallbacks += result.fallback
-        if result.fallback and fallbacks <= FALLBACKS_NAMED:
-            places.append(f"{result._sentence.source}:{result._sentence.line}")
+        number += 1
+        fallbacks += bool(fallback_place)
+        if fallback_place and fallbacks <= FALLBACKS_NAMED:
+            places.append(fallback_place)
     if args.output == "html":
         write(PAGE_END)
     if not number:

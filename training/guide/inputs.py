@@ -1,7 +1,7 @@
 """What the guide sees of a token: four rows of its embedding table."""
 
-import re
 import zlib
+from itertools import groupby
 
 from training.symbols import Symbols, plain_spelling
 
@@ -35,10 +35,15 @@ def word_rows(symbols: Symbols, word: str) -> tuple[int, int, int]:
 
 def _shape(word: str) -> str:
     """ "McCoy-3" is "XxXx": kinds of character, without repeats, up to four."""
-    kinds = (
-        "X" if c.isupper() else "x" if c.isalpha() else "9" if c.isdigit() else c for c in word
-    )
-    return re.sub(r"(.)\1+", r"\1", "".join(kinds))[:4]
+    if word.islower() and word.isalpha():
+        return "x"
+    return "".join([kind for kind, _ in groupby(word, _kind)][:4])
+
+
+def _kind(character: str) -> str:
+    if character.isupper():
+        return "X"
+    return "x" if character.isalpha() else "9" if character.isdigit() else character
 
 
 def _bucket(text: str, buckets: int) -> int:

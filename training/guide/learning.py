@@ -18,7 +18,7 @@ from training.guide.inputs import (
     word_rows,
 )
 from training.guide.loops import adam_step
-from training.guide.network import Network, Sizes, random_network
+from training.guide.network import Network, Sizes, one_thread, random_network
 from training.symbols import Symbols
 from treebank.errors import CollinsError
 from treebank.tree import Tree
@@ -39,9 +39,10 @@ def train_network(
 ) -> tuple[Network, np.ndarray]:
     """A network for transformed trees, and the logit that it gives each true held-out role."""
     examples, held_out_examples = _examples(trees, symbols), _examples(held_out, symbols)
-    network = as_stored(_fit(examples, held_out_examples, symbols, progress))
-    outcomes = (forward(network, network, batch) for batch in _batches(held_out_examples))
-    return network, np.concatenate([outcome.target_logits for outcome in outcomes])
+    with one_thread():
+        network = as_stored(_fit(examples, held_out_examples, symbols, progress))
+        outcomes = (forward(network, network, batch) for batch in _batches(held_out_examples))
+        return network, np.concatenate([outcome.target_logits for outcome in outcomes])
 
 
 def _examples(trees: Sequence[Tree], symbols: Symbols) -> list[Example]:

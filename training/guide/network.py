@@ -12,9 +12,11 @@ no later token, so a span is read LOOKAHEAD rows after its first and last tokens
 each matrix is its bias.
 """
 
+from contextlib import AbstractContextManager
 from typing import NamedTuple
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 WINDOW = 5
 MAX_SPAN = 24  # longer spans share a length vector
@@ -47,6 +49,11 @@ class Network(NamedTuple):
             self.mixing.shape[1],
             self.lengths.shape[1],
         )
+
+
+def one_thread() -> AbstractContextManager[object]:
+    """For matrix products, which round differently when they are shared among threads."""
+    return threadpool_limits(1, "blas")
 
 
 def shapes(sizes: Sizes, table_size: int, outputs: int) -> list[tuple[int, int]]:
