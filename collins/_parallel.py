@@ -1,18 +1,20 @@
-"""Mapping a function that releases the GIL over a stream, on several threads, in order."""
+"""Mapping a function over a stream, on several workers, in order."""
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 from typing import Any, TypeVar
+
+from collins._workers import outcome, worker_pool
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
 Key = Callable[[Item], Sequence[Any]]
-Outcomes = dict[int, tuple[Any, Exception | None]]  # by place in a window: a value or an error
+Chunk = tuple[list[int], Future]  # places in a window, and the outcomes for their items
 
-WINDOW_PER_JOB = 128
-CHUNK_SIZE = 16
-SHARED_PREFIX = 3  # items whose keys start with this much in common go to one thread
+WINDOW_PER_JOB = 256
+CHUNK_SIZE = 96
+SHARED_PREFIX = 3  # items whose keys start with this much in common go to one worker
 
 
 def never() -> bool:
@@ -25,21 +27,23 @@ def ordered_map(
     jobs: int,
     key: Key[Item],
     would_block: Callable[[], bool] = never,
+    fork: bool = False,
 ) -> Iterator[Value]:
     """Like `map`. All values so far come out before a wait for input, or an error."""
     if jobs == 1:
         yield from map(function, items)
         return
-    pool = ThreadPoolExecutor(jobs)
-    pending: deque[list[Future[Outcomes]]] = deque()
-    try:
+    pending: deque[list[Chunk]] = deque()
+
+    def outcomes(chunk: list[Item]) -> list[Any]:
+        return [outcome(function, item) for item in chunk]
+
+    with worker_pool(outcomes, jobs, fork) as submit:
         for window, must_drain in _windows(items, jobs * WINDOW_PER_JOB, would_block):
             chunks = _chunks([key(item) for item in window], jobs)
-            pending.append([pool.submit(_apply, function, window, chunk) for chunk in chunks])
+            pending.append([(each, submit([window[at] for at in each])) for each in chunks])
             while len(pending) > (0 if must_drain else 2):
                 yield from _in_order(pending.popleft())
-    finally:
-        pool.shutdown(cancel_futures=True)
 
 
 def _windows(
@@ -60,12 +64,13 @@ def _windows(
 
 
 def _chunks(keys: list[Sequence[Any]], jobs: int) -> Iterator[list[int]]:
-    """The places of sorted keys, cut where prefixes differ or a thread has its whole share."""
+    """The places of sorted keys, cut where prefixes differ or a worker has its whole share."""
+    share = len(keys) / jobs
     chunk: list[int] = []
     for place in sorted(range(len(keys)), key=keys.__getitem__):  # type: ignore[arg-type]
-        if len(chunk) >= CHUNK_SIZE and (
-            keys[place][:SHARED_PREFIX] != keys[chunk[-1]][:SHARED_PREFIX]
-            or len(chunk) * jobs >= len(keys)
+        if len(chunk) >= share or (
+            len(chunk) >= CHUNK_SIZE
+            and keys[place][:SHARED_PREFIX] != keys[chunk[-1]][:SHARED_PREFIX]
         ):
             yield chunk
             chunk = []
@@ -73,20 +78,10 @@ def _chunks(keys: list[Sequence[Any]], jobs: int) -> Iterator[list[int]]:
     yield chunk
 
 
-def _apply(function: Callable[[Item], Value], window: list[Item], places: list[int]) -> Outcomes:
-    outcomes: Outcomes = {}
-    for place in places:
-        try:
-            outcomes[place] = function(window[place]), None
-        except Exception as error:
-            outcomes[place] = None, error
-    return outcomes
-
-
-def _in_order(chunks: list[Future[Outcomes]]) -> Iterator[Any]:
-    outcomes: Outcomes = {}
-    for chunk in chunks:
-        outcomes |= chunk.result()
+def _in_order(chunks: list[Chunk]) -> Iterator[Any]:
+    outcomes: dict[int, tuple[Any, Exception | None]] = {}
+    for places, future in chunks:
+        outcomes.update(zip(places, future.result(), strict=True))
     for place in range(len(outcomes)):
         value, error = outcomes[place]
         if error:

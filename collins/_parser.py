@@ -17,6 +17,7 @@ from collins._result import Result
 from collins._sentence import Sentence, Tokens, as_sentence
 from collins._settings import BUNDLED_MODEL, DEFAULT_CACHE_SIZE, Settings
 from collins._splitter import split_text
+from collins._workers import CAN_FORK
 from decoding import cachefile
 from decoding.cache import CacheStats
 from decoding.decoder import Decoder
@@ -139,6 +140,14 @@ class Parser:
         """A digest of everything that decides this parser's results."""
         parts = __version__, self._owner(), self._decoder.searches
         return hashlib.sha256(repr(parts).encode()).hexdigest()
+
+    def _ready_to_fork(self, jobs: int) -> bool:
+        """If processes can do the jobs, load the kernels for them all and share out the cache."""
+        if jobs == 1 or not CAN_FORK:
+            return False
+        self.parse([("a", None if self._model.tagger else min(self._tags))])
+        self._decoder.cache.capacity //= jobs
+        return True
 
     def _parse_stream(self, sentences: Iterable[Sentence], jobs: int) -> Iterator[Result]:
         if jobs < 1:

@@ -17,13 +17,14 @@ from treebank.tree import Tree
 
 WEIGHTS = (0.13, 0.18, 0.25)  # F1 is flat across these, and a few held-out trees tell it roughly
 CLOSED_SHARE = 0.021  # of the true roles
+MAX_THRESHOLD = -5.0  # a guide from a large treebank is surer, and need not close so many
 
 
 def calibrate(
     model: Model, network: Network, true_logits: np.ndarray, trees: Sequence[Tree]
 ) -> Guide:
     """The threshold closes a set share of the true roles, and the weight gives the best F1."""
-    threshold = round(float(np.quantile(true_logits, CLOSED_SHARE)), 1)
+    threshold = min(round(float(np.quantile(true_logits, CLOSED_SHARE)), 1), MAX_THRESHOLD)
     guides = [Guide(network, weight, threshold) for weight in WEIGHTS]
     return max(guides, key=lambda guide: _f1(replace(model, guide=guide), trees))
 

@@ -26,7 +26,8 @@ settings.load_profile("seeded")
 def run_collins(*args, stdin="", **options):
     """Run the command in a process of its own, as a user would."""
     command = [sys.executable, "-m", "collins", *map(str, args)]
-    return subprocess.run(command, input=stdin, capture_output=True, encoding="utf-8", **options)
+    options["input" if isinstance(stdin, str) else "stdin"] = stdin
+    return subprocess.run(command, capture_output=True, encoding="utf-8", **options)
 
 
 def tagged(text):

@@ -18,7 +18,7 @@ from hypothesis import strategies as st
 from scoring_cases import damaged, write_lines
 
 from collins import CollinsError, __version__
-from collins._batch import run, shards
+from collins._batch import run, shards, work
 from collins._batch.job import Options
 from collins._inputs import read_sentences
 
@@ -140,13 +140,14 @@ def test_text_needs_no_blank_line_to_be_cut_but_it_needs_sentences(batch, monkey
     assert "corpus:1: no line ends a sentence" in batch("--input=text", "--update", status=1)
 
 
+@pytest.mark.parametrize("jobs", [1, 2])
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT])
-def test_a_stopped_run_goes_on_to_the_same_bytes(command, model_path, stop):
+def test_a_stopped_run_goes_on_to_the_same_bytes(command, model_path, stop, jobs):
     write_corpus(Path("corpus"), 600)
     args = ["corpus", "-m", model_path, "--shard-size", 400]
     command("batch", *args, "-o", "unbroken")
     heed_interrupts = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
-    with start_batch(*args, "-o", OUT, preexec_fn=heed_interrupts) as process:
+    with start_batch(*args, "-o", OUT, "-j", jobs, preexec_fn=heed_interrupts) as process:
         wait_for_shards(process, OUT, 3)
         process.send_signal(signal.SIGSTOP)
         try:
@@ -247,11 +248,11 @@ def test_another_list_of_inputs_is_noticed(command, model_path, inputs, change):
 
 
 def test_an_input_that_changes_during_the_run_is_noticed(batch, monkeypatch):
-    def meddle(*args, parse_shard=run.parse_shard):
+    def meddle(*args, parse_shard=work.parse_shard, **options):
         write_corpus(Path("corpus"), 9)
-        return parse_shard(*args)
+        return parse_shard(*args, **options)
 
-    monkeypatch.setattr(run, "parse_shard", meddle)
+    monkeypatch.setattr(work, "parse_shard", meddle)
     assert "the input corpus has changed during the run" in batch(status=1)
     assert not (OUT / "done.json").exists()
 

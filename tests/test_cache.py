@@ -127,10 +127,10 @@ def test_threads_share_a_cache_that_is_always_evicting(any_model_path):
 
 
 def test_sentences_with_one_prefix_meet_in_one_chunk():
-    keys = [(stem, 0, 0, ending) for ending in range(10) for stem in range(20)]
+    keys = [(stem, 0, 0, ending) for ending in range(10) for stem in range(40)]
     chunks = list(_chunks(keys, jobs=2))
     assert len(chunks) > 2
-    assert sum(len({keys[place][0] for place in chunk}) for chunk in chunks) == 20
+    assert sum(len({keys[place][0] for place in chunk}) for chunk in chunks) == 40
 
 
 @pytest.fixture

@@ -14,6 +14,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.caching import FunctionCache
 from numba.extending import register_jitable
 
 from treebank.errors import log
@@ -44,6 +45,16 @@ class _CompileNotice(event.Listener):
 event.register("numba:compile", _CompileNotice())
 
 
+class _QuickCache(FunctionCache):
+    """Loads a kernel without first setting up Numba's compiler, which is a third of start-up."""
+
+    CHECKED_WITH = ("0.68.",)  # this leans on Numba's insides, so other versions go the usual way
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)
+
+
 def inline(function: Function) -> Function:
     """A function that kernels call, and that is compiled into them."""
     _compiled_modules.add(function.__module__)
@@ -62,9 +73,12 @@ def kernel(function: Function, nogil: bool = True) -> Function:
     function.__qualname__ += "_" + source_digest(function.__module__)
     _kernels.add(function)
     try:
-        return numba.njit(cache=True, nogil=nogil, **OPTIONS)(function)
+        dispatcher = numba.njit(cache=True, nogil=nogil, **OPTIONS)(function)
     except RuntimeError:  # there is no directory in which a cache can be written
         return numba.njit(nogil=nogil, **OPTIONS)(function)
+    if numba.__version__.startswith(_QuickCache.CHECKED_WITH) and not numba.config.DISABLE_JIT:
+        dispatcher._cache = _QuickCache(function)
+    return dispatcher
 
 
 def steady_kernel(function: Function, nogil: bool = True) -> Function:

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 from collins._batch.job import Options
 from collins._batch.shards import Shard
-from collins._batch.work import Parsed, parse_shard
+from collins._batch.work import SHARDS_PER_JOB, Parsed, parse_shard
 from treebank.errors import CollinsError, log
 
 try:
@@ -25,7 +25,6 @@ except ImportError:
 if TYPE_CHECKING:
     from collins._parser import Parser
 
-SHARDS_PER_THREAD = 3  # one at work and others on their way, so that no worker waits for us
 PATIENCE = 2  # the seconds between looks at how many workers there are
 
 
@@ -97,7 +96,7 @@ def _keep_busy(
         if had_workers and not threads:
             log.info("waiting for workers to join the scheduler")
         had_workers = bool(threads)
-        room = SHARDS_PER_THREAD * max(threads, 1) - len(pending)
+        room = SHARDS_PER_JOB * max(threads, 1) - len(pending)
         for shard in islice(shards, max(room, 0)):
             task = partial(_parse_on_worker, name, shard, options)
             pending.add(client.submit(task, pure=False))

@@ -5,8 +5,9 @@ from __future__ import annotations
 import os
 import platform
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import AbstractContextManager, closing, nullcontext
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -14,7 +15,7 @@ from collins import __version__
 from collins._batch.directory import Directory, Record, changed_input
 from collins._batch.job import Options, describe_inputs
 from collins._batch.shards import Shard, cut
-from collins._batch.work import parse_shard
+from collins._batch.work import ShardParser, local_workers
 from collins._progress import progress_bar
 from treebank.errors import CollinsError, log
 
@@ -49,16 +50,10 @@ def run_batch(
             else:
                 yield shard
 
-    if scheduler is None:
-        results = (parse_shard(parser, shard, options, jobs) for shard in undone())
-    else:
-        from collins._batch.cluster import parse_on_cluster
-
-        # Named for the directory, so that a new run replaces what a killed one left on workers.
-        name = f"collins batch {platform.node()}:{out.resolve()}"
-        results = parse_on_cluster(scheduler, name, parser, options, undone())
-    with directory.claim(_settings(parser, options), inputs, update):
-        with closing(results):
+    # Workers come first, so that no forked one inherits the directory's lock.
+    workers = _workers(parser, out, options, jobs, scheduler)
+    with workers as parse, directory.claim(_settings(parser, options), inputs, update):
+        with closing(parse(undone())) as results:
             for parsed in progress_bar(results, "parsing", "shards"):
                 directory.store(parsed)
         if change := changed_input(inputs, describe_inputs(paths)):
@@ -69,6 +64,18 @@ def run_batch(
     if totals["fallbacks"]:
         counts = totals["fallbacks"], totals["sentences"]
         log.warning("%d of %d sentences had no parse and got a fallback tree", *counts)
+
+
+def _workers(
+    parser: Parser, out: Path, options: Options, jobs: int, scheduler: str | None
+) -> AbstractContextManager[ShardParser]:
+    if scheduler is None:
+        return local_workers(parser, options, jobs)
+    from collins._batch.cluster import parse_on_cluster
+
+    # Named for the directory, so that a new run replaces what a killed one left on workers.
+    name = f"collins batch {platform.node()}:{out.resolve()}"
+    return nullcontext(partial(parse_on_cluster, scheduler, name, parser, options))
 
 
 def _settings(parser: Parser, options: Options) -> Record:

@@ -4,18 +4,25 @@ from __future__ import annotations
 
 import gzip
 import io
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import Future
+from contextlib import contextmanager
+from functools import partial
+from itertools import islice
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from collins._batch.job import Options
 from collins._batch.shards import Shard, sentences_of
 from collins._outputs import PAGE_END, PAGE_START, Notes, format_result
 from collins._sentence import Sentence
+from collins._workers import worker_pool
 
 if TYPE_CHECKING:
     from collins._parser import Parser
 
 GZIP_LEVEL = 4  # higher ones take twice as long, to save a tenth
+SHARDS_PER_JOB = 3  # one at work and others on their way, so that no worker waits for us
 
 
 class Parsed(NamedTuple):
@@ -26,7 +33,10 @@ class Parsed(NamedTuple):
     fallbacks: int
 
 
-def parse_shard(parser: Parser, shard: Shard, options: Options, jobs: int = 1) -> Parsed:
+ShardParser = Callable[[Iterator[Shard]], Generator[Parsed, None, None]]
+
+
+def parse_shard(parser: Parser, shard: Shard, options: Options) -> Parsed:
     sources: list[dict[str, Any]] = []
 
     def sentences() -> Iterator[Sentence]:
@@ -39,7 +49,7 @@ def parse_shard(parser: Parser, shard: Shard, options: Options, jobs: int = 1) -
                 yield sentence.without_given_tags() if options.retag else sentence
 
     texts, fallbacks = [], 0
-    for number, result in enumerate(parser._parse_stream(sentences(), jobs), 1):
+    for number, result in enumerate(map(parser.parse, sentences()), 1):
         texts.append(format_result(result, options.output, Notes(number)))
         fallbacks += result.fallback
     if options.output == "html":
@@ -47,6 +57,24 @@ def parse_shard(parser: Parser, shard: Shard, options: Options, jobs: int = 1) -
     content = "".join(texts).encode()
     content = _compress(content) if options.gzip else content
     return Parsed(shard.number, shard.digest(), content, sources, fallbacks)
+
+
+@contextmanager
+def local_workers(parser: Parser, options: Options, jobs: int) -> Iterator[ShardParser]:
+    """Gives a function that parses shards on this machine, each job a shard at a time."""
+    parse = partial(parse_shard, parser, options=options)
+    if jobs == 1:
+        yield lambda shards: (parse(shard) for shard in shards)
+        return
+    with worker_pool(parse, jobs, parser._ready_to_fork(jobs)) as submit:
+        yield lambda shards: _in_order(map(submit, shards), ahead=SHARDS_PER_JOB * jobs)
+
+
+def _in_order(futures: Iterator[Future[Parsed]], ahead: int) -> Generator[Parsed, None, None]:
+    pending = deque(islice(futures, ahead))
+    while pending:
+        yield pending.popleft().result()
+        pending.extend(islice(futures, 1))
 
 
 def _compress(content: bytes) -> bytes:

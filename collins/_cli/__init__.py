@@ -4,6 +4,8 @@ Those modules import the rest of the package inside `run`, so a command loads on
 """
 
 import argparse
+import atexit
+import gc
 import io
 import logging
 import os
@@ -58,6 +60,9 @@ def _argument_parser() -> argparse.ArgumentParser:
 
 def _prepare_process() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # we use one, and others take time to start
+    # We make many small objects and few cycles. Looking for some would slow start-up and exit.
+    gc.set_threshold(1_000_000)
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", newline="\n")
     handler = logging.StreamHandler()

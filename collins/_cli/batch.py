@@ -27,7 +27,7 @@ def configure(parser: ArgumentParser) -> None:
         "--update", action="store_true", help="accept a changed input, model or setting"
     )
     where = parser.add_mutually_exclusive_group()
-    where.add_argument("-j", "--jobs", type=int, default=1, metavar="N", help="threads to use")
+    where.add_argument("-j", "--jobs", type=int, default=1, metavar="N", help="cores to use")
     where.add_argument("--scheduler", metavar="ADDRESS", help="parse on this Dask cluster")
     add_parser_options(parser)
     add_encoding(parser)

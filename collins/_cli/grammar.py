@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 from argparse import ArgumentParser, Namespace
 from decimal import Decimal
 from math import inf
@@ -53,7 +52,6 @@ def run(args: Namespace) -> None:
 
     if args.grammar == args.sentences == STDIN:
         raise CollinsError("the grammar and the sentences cannot both be standard input")
-    gc.set_threshold(1_000_000)  # a derivative is many small objects, with no cycles to find
     grammar = load(args.grammar, start=args.start, normalize=args.normalize, encoding=args.encoding)
     tagged = args.input != "tokens"
     cache_size = 0 if args.no_cache else args.cache_size

@@ -47,7 +47,7 @@ def configure(parser: ArgumentParser) -> None:
         help="require a constituent over these tokens, counted from 0; may be repeated",
     )
     spans.add_argument("--spans", metavar="FILE", help="such spans, in a line for each sentence")
-    add("-j", "--jobs", type=_positive, default=1, metavar="N", help="threads to use")
+    add("-j", "--jobs", type=_positive, default=1, metavar="N", help="cores to use")
     add_parser_options(parser)
     add("--cache", metavar="FILE", help="keep the prefix cache in this file between runs")
     add("--stats", action="store_true", help="say what the prefix cache saved")
@@ -115,7 +115,11 @@ def _answers(parser: Parser, files: list[str], args: Namespace) -> Iterable[Answ
         return STDIN in files and stdin_is_idle()
 
     tasks = with_spans(parser, _sentences(parser, files, args), args.span, args.spans, args.root)
-    return ordered_map(answer, tasks, args.jobs, lambda task: task.sentence.words, would_block)
+    needs_one_cache = args.cache or args.stats
+    fork = not needs_one_cache and parser._ready_to_fork(args.jobs)
+    return ordered_map(
+        answer, tasks, args.jobs, lambda task: task.sentence.words, would_block, fork
+    )
 
 
 def _format(parser: Parser, results: list[Result], notes: Notes, args: Namespace) -> str:

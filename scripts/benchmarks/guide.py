@@ -2,9 +2,10 @@
 
 import time
 from pathlib import Path
+from statistics import median
 
 import collins
-from benchmarks.harness import COLLINS, Bench, median_run, print_table, tagged_line
+from benchmarks.harness import COLLINS, Bench, median_run, print_table, tagged_line, timed
 from benchmarks.opennlp import compare_with_opennlp
 from treebank.writer import format_tree
 
@@ -14,8 +15,9 @@ SHORT, LONG = range(24, 27), range(225, 276)  # words
 def run(bench: Bench) -> None:
     model, training = bench.train("wsj-sample")
     compare_with_opennlp(bench, model, training)
-    _two_jobs(bench, model)
-    _lengths(bench, _craft(bench))
+    craft_model = _craft(bench)
+    _two_jobs(bench, craft_model)
+    _lengths(bench, craft_model)
 
 
 def _two_jobs(bench: Bench, model: Path) -> None:
@@ -23,9 +25,9 @@ def _two_jobs(bench: Bench, model: Path) -> None:
     large = bench.write("large.tagged", map(tagged_line, bench.trees("craft/train")))
     command = [*COLLINS, "parse", "-m", model, "--input", "tagged"]
     start = median_run(command, bench.one_sentence()).seconds
-    one, two = (median_run([*command, large, "--jobs", n], cores=2, runs=3) for n in "12")
-    ratio = (one.seconds - start) / (two.seconds - start)
-    same = "the same" if one.output == two.output else "DIFFERENT"
+    pairs = [[timed([*command, large, "--jobs", n], cores=2) for n in "12"] for _ in range(5)]
+    ratio = median((one.seconds - start) / (two.seconds - start) for one, two in pairs)
+    same = "the same" if all(one.output == two.output for one, two in pairs) else "DIFFERENT"
     print(f"`--jobs 2` is {ratio:.2f} times as fast as one job, with {same} output.\n")
 
 

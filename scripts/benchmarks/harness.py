@@ -14,6 +14,7 @@ from treebank.clean import clean
 from treebank.reader import read_treebank
 from treebank.scoring import score_treebanks
 from treebank.tree import Tree
+from treebank.writer import escape
 
 COLLINS = (sys.executable, "-m", "collins")
 Command = Sequence[str | Path]
@@ -62,7 +63,8 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
 
 
 def tagged_line(tree: Tree) -> str:
-    return " ".join(map("/".join, tree.tagged()))
+    """A few of craft's words hold a thin space, which would split them."""
+    return " ".join(f"{escape(word)}/{tag}" for word, tag in tree.tagged())
 
 
 class Bench:
@@ -92,7 +94,7 @@ class Bench:
     def tokens(self, corpus: str) -> Path:
         """The dev sentences as lines of bare tokens."""
         trees = self.trees(f"{corpus}/dev")
-        lines = (" ".join(word for word, _ in tree.tagged()) for tree in trees)
+        lines = (" ".join(escape(word) for word, _ in tree.tagged()) for tree in trees)
         return self.write(f"{corpus}.tokens", lines)
 
     def once(self, product: Path, command: Command) -> Run:
