@@ -9,7 +9,7 @@ from training.model import Model
 
 DEFAULT_BEAM = 6.0
 RETRIES = ((3.0, 3.0), (7.0, inf))  # nats added to the beam, and logits taken off the threshold
-MAX_WORK = 1_000_000_000
+MAX_WORK = 400_000_000  # twice what plain Model 1 takes for 400 words
 TAG_WEIGHT = 1.5
 
 
