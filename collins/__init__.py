@@ -1,6 +1,6 @@
 """A constituency parser that trains on a CPU: Collins Model 1, parsed with derivatives.
 
-`docs/api.md` lists what is public. Names load on first use, so that importing is quick.
+`docs/reference.md` lists what is public. Names load on first use, so that importing is quick.
 """
 
 from importlib import import_module

@@ -1,4 +1,4 @@
-"""Writing results, in each form that `--output` names. `docs/input-output.md` gives the layouts."""
+"""Writing results, in each form that `--output` names. `docs/parsing.md` gives the layouts."""
 
 from __future__ import annotations
 

@@ -17,10 +17,7 @@ from decoding.results import Decoding, as_fallback
 from decoding.tokens import Tokens
 from decoding.uf_grammar import F, Model1, U, lexemes, uf_grammar
 from training.model import Model
-from training.probabilities import (
-    LEFT_SIDE,
-    RIGHT_SIDE,
-)
+from training.probabilities import LEFT_SIDE, RIGHT_SIDE
 from treebank.brackets import Bracket
 from treebank.errors import CollinsError, log
 from treebank.transforms import PENN_LABELS

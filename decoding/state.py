@@ -70,18 +70,16 @@ class Workspace:
             state = state.parent if held < state.first else None
         self.length = 0  # until `derive` says what the chart holds
         for state in reversed(missing):  # a child overwrites its parent from where they part
-            ends = [
-                start + len(part) for start, part in zip(state.starts, state.parts, strict=True)
-            ]
-            if any(end > len(view) for end, view in zip(ends, self._views, strict=True)):
-                self._grow(
-                    Room(state.length, max(map(int.__floordiv__, ends[2:4], self._sizes[2:4])))
-                )
-            for view, start, end, part in zip(
-                self._views, state.starts, ends, state.parts, strict=True
-            ):
-                view[start:end] = part
+            self._paste(state)
         return wanted
+
+    def _paste(self, state: State) -> None:
+        ends = [start + len(part) for start, part in zip(state.starts, state.parts, strict=True)]
+        if any(end > len(view) for end, view in zip(ends, self._views, strict=True)):
+            _, _, items, offers, _ = map(int.__floordiv__, ends, self._sizes)
+            self._grow(Room(state.length, max(items, offers)))
+        for view, start, part in zip(self._views, state.starts, state.parts, strict=True):
+            view[start : start + len(part)] = part
 
     def work_up_to(self, column: int) -> int:
         return self.chart.columns.item(column)[-1]

@@ -99,3 +99,9 @@ def test_depth_meets_no_recursion_limit():
     text = "(TOP " + "(S " * 5000 + "(NN a)" + ")" * 5001
     tree = transforms.to_model_tree(clean(parse_tree(text)), RULES)
     assert format_tree(transforms.to_penn_tree(tree)) == text
+
+
+def test_an_empty_head_table_is_pointed_out(tmp_path, caplog):
+    (tmp_path / "rules").write_text("# nothing yet\n")
+    assert "NP" not in HeadRules.read(tmp_path / "rules")
+    assert "holds no rules" in caplog.text

@@ -11,7 +11,7 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from treebank.errors import CollinsError
+from treebank.errors import CollinsError, log
 from treebank.files import PathLike, read_lines, source_name
 from treebank.tree import Tree
 
@@ -49,7 +49,10 @@ class HeadRules:
 
     @staticmethod
     def read(path: PathLike) -> HeadRules:
-        return HeadRules(read_lines(path), source_name(path))
+        rules = HeadRules(read_lines(path), source_name(path))
+        if not rules.lines:
+            log.warning("%s: holds no rules, so each phrase's head is its first child", path)
+        return rules
 
     def _add(self, parent: str, from_left: bool, groups: list[str]) -> None:
         self._defaults[parent] = Claim(UNLISTED, from_left)

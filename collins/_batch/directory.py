@@ -131,9 +131,8 @@ class Directory:
 
 def _is_job(job: Record) -> bool:
     try:
-        names = [each["name"] + each["sha256"] for each in job["inputs"]] + [
-            *job["settings"].keys()
-        ]
+        names = [each["name"] + each["sha256"] for each in job["inputs"]]
+        names += job["settings"].keys()
         return job["format"] == FORMAT and all(isinstance(name, str) for name in names)
     except (KeyError, TypeError, AttributeError):
         return False

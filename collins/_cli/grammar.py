@@ -7,8 +7,7 @@ from decimal import Decimal
 from math import inf
 from typing import TYPE_CHECKING, Any
 
-from collins._cli.options import _byte_count, add_encoding
-from collins._settings import DEFAULT_CACHE_SIZE
+from collins._cli.options import add_cache_options, add_encoding, cache_size
 from treebank.errors import CollinsError, log
 from treebank.files import STDIN
 
@@ -33,15 +32,7 @@ def configure(parser: ArgumentParser) -> None:
     output.add_argument("--count", action="store_true", help="write the number of parses")
     output.add_argument("--no-weights", action="store_true", help="write the trees alone")
     parser.add_argument("--trace", action="store_true", help="show the grammar after each word")
-    cache = parser.add_mutually_exclusive_group()
-    cache.add_argument(
-        "--cache-size",
-        type=_byte_count,
-        default=DEFAULT_CACHE_SIZE,
-        metavar="BYTES",
-        help=f"the bound on kept derivatives (default: {DEFAULT_CACHE_SIZE >> 20}M)",
-    )
-    cache.add_argument("--no-cache", action="store_true", help="keep no derivatives")
+    add_cache_options(parser)
     parser.add_argument("--stats", action="store_true", help="report what the cache saved")
     add_encoding(parser)
 
@@ -54,8 +45,7 @@ def run(args: Namespace) -> None:
         raise CollinsError("the grammar and the sentences cannot both be standard input")
     grammar = load(args.grammar, start=args.start, normalize=args.normalize, encoding=args.encoding)
     tagged = args.input != "tokens"
-    cache_size = 0 if args.no_cache else args.cache_size
-    parser = GrammarParser(grammar, tagged=tagged, cache_size=cache_size)
+    parser = GrammarParser(grammar, tagged=tagged, cache_size=cache_size(args))
     tags = frozenset(rule.parent for rule in grammar.rules)
     for words, given, source, line, *_ in read_sentences(
         args.sentences, args.input, args.encoding, tags

@@ -26,6 +26,10 @@ def add_parser_options(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--engine", choices=ENGINES, default=ENGINES[0], help="reference is exact, in plain Python"
     )
+    add_cache_options(parser)
+
+
+def add_cache_options(parser: ArgumentParser) -> None:
     cache = parser.add_mutually_exclusive_group()
     cache.add_argument(
         "--cache-size",
@@ -44,6 +48,10 @@ def _byte_count(text: str) -> int:
     return int(float(match[1]) * 1024 ** " KMG".index(match[2] or " "))
 
 
+def cache_size(args: Namespace) -> int:
+    return 0 if args.no_cache else args.cache_size
+
+
 def load_parser(args: Namespace) -> Parser:
     from collins._parser import load
 
@@ -53,5 +61,5 @@ def load_parser(args: Namespace) -> Parser:
         exact=args.exact,
         guide=not args.no_guide,
         engine=args.engine,
-        cache_size=0 if args.no_cache else args.cache_size,
+        cache_size=cache_size(args),
     )

@@ -8,7 +8,7 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
-from collins._cli.options import add_encoding, add_parser_options, load_parser
+from collins._cli.options import add_encoding, add_parser_options, cache_size, load_parser
 from collins._inputs import FORMS, read_sentences, stdin_is_idle
 from collins._outputs import OUTPUTS, PAGE_END, PAGE_START, Notes, format_result
 from collins._progress import progress_bar
@@ -82,7 +82,7 @@ def _is_steered(args: Namespace) -> bool:
 
 
 def _check_flags(args: Namespace, files: list[str]) -> None:
-    if args.cache and (args.no_cache or not args.cache_size):
+    if args.cache and not cache_size(args):
         raise CollinsError("--cache needs the prefix cache, which another flag turns off")
     if (args.cache or args.stats) and _is_steered(args):
         log.warning("--kbest, --root and required spans do not use the prefix cache")

@@ -4,6 +4,7 @@ import shutil
 from pathlib import Path
 
 from benchmarks.harness import COLLINS, Bench, Run, print_table, timed
+from treebank.writer import escape
 
 COPIES = 10
 # Each copy's sentences open with a word of their own, or the prefix cache would answer them.
@@ -12,13 +13,14 @@ SHARD_SIZE = 100_000  # a tenth of the default, since this input is small for a 
 
 
 def run(bench: Bench) -> None:
-    model, _ = bench.train("wsj-sample")
-    sentences = [tree.tagged() for tree in bench.trees("craft/dev")]
+    model, _ = bench.train("craft")
+    trees = bench.trees("craft/dev")
+    sentences = [[(escape(word), tag) for word, tag in tree.tagged()] for tree in trees]
     copies = [[(word, "RB"), *each] for word in OPENERS.split() for each in sentences]
     tagged = [" ".join(map("/".join, each)) for each in copies]
     inputs = bench.write("once", tagged[: len(sentences)]), bench.write("tenfold", tagged)
     parse = [*COLLINS, "parse", "-m", model, "--input", "tagged"]
-    timed(parse, bench.write("warm-up.tagged", ["Birds/NNS fly/VBP"]))
+    timed(parse, bench.one_sentence())
     print_table(
         ["", "Once, s", "Ten times, s", "Ratio", "Once, MB", "Ten times, MB"],
         [

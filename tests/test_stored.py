@@ -1,0 +1,50 @@
+"""What an earlier release wrote still opens, and means the same."""
+
+import json
+import shutil
+
+import pytest
+from batch_cases import contents
+from commands import run_here
+from conftest import ROOT
+
+import collins
+from collins._batch import run
+from collins.grammars import GrammarParser, load
+
+
+@pytest.fixture(autouse=True)
+def stored(tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(ROOT / "tests" / "stored" / "format-1", tmp_path / "copy"))
+
+
+@pytest.mark.parametrize("warm", [False, True])
+def test_a_model_and_its_cache_give_the_stored_results(warm):
+    parser = collins.load("sample.model")
+    if warm:
+        parser.load_cache("sample.cache")
+    with open("results.jsonl") as file:
+        for record in map(json.loads, file):
+            result = parser.parse(record["text"])
+            assert str(result) == record["tree"]
+            assert result.logprob == pytest.approx(record["logprob"])
+            assert result.score == pytest.approx(record["score"], abs=1e-3)
+    assert parser.cache_stats().repeats == 3 * warm
+
+
+def test_a_batch_directory_is_taken_up_again(capsys, monkeypatch, tmp_path):
+    """A job belongs to one version of the parser, so this one passes for that one."""
+    folder = tmp_path / "copy" / "batch"
+    before = contents(folder)
+    monkeypatch.setattr(run, "_settings", lambda *_: json.loads(before["job.json"])["settings"])
+    (folder / "part-000001.mrg").unlink()
+    flags = ["-m", "sample.model", "--input", "lines", "--shard-size", 40]
+    printed = run_here(capsys, "batch", "sentences.txt", "-o", "batch", *flags)
+    assert "2 shards, 1 of them from an earlier run" in printed.err
+    assert contents(folder) == before
+
+
+def test_an_induced_grammar_parses_unseen_words():
+    parse = GrammarParser(load("sample.gr")).parse(["The", "zebra", "snorkelled", "."])
+    assert str(parse) == "(TOP (S (NP (DT The) (NN zebra)) (VP (VBD snorkelled)) (. .)))"
+    assert parse.cost == pytest.approx(14.71311, abs=1e-5)
