@@ -1,6 +1,7 @@
 """The prefix cache on the command line: keeping it in a file, and saying what it saved."""
 
 import itertools
+import math
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,6 +18,7 @@ def kept_cache(parser: Parser, path: str | None) -> Iterator[None]:
     if path is None:
         yield
         return
+    parser._decoder.cache.credit = math.inf  # later runs may want any sentence's columns
     if os.path.exists(path):
         _load(parser, path)
     elif not path or not os.path.isdir(os.path.dirname(path) or "."):

@@ -1,7 +1,8 @@
 """A sentence on its way into the parser."""
 
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from contextlib import suppress
+from typing import Any, NamedTuple
 
 from collins._tokenizer import Token, punctuation_tags, tokenize
 from treebank.errors import CollinsError
@@ -34,8 +35,26 @@ def as_sentence(tokens: Tokens, model_tags: frozenset[str]) -> Sentence:
         return from_text(tokens, tokenize(tokens, model_tags), model_tags)
     if isinstance(tokens, bytes) or not isinstance(tokens, Iterable):
         raise CollinsError(f"a sentence is a string or a list, not {type(tokens).__name__}")
+    items = list(tokens)
+    return within_limits(_plain_sentence(items) or _checked_sentence(items))
+
+
+def _plain_sentence(items: list[Any]) -> Sentence | None:
+    """The usual cases, checked in bulk: all words, or all pairs of strings, and none blank."""
+    kinds = set(map(type, items))
+    with suppress(TypeError, ValueError):
+        if kinds == {str} and all(map(str.strip, items)):
+            return Sentence(items, [None] * len(items))
+        if kinds == {tuple}:
+            words, tags = zip(*items, strict=True)
+            if all(map(str.strip, words + tags)):
+                return Sentence(list(words), list(tags))
+    return None
+
+
+def _checked_sentence(items: list[Any]) -> Sentence:
     words, tags = [], []
-    for index, token in enumerate(tokens):
+    for index, token in enumerate(items):
         if isinstance(token, str):
             word, tag = token, None
         elif isinstance(token, tuple | list) and len(token) == 2:
@@ -46,7 +65,7 @@ def as_sentence(tokens: Tokens, model_tags: frozenset[str]) -> Sentence:
             raise CollinsError(f"token {index} is {token!r}: its word or tag is blank or not text")
         words.append(word)
         tags.append(tag)
-    return within_limits(Sentence(words, tags))
+    return Sentence(words, tags)
 
 
 def _is_text(value: object) -> bool:

@@ -2,10 +2,14 @@
 
 A node holds one sentence's columns from the point where it left its parent's tokens, so a run with
 no branch in it is one node. One cache serves one model and one search, and its keys are tokens.
+
+Copying columns costs a tenth of a guided parse. So once a long run of sentences has shown no use
+for them, nodes are bare: they hold a result and no columns, until long prefixes recur again.
 """
 
 from __future__ import annotations
 
+import marshal
 import threading
 from collections import OrderedDict
 from dataclasses import dataclass, replace
@@ -15,7 +19,13 @@ from decoding.state import State
 from decoding.tokens import Token, Tokens, shared_length
 
 # Python's own objects, measured with tracemalloc and rounded up.
-BYTES_PER_NODE, BYTES_PER_TOKEN, BYTES_PER_BRACKET = 1200, 100, 90
+BYTES_PER_NODE, BYTES_PER_TOKEN = 1200, 100
+
+LONG_PREFIX = 6  # tokens
+# Keeping a sentence's columns takes one credit, and a sentence with a known long prefix earns some.
+MAX_CREDIT, REWARD = 250, 3
+
+Branch = tuple[int, Token]  # where a node leaves its parent, and with which token
 
 
 @dataclass
@@ -33,15 +43,22 @@ class CacheStats:
 
 
 class Node:
-    __slots__ = ("children", "decoding", "key", "parent", "size", "state", "work")
+    __slots__ = ("_decoding", "branch", "children", "parent", "size", "state", "work")
 
     def __init__(self, parent: Node | None, state: State, decoding: Decoding, work: int) -> None:
-        self.parent, self.state, self.decoding, self.work = parent, state, decoding, work
-        depth = shared_length(state.tokens, parent.state.tokens) if parent else 0
-        self.key = depth, state.tokens[depth]  # where it branches off, and with which token
-        self.children: dict[tuple[int, Token], Node] = {}
-        self.size = BYTES_PER_NODE + BYTES_PER_TOKEN * len(state.tokens)
-        self.size += sum(map(len, state.parts)) + BYTES_PER_BRACKET * len(decoding.brackets)
+        self.parent, self.state, self.work = parent, state, work
+        self._decoding = marshal.dumps(decoding[:])  # many small objects would slow the heap
+        self.children: dict[Branch, Node] = {}
+        self.size = BYTES_PER_NODE + BYTES_PER_TOKEN * len(state.tokens) + len(self._decoding)
+        self.branch: Branch | None = None  # a bare node is not in the trie
+        if state.parts:
+            depth = shared_length(state.tokens, parent.state.tokens) if parent else 0
+            self.branch = depth, state.tokens[depth]
+            self.size += sum(map(len, state.parts))
+
+    @property
+    def decoding(self) -> Decoding:
+        return Decoding(*marshal.loads(self._decoding))
 
 
 class PrefixCache:
@@ -49,46 +66,70 @@ class PrefixCache:
 
     def __init__(self, capacity: int) -> None:
         self.capacity = capacity
-        self._roots: dict[tuple[int, Token], Node] = {}
+        self.credit: float = MAX_CREDIT  # new nodes hold columns while there is some
+        self._roots: dict[Branch, Node] = {}
+        self._by_prefix: dict[Tokens, Node] = {}  # the first node with each long prefix
         # Oldest first. A node is always older than its parent, so the oldest is a leaf.
         self._by_age: OrderedDict[Node, None] = OrderedDict()
         self._stats = CacheStats()
         self._lock = threading.Lock()
 
     def closest(self, tokens: Tokens) -> Node | None:
-        """The node that shares the longest prefix with these tokens."""
+        """These tokens' own node, or else the one in the trie that shares the longest prefix."""
+        relative = self._by_prefix.get(tokens[:LONG_PREFIX])
+        if not (relative or self.credit):
+            return None
         with self._lock:
-            node, children, depth = None, self._roots, 0
-            while depth < len(tokens) and (child := children.get((depth, tokens[depth]))):
-                node, children = child, child.children
-                depth = shared_length(tokens, child.state.tokens, depth + 1)
-            self._touch(node)
+            node = relative if relative and relative.state.tokens == tokens else self._walk(tokens)
+            if not relative:
+                self.credit = max(self.credit - 1, 0)
+            elif self.credit < MAX_CREDIT and not (node and node.state.tokens == tokens):
+                self.credit += REWARD
+            if node in self._by_age:
+                self._touch(node)
             return node
 
+    def _walk(self, tokens: Tokens) -> Node | None:
+        node, children, depth = None, self._roots, 0
+        while depth < len(tokens) and (child := children.get((depth, tokens[depth]))):
+            node, children = child, child.children
+            depth = shared_length(tokens, child.state.tokens)
+        return node
+
     def add(self, node: Node) -> None:
-        """Keep a node, unless another thread has added its branch or dropped its parent."""
+        """Keep a node, unless another thread has taken its place or dropped its parent."""
         with self._lock:
-            siblings = self._siblings(node)
-            if node.size > self.capacity or node.key in siblings:
+            if node.size > self.capacity or (node.parent and node.parent not in self._by_age):
                 return
-            if node.parent and node.parent not in self._by_age:
+            if node.branch and self._siblings(node).setdefault(node.branch, node) is not node:
                 return
-            siblings[node.key] = node
+            first = self._by_prefix.setdefault(node.state.tokens[:LONG_PREFIX], node)
+            if not node.branch and first is not node:
+                return
             self._by_age[node] = None
-            self._touch(node.parent)
+            if node.parent:
+                self._touch(node.parent)
             self._stats.bytes_held += node.size
             while self._stats.bytes_held > self.capacity:
-                oldest, _ = self._by_age.popitem(last=False)
-                del self._siblings(oldest)[oldest.key]
-                self._stats.bytes_held -= oldest.size
+                self._drop_oldest()
+
+    def _drop_oldest(self) -> None:
+        node, _ = self._by_age.popitem(last=False)
+        if node.branch:
+            del self._siblings(node)[node.branch]
+        if self._by_prefix.get(prefix := node.state.tokens[:LONG_PREFIX]) is node:
+            del self._by_prefix[prefix]
+        self._stats.bytes_held -= node.size
 
     def refill(self, nodes: list[Node]) -> None:
         """Add the newest of another cache's `nodes()` that fit, and keep their order of age."""
         for node in nodes:
             if self._stats.bytes_held + node.size <= self.capacity:
                 self.add(node)
-        for node in reversed(nodes):
-            self.closest(node.state.tokens)
+        with self._lock:
+            for node in reversed(nodes):
+                if node in self._by_age:
+                    self._touch(node)
 
     def reset_counts(self) -> None:
         with self._lock:
@@ -116,7 +157,7 @@ class PrefixCache:
         with self._lock:
             return list(reversed(self._by_age))
 
-    def _siblings(self, node: Node) -> dict[tuple[int, Token], Node]:
+    def _siblings(self, node: Node) -> dict[Branch, Node]:
         return node.parent.children if node.parent else self._roots
 
     def _touch(self, node: Node | None) -> None:

@@ -39,11 +39,14 @@ class Decoder:
             return node.decoding
         parent = node.state if node else None
         workspace, reused = self._derive(parent, marked, length)
-        state = workspace.capture(parent, reused)
-        work, saved = workspace.work_up_to(state.length), workspace.work_up_to(reused)
+        if self.cache.credit:
+            state = workspace.capture(parent, reused)
+        else:
+            node, state = None, State(None, marked, 0, 0, (), ())
+        work = workspace.work_up_to(workspace.length)
+        self.cache.count(length, reused, work, reused and workspace.work_up_to(reused), False)
         decoding = self._read(workspace, tokens)
         self.cache.add(Node(node, state, decoding, work))
-        self.cache.count(length, reused, work, saved, repeat=False)
         return decoding
 
     def advance(self, state: State | None, tokens: Tokens) -> State | None:
@@ -85,9 +88,7 @@ class Decoder:
 
     def _derive(self, state: State | None, tokens: Tokens, length: int) -> tuple[Workspace, int]:
         """This thread's workspace after the first search, and how many columns it reused."""
-        if not hasattr(self._local, "workspace"):
-            self._local.workspace = Workspace(self.grammar)
-        workspace, search = self._local.workspace, self.searches[0]
+        workspace, search = self._workspace(0), self.searches[0]
         length = length if length <= MAX_LENGTH else 0
         reused = min(workspace.restore(state, tokens, search), length)
         workspace.derive(tokens, length, search, reused)
@@ -95,14 +96,29 @@ class Decoder:
 
     def _read(self, workspace: Workspace, tokens: Tokens) -> Decoding:
         """The first search's parse, or a wider search's; failing that, the best pieces."""
-        for attempt, search in enumerate(self.searches):
+        for attempt in range(len(self.searches)):
             if attempt:
-                workspace.derive(tokens + END_MARKS, len(tokens), search)
+                workspace = self._retry(attempt, tokens)
             if not tokens or workspace.length < len(tokens):
                 break  # a wider search would only run out of work sooner
             if found := self._reader.best(workspace.chart, len(tokens)):
                 return found
         return as_fallback(self._pieces(workspace, tokens))
+
+    def _retry(self, attempt: int, tokens: Tokens) -> Workspace:
+        """A wider search's columns are not stored, but those of its last sentence are reused."""
+        workspace, search = self._workspace(attempt), self.searches[attempt]
+        marked = tokens + END_MARKS
+        reused = workspace.held(marked, search) if self.cache.capacity else 0
+        workspace.derive(marked, len(tokens), search, reused)
+        return workspace
+
+    def _workspace(self, attempt: int) -> Workspace:
+        """Each thread has one for each search."""
+        workspaces = self._local.__dict__.setdefault("workspaces", [])
+        if attempt == len(workspaces):
+            workspaces.append(Workspace(self.grammar))
+        return workspaces[attempt]
 
     def _pieces(self, workspace: Workspace, tokens: Tokens) -> Decoding:
         likeliest_tags = as_records(tokens)["tags"][:, 0].tolist()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from operator import floordiv, mul
 from typing import NamedTuple
 
 import numpy as np
@@ -63,8 +64,7 @@ class Workspace:
         wanted = reusable(tokens, state.tokens, state.length, search) if state else 0
         if not wanted:
             return 0
-        held = reusable(tokens, self._tokens, self.length, search) if search == self._search else 0
-        missing = []
+        held, missing = self.held(tokens, search), []
         while state and held < wanted and held < state.length:
             missing.append(state)
             state = state.parent if held < state.first else None
@@ -73,10 +73,14 @@ class Workspace:
             self._paste(state)
         return wanted
 
+    def held(self, tokens: Tokens, search: Search) -> int:
+        """How many of the chart's columns hold for these tokens."""
+        return reusable(tokens, self._tokens, self.length, search) if search == self._search else 0
+
     def _paste(self, state: State) -> None:
         ends = [start + len(part) for start, part in zip(state.starts, state.parts, strict=True)]
         if any(end > len(view) for end, view in zip(ends, self._views, strict=True)):
-            _, _, items, offers, _ = map(int.__floordiv__, ends, self._sizes)
+            _, _, items, offers, _ = map(floordiv, ends, self._sizes)
             self._grow(Room(state.length, max(items, offers)))
         for view, start, part in zip(self._views, state.starts, state.parts, strict=True):
             view[start : start + len(part)] = part
@@ -85,7 +89,7 @@ class Workspace:
         return self.chart.columns.item(column)[-1]
 
     def _byte_ends(self, length: int) -> tuple[int, ...]:
-        return tuple(map(int.__mul__, column_ends(self.chart, length), self._sizes))
+        return tuple(map(mul, column_ends(self.chart, length), self._sizes))
 
     def _grow(self, wanted: Room) -> None:
         old, old_views = self.chart, (self._token_bytes, *self._views)

@@ -3,6 +3,8 @@
 import struct
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import compress, count
+from operator import ne
 
 import numpy as np
 
@@ -67,9 +69,7 @@ def as_records(tokens: Sequence[Token]) -> np.ndarray:
     return np.frombuffer(b"".join(tokens), TOKEN)
 
 
-def shared_length(one: Tokens, other: Tokens, known: int = 0) -> int:
-    """The length of the longest common prefix, which is at least `known`."""
-    limit = min(len(one), len(other))
-    while known < limit and one[known] == other[known]:
-        known += 1
-    return known
+def shared_length(one: Tokens, other: Tokens) -> int:
+    """The length of the longest common prefix."""
+    differences = compress(count(), map(ne, one, other))
+    return next(differences, min(len(one), len(other)))

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import collins
 from collins._parallel import _chunks
 from decoding import cachefile
+from decoding.cache import MAX_CREDIT
 from training.modelfile import load_model
 
 PHRASES = [
@@ -44,6 +45,8 @@ def test_no_cache_setting_or_order_changes_a_result(any_model_path, tmp_path_fac
     full, tiny, reloaded = (
         collins.load(any_model_path, cache_size=n) for n in (1 << 26, 40_000, 1 << 26)
     )
+    for parser in (full, tiny):
+        parser._decoder.cache.credit = rng.choice([0, 2, 100])
     assert list(full.parse_many(corpus[::2])) == expected[::2]
     full.save_cache(path := tmp_path_factory.getbasetemp() / "property.cache")
     reloaded.load_cache(path)
@@ -112,6 +115,23 @@ def test_the_least_recently_used_sentence_goes_first(model_path):
         parser.parse(sentence)
         repeats.append(parser.cache_stats().repeats - before)
     assert repeats == [0, 0, 1, 0, 1, 0]
+
+
+def test_columns_are_kept_only_while_long_prefixes_recur(model_path, tmp_path):
+    parser = collins.load(model_path)
+    tags = sorted(parser._tags)
+    unrelated = [[("a", one), ("a", other)] for one in tags for other in tags][: MAX_CREDIT + 20]
+    list(parser.parse_many(unrelated))
+    nodes = parser._decoder.cache.nodes()
+    assert sum(bool(node.state.parts) for node in nodes) <= MAX_CREDIT < len(nodes)
+    parser.save_cache(tmp_path / "cache")
+    parser = collins.load(model_path)
+    parser.load_cache(tmp_path / "cache")
+    parser._decoder.cache.credit = 0
+    list(parser.parse_many(unrelated))
+    assert parser.cache_stats().repeats == len(unrelated)
+    list(parser.parse_many(PREFIX + ending for ending in ENDINGS))
+    assert parser.cache_stats().tokens_saved == 2 * len(unrelated) + len(PREFIX)
 
 
 def test_threads_share_a_cache_that_is_always_evicting(any_model_path):

@@ -1,4 +1,4 @@
-"""The prefix cache, on wsj-sample"""
+"""The prefix cache"""
 
 import itertools
 import random
@@ -12,7 +12,7 @@ from benchmarks.plots import new_plot, save_plot
 
 Sentence = list[tuple[str, str]]
 
-RUNS = 5
+RUNS, TURN = 3, 100
 ENDINGS, ENDING_WORDS, MIN_WORDS = 10, 3, 15
 LONG_RUN = 200_000  # sentences
 MAX_PREFIX = 9  # words, as in the thesis's Figure 1.1
@@ -21,17 +21,22 @@ MAX_PREFIX = 9  # words, as in the thesis's Figure 1.1
 def run(bench: Bench) -> None:
     model, _ = bench.train("wsj-sample")
     dev = [tree.tagged() for tree in bench.trees("wsj-sample/dev")]
+    endings = {tuple(each[-ENDING_WORDS:]) for each in dev if len(each) > ENDING_WORDS}
+    phrases = {each for each in endings if (each[0][1], each[-1][1]) == ("IN", ".")}
+    prose = [tree.tagged() for tree in bench.trees("craft/dev")]
+    typed = [each[:length] for each in dev[:60] for length in range(1, len(each) + 1)]
     workloads = {
-        "Ordinary text": dev,
-        "Ten endings for each sentence": _with_endings(dev[:150]),
-        "Parsing again after each word": [s[:n] for s in dev[:60] for n in range(1, len(s) + 1)],
-        "Each sentence ten times": dev[:100] * 10,
+        "Ordinary text: craft/dev": (bench.train("craft")[0], prose),
+        'Ten endings such as "in May ."': (model, _with_endings(dev[:200], phrases)),
+        "Ten endings from any other sentences": (model, _with_endings(dev[:200], endings)),
+        "Parsing again after each word": (model, typed),
+        "Each sentence ten times": (model, dev[:100] * 10),
     }
     print_table(
         ["Workload", "Model", "Tokens saved", "Work saved", "Times the uncached speed"],
         (
-            [name, "guided" if guide else "plain", *_gain(model, guide, sentences)]
-            for name, sentences in workloads.items()
+            [name, "guided" if guide else "plain", *_gain(path, guide, sentences)]
+            for name, (path, sentences) in workloads.items()
             for guide in (False, True)
         ),
     )
@@ -39,26 +44,25 @@ def run(bench: Bench) -> None:
     _plot_prefixes(bench)
 
 
-def _with_endings(sentences: list[Sentence]) -> list[Sentence]:
-    """Each long sentence with its last words replaced by those of ten others."""
-    rng = random.Random(0)
-    endings = sorted({tuple(each[-ENDING_WORDS:]) for each in sentences})
-    stems = [each[:-ENDING_WORDS] for each in sentences if len(each) >= MIN_WORDS]
-    return [[*stem, *ending] for stem in stems for ending in rng.sample(endings, ENDINGS)]
+def _with_endings(sentences: list[Sentence], endings: set[tuple]) -> list[Sentence]:
+    """Each long sentence, less its last token, with ten of these endings in turn."""
+    rng, choices = random.Random(0), sorted(endings)
+    stems = [each[:-1] for each in sentences if len(each) > MIN_WORDS]
+    return [[*stem, *ending] for stem in stems for ending in rng.sample(choices, ENDINGS)]
 
 
 def _gain(model: Path, guide: bool, sentences: list[Sentence]) -> list[str]:
-    """Fresh parsers, with and without the cache, take turns of 20 sentences, so drift hits both."""
+    """Fresh parsers, with and without the cache, take turns, so that drift hits both."""
     ratios = []
     for _ in range(RUNS):
         cached = collins.load(model, guide=guide)
         seconds = {collins.load(model, guide=guide, cache_size=0): 0.0, cached: 0.0}
         for parser in seconds:
             parser.parse([("Warm", "JJ")])
-        for turn, first in enumerate(range(0, len(sentences), 20)):
+        for turn, first in enumerate(range(0, len(sentences), TURN)):
             for parser in reversed(seconds) if turn % 2 else seconds:
                 start = time.perf_counter()
-                for result in parser.parse_many(sentences[first : first + 20]):
+                for result in parser.parse_many(sentences[first : first + TURN]):
                     str(result)
                 seconds[parser] += time.perf_counter() - start
         without, with_cache = seconds.values()
