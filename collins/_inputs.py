@@ -3,20 +3,24 @@
 import select
 import sys
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from io import BufferedReader
 from itertools import chain
+from math import inf
+from typing import cast
 
 from collins._detect import are_columns, detect_form
 from collins._sentence import Sentence, from_text
 from collins._splitter import split_lines
 from collins._tagged import read_conll, read_tagged, read_tokens
 from collins._tokenizer import tokenize
-from treebank.clean import EMPTY_TAG
-from treebank.errors import log
-from treebank.files import STDIN, PathLike, files_under, read_lines, source_name
+from treebank.errors import NotTextError, log
+from treebank.files import STDIN, PathLike, files_under, open_bytes, read_lines, source_name
 from treebank.layout import tree_files
-from treebank.reader import parse_trees, read_leaves
+from treebank.reader import parse_leaves, read_leaves
 
 Reader = Callable[[Iterable[str], str, frozenset[str]], Iterator[Sentence]]
+SAMPLE_FILES = 5  # a directory is a treebank if most of so many of its files hold trees
 SAMPLE_LINES = 60  # how many lines the detection of a form may look at
 SAMPLE_WAIT = 0.05  # and how many seconds it waits for the next of them on a pipe
 
@@ -33,10 +37,7 @@ def _read_sentence_lines(
 
 
 def _read_trees(lines: Iterable[str], source: str, _: frozenset[str]) -> Iterator[Sentence]:
-    for tree, _source, line in parse_trees(lines, source):
-        leaves = [leaf for leaf in tree.leaves() if leaf.label != EMPTY_TAG]
-        words, tags = [leaf.word for leaf in leaves], [leaf.label for leaf in leaves]
-        yield Sentence(words, tags, source, line)
+    return (Sentence(*leaves) for leaves in parse_leaves(lines, source))
 
 
 _READERS: dict[str, tuple[Reader, str]] = {
@@ -107,22 +108,31 @@ def _with_form(
 
 def _holds_trees(folder: PathLike, encoding: str | None, model_tags: frozenset[str]) -> bool:
     """A treebank is read as a whole, since only some of its files are wanted."""
-    for file in tree_files(folder)[0][:1]:
-        sample, is_whole = _sample(read_lines(file, encoding), file)
-        return detect_form(sample, model_tags, is_whole) == "trees"
-    return False
+    forms = []
+    for file in tree_files(folder)[0][:SAMPLE_FILES]:
+        with suppress(NotTextError):
+            forms.append(_with_form(file, "auto", encoding, model_tags)[0])
+    return 2 * forms.count("trees") > len(forms) - forms.count(None)
 
 
 def _sample(lines: Iterator[str], file: PathLike) -> tuple[list[str], bool]:
     """The first lines, as far as they have come, and whether they are all."""
     sample, has_words = [], False
+    arrived = _lines_arriving() if file == STDIN else inf
     for line in lines:
         sample.append(line)
-        is_enough = len(sample) >= SAMPLE_LINES or (file == STDIN and stdin_is_idle(SAMPLE_WAIT))
         has_words = has_words or bool(line.strip())
-        if is_enough and has_words:
+        if len(sample) >= arrived and not (has_words and stdin_is_idle(SAMPLE_WAIT)):
+            arrived += _lines_arriving()
+        if has_words and len(sample) >= min(arrived, SAMPLE_LINES):
             return sample, False
     return sample, True
+
+
+def _lines_arriving() -> int:
+    """The lines in standard input's next block. Once it is buffered, `select` cannot see them."""
+    with open_bytes(STDIN) as stdin:
+        return 1 if stdin.isatty() else max(cast(BufferedReader, stdin).peek().count(b"\n"), 1)
 
 
 def _announce(form: str, path: PathLike) -> str:

@@ -1,7 +1,6 @@
 """The prefix cache on the command line: keeping it in a file, and saying what it saved."""
 
 import itertools
-import math
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,7 +17,7 @@ def kept_cache(parser: Parser, path: str | None) -> Iterator[None]:
     if path is None:
         yield
         return
-    parser._decoder.cache.credit = math.inf  # later runs may want any sentence's columns
+    parser._decoder.cache.keep_all_columns()  # later runs may want any sentence's columns
     if os.path.exists(path):
         _load(parser, path)
     elif not path or not os.path.isdir(os.path.dirname(path) or "."):
@@ -41,11 +40,8 @@ def _load(parser: Parser, path: str) -> None:
 
 
 def _looks_like_a_cache(path: str) -> bool:
-    """Whether the file starts as a cache does, even if cut short or with one byte damaged."""
     with open(path, "rb") as file:
-        start = file.read(len(CACHE_FORMAT.magic))
-    wrong_bytes = sum(one != other for one, other in zip(start, CACHE_FORMAT.magic, strict=False))
-    return wrong_bytes <= (len(start) == len(CACHE_FORMAT.magic))
+        return CACHE_FORMAT.may_begin_with(file.read(len(CACHE_FORMAT.magic)))
 
 
 def _set_aside(path: str) -> str:

@@ -17,13 +17,12 @@ from collins._result import Result
 from collins._sentence import Sentence, Tokens, as_sentence
 from collins._settings import BUNDLED_MODEL, DEFAULT_CACHE_SIZE, Settings
 from collins._splitter import split_text
-from collins._workers import CAN_FORK
 from decoding import cachefile
 from decoding.cache import CacheStats
 from decoding.decoder import Decoder
 from decoding.reference import ReferenceDecoder
 from decoding.results import Decoding
-from decoding.search import plan_searches, score_of
+from decoding.search import DEFAULT_BEAM, plan_searches, score_of
 from training.model import Model
 from training.modelfile import load_model, model_digest, save_model
 from treebank.brackets import build_tree
@@ -133,7 +132,8 @@ class Parser:
     def _owner(self) -> dict[str, Any]:
         """The model, and the settings that a user chose."""
         settings, guided = self._settings, bool(self._decoder.searches[0].guide_weight)
-        chosen = {"beam": settings.beam, "exact": settings.exact, "engine": settings.engine}
+        beam = None if settings.beam == DEFAULT_BEAM else settings.beam
+        chosen = {"beam": beam, "exact": settings.exact, "engine": settings.engine}
         return {"model": model_digest(self._model).hex(), "guide": guided, **chosen}
 
     def _identity(self) -> str:
@@ -141,13 +141,10 @@ class Parser:
         parts = __version__, self._owner(), self._decoder.searches
         return hashlib.sha256(repr(parts).encode()).hexdigest()
 
-    def _ready_to_fork(self, jobs: int) -> bool:
-        """If processes can do the jobs, load the kernels for them all and share out the cache."""
-        if jobs == 1 or not CAN_FORK:
-            return False
+    def _prepare_to_fork(self, jobs: int) -> None:
+        """Load the kernels once for all the processes, and divide the cache's bound among them."""
         self.parse([("a", None if self._model.tagger else min(self._tags))])
         self._decoder.cache.capacity //= jobs
-        return True
 
     def _parse_stream(self, sentences: Iterable[Sentence], jobs: int) -> Iterator[Result]:
         if jobs < 1:

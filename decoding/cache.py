@@ -10,6 +10,7 @@ for them, nodes are bare: they hold a result and no columns, until long prefixes
 from __future__ import annotations
 
 import marshal
+import math
 import threading
 from collections import OrderedDict
 from dataclasses import dataclass, replace
@@ -74,8 +75,14 @@ class PrefixCache:
         self._stats = CacheStats()
         self._lock = threading.Lock()
 
+    def keep_all_columns(self) -> None:
+        self.credit = math.inf
+
     def closest(self, tokens: Tokens) -> Node | None:
-        """These tokens' own node, or else the one in the trie that shares the longest prefix."""
+        """These tokens' own node, or else the one in the trie that shares the longest prefix.
+
+        Asking spends or earns credit.
+        """
         relative = self._by_prefix.get(tokens[:LONG_PREFIX])
         if not (relative or self.credit):
             return None

@@ -4,9 +4,11 @@ Columns are stored as the chart holds them, so they are good only for the code a
 made them. Anywhere else they are derived again from the stored tokens.
 """
 
+import hashlib
 import io
 import itertools
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import numba
@@ -20,13 +22,12 @@ from decoding.results import Decoding
 from decoding.state import State
 from decoding.tokens import END_MARKS, Tokens, as_records
 from training.archive import Archive, Format, read_archive, write_archive
-from training.compiled import source_digest
 from training.guide.inputs import table_size
 from treebank.errors import CollinsError
 from treebank.files import PathLike, source_name
 
 CACHE_FORMAT = Format("cache", 1, compression=1)
-ENGINE_MODULES = ("decoding.derivative", "decoding.stepback", "decoding.results", __name__)
+ENGINE_PACKAGES = ("treebank", "training", "decoding")
 
 
 def save_cache(decoder: Decoder, path: PathLike, owner: dict[str, Any]) -> None:
@@ -74,8 +75,11 @@ def load_cache(decoder: Decoder, path: PathLike, owner: dict[str, Any]) -> None:
 
 
 def _engine(decoder: Decoder) -> str:
-    digests = [source_digest(name) for name in ENGINE_MODULES]
-    return repr((digests, numba.__version__, get_host_cpu_features(), decoder.searches))
+    source = hashlib.sha256()
+    for package in ENGINE_PACKAGES:
+        for file in sorted((Path(__file__).parents[1] / package).rglob("*.py")):
+            source.update(file.read_bytes())
+    return repr((source.hexdigest(), numba.__version__, get_host_cpu_features(), decoder.searches))
 
 
 def _sentences(decoder: Decoder, arrays: dict[str, np.ndarray]) -> list[Tokens]:

@@ -76,6 +76,7 @@ class Decoder:
         workspace, length = Workspace(self.grammar, Room(edges=1 << 15)), len(tokens)
         workspace.chart = workspace.chart._replace(required=np.array(list(required), REQUIRED))
         found: list[Decoding] = []
+        pieces = None
         for search in self.searches if 0 < length <= MAX_LENGTH else ():
             workspace.derive(tokens + END_MARKS, length, search)
             if workspace.length < length:
@@ -84,7 +85,8 @@ class Decoder:
             found = list(itertools.islice(trees, k)) or found
             if len(found) == k:
                 break
-        return found or [as_fallback(self._pieces(workspace, tokens))]
+            pieces = None if found else self._pieces(workspace, tokens)
+        return found or [as_fallback(pieces or self._pieces(workspace, tokens))]
 
     def _derive(self, state: State | None, tokens: Tokens, length: int) -> tuple[Workspace, int]:
         """This thread's workspace after the first search, and how many columns it reused."""
@@ -96,11 +98,11 @@ class Decoder:
 
     def _read(self, workspace: Workspace, tokens: Tokens) -> Decoding:
         """The first search's parse, or a wider search's; failing that, the best pieces."""
-        for attempt in range(len(self.searches)):
-            if attempt:
-                workspace = self._retry(attempt, tokens)
-            if not tokens or workspace.length < len(tokens):
+        for attempt in range(len(self.searches) if tokens else 0):
+            tried = self._retry(attempt, tokens) if attempt else workspace
+            if tried.length < len(tokens):
                 break  # a wider search would only run out of work sooner
+            workspace = tried
             if found := self._reader.best(workspace.chart, len(tokens)):
                 return found
         return as_fallback(self._pieces(workspace, tokens))

@@ -49,6 +49,7 @@ class Search(NamedTuple):
     lookahead: int  # how many tokens past its end a column reads
     guide_weight: float  # 0 leaves the guide out
     threshold: float  # the guide closes spans and roles with lower logits
+    opens_prefixes: bool = False  # except spans from the first word, so that run-ons can be joined
 
 
 @steady_kernel
@@ -95,7 +96,8 @@ def _is_open(grammar: Grammar, chart: Chart, search: Search, start: int, end: in
     """Whether the constraints and the guide allow a span. The guide cannot close a required one."""
     if not apply_constraints(chart, start, end):
         return False
-    weight, threshold = search.guide_weight, -inf if chart.tally[0].unmet else search.threshold
+    is_exempt = chart.tally[0].unmet or (search.opens_prefixes and start == 0)
+    weight, threshold = search.guide_weight, -inf if is_exempt else search.threshold
     return not weight or judge_span(grammar.network, chart.guide, start, end, weight, threshold)
 
 

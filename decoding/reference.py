@@ -23,7 +23,7 @@ from treebank.errors import CollinsError, log
 from treebank.transforms import PENN_LABELS
 from treebank.tree import TOP
 
-SLOW_LENGTH = 8  # words; time grows as the fifth power of the length
+SLOW_LENGTH, MAX_LENGTH = 8, 15  # words; time grows as the fifth power of the length
 
 
 def untransform(parse: Parse, rules: Model1, labels: list[str]) -> Decoding:
@@ -69,12 +69,14 @@ class ReferenceDecoder(Decoder):
 
     def decode(self, tokens: Tokens) -> Decoding:
         model, search = self.model, self.searches[0]
-        if len(tokens) > SLOW_LENGTH:
-            log.warning("the reference engine may take very long over %d words", len(tokens))
         sentence = lexemes(tokens, search.tag_weight)
-        opinions = guide_opinions(model, tokens, search)
-        if parse := uf_grammar(model, self.grammar, opinions).parse(sentence):
-            return untransform(parse, Model1(model, self.grammar), model.symbols.labels)
+        if len(tokens) > SLOW_LENGTH:
+            fate = "gives up on" if len(tokens) > MAX_LENGTH else "may take very long over"
+            log.warning("the reference engine %s %d words", fate, len(tokens))
+        if len(tokens) <= MAX_LENGTH:
+            opinions = guide_opinions(model, tokens, search)
+            if parse := uf_grammar(model, self.grammar, opinions).parse(sentence):
+                return untransform(parse, Model1(model, self.grammar), model.symbols.labels)
         return as_fallback(Decoding([], [token[0].tag for token in sentence], inf, inf))
 
     def k_best(self, *arguments: Any, **options: Any) -> NoReturn:

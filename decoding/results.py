@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from decoding.chart import NONE, Chart
+from decoding.chart import NONE, Chart, cell_index
 from decoding.constraints import ANY_LABEL
 from decoding.grammar import Grammar
 from decoding.kbest import as_items, derivations
@@ -38,7 +38,7 @@ class TreeReader:
 
     def in_order(self, chart: Chart, length: int, root_label: int) -> Iterator[Decoding]:
         """Every tree of a chart that has kept its edges, best first."""
-        cell = chart.cells[length * (length - 1) // 2]
+        cell = chart.cells[cell_index(0, length)]
         ranks = range(cell["rightward"] - cell["finished"])
         found = (best_root(self._grammar, chart, length, root_label, rank) for rank in ranks)
         roots = [(cost, item) for item, cost in found if item != NONE]

@@ -26,9 +26,10 @@ def plan_searches(
         first = Search(beam, max_work, TAG_WEIGHT, LOOKAHEAD, guide.weight, threshold)
     if first.beam == inf:
         return [first]
-    return [
-        first._replace(beam=first.beam + wider, threshold=first.threshold - lower)
-        for wider, lower in ((0.0, 0.0), *RETRIES)
+    retry = first._replace(opens_prefixes=True)
+    return [first] + [
+        retry._replace(beam=first.beam + wider, threshold=first.threshold - lower)
+        for wider, lower in RETRIES
     ]
 
 

@@ -308,7 +308,6 @@ def test_what_is_not_ours_is_left_alone(command, batch):
         (["absent"], "absent: No such file"),
         (["."], "the output would lie inside the input"),
         (["corpus", "--shard-size", 0], "the shard size must be 1 or more"),
-        (["corpus", "--jobs", 0], "jobs must be 1 or more"),
         (["corpus", "--encoding", "klingon"], "unknown encoding"),
         (["corpus", "-o", "corpus/out"], "inside the input"),
     ],

@@ -180,3 +180,9 @@ def test_a_foreign_or_damaged_cache_is_refused(saved, model_path, guided_model_p
     saved.write_bytes(saved.read_bytes()[:-1] + b"?")
     with pytest.raises(collins.CollinsError, match="damaged"):
         collins.load(model_path).load_cache(saved)
+
+
+def test_naming_the_default_beam_is_no_other_setting(saved, model_path):
+    parser = collins.load(model_path, beam=6)
+    parser.load_cache(saved)
+    assert parser.cache_stats().bytes_held

@@ -120,6 +120,13 @@ def test_text_on_an_open_pipe_is_answered(model_path, line, flags):
         assert process.communicate(timeout=120)[0] == ""
 
 
+def test_an_open_pipes_form_is_told_from_all_the_lines_that_have_come(model_path):
+    with start_parsing(model_path) as process:
+        print("The cook\nleft. The boats\nfloat.", file=process.stdin, flush=True)
+        assert "reading as --input text" in next(e for e in process.stderr if "reading as" in e)
+        assert len(process.communicate(timeout=120)[0].splitlines()) == 2
+
+
 def test_text_needs_no_nltk_and_no_utf8_locale(model_path):
     settings = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
     environment = {**os.environ, **settings, "PYTHONPROFILEIMPORTTIME": "1"}
@@ -198,6 +205,7 @@ def test_required_spans_and_roots(parse, tmp_path):
         (["--spans", "spans"], "0:1\n", "spans: has no line for sentence 2"),
         (["--spans", "spans"], "\n\n0:1\n", "spans: has more lines than the 2 sentences"),
         (["--cache", "c", "--no-cache"], "", "--cache needs the prefix cache"),
+        (["--cache", "c", "--engine", "reference"], "", "--cache needs the compiled engine"),
         (["--cache", "absent/c"], "", "absent/c: cannot write the cache"),
         (["--cache", "."], "", r"\.: not a regular file"),
     ],

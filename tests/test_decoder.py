@@ -117,6 +117,15 @@ def test_running_out_of_work_keeps_the_pieces_so_far(parser):
     assert 0 < max(end for _, _, end, _ in brackets[1:]) < len(LONG)
 
 
+def test_a_retry_that_runs_out_of_work_leaves_the_first_searchs_pieces(parser):
+    narrow, wider, _ = plan_searches(parser._model, beam=0.01)
+    tokens = encode(parser, LONG)
+    expected = Decoder(parser._model, [narrow]).decode(tokens)
+    decoder = Decoder(parser._model, [narrow, wider._replace(max_work=1000)])
+    assert expected.fallback
+    assert [decoder.decode(tokens)] == decoder.k_best(tokens, 2) == [expected]
+
+
 def test_an_overlong_sentence_keeps_every_word(parser):
     sentence = [("tea", "NN")] * (MAX_LENGTH + 1)
     result = parser.parse(sentence)

@@ -177,6 +177,16 @@ def test_a_directory_is_read_as_a_treebank_or_file_by_file(tmp_path):
     ]
 
 
+def test_no_single_file_decides_whether_a_directory_is_a_treebank(tmp_path):
+    tree = b"(S (NP (NNS Birds)) (VP (VBP fly)))"
+    files = {"b.mrg": tree, "c.txt": b"Fish swim."}
+    for more in ({}, {"0": b"", "1": bytes(99), "d.mrg": tree}):
+        for name, content in (files | more).items():
+            (tmp_path / name).write_bytes(content)
+        found = list(read_sentences(tmp_path, "auto", None, TAGS))
+        assert len(found) == 2 and found[-1].words[0] == ("Birds" if more else "Fish")
+
+
 @pytest.mark.parametrize("form", ["text", "lines", "tokens", "tagged", "conll"])
 def test_a_token_may_reach_the_length_limit_but_not_pass_it(read, form):
     ending = {"tagged": "/NN", "conll": " NN"}.get(form, "")

@@ -126,3 +126,8 @@ def test_it_never_runs_the_compiled_search(model_path, tmp_path, monkeypatch):
         with pytest.raises(collins.CollinsError, match="the reference engine offers no"):
             feature()
     assert not saved.exists()
+
+
+def test_a_long_sentence_gets_a_fallback_at_once(model_path):
+    result = collins.load(model_path, engine="reference").parse([("tea", "NN")] * 400)
+    assert result.fallback and len(result.tree.leaves()) == 400

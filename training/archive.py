@@ -31,6 +31,11 @@ class Format(NamedTuple):
     def magic(self) -> bytes:
         return f"collins {self.noun}\n".encode()
 
+    def may_begin_with(self, start: bytes) -> bool:
+        """Whether these bytes are the magic line, even if cut short or with one byte damaged."""
+        matches = sum(map(int.__eq__, start, self.magic))
+        return bool(start) and (self.magic.startswith(start) or matches >= len(self.magic) - 1)
+
 
 class Archive(NamedTuple):
     header: dict[str, Any]
@@ -78,21 +83,16 @@ def read_archive(path: PathLike, kind: Format) -> Archive:
     try:
         with open(path, "rb") as file:
             start = file.read(len(kind.magic))
-            return unpack(start + file.read() if _is_near(start, kind.magic) else start, kind)
+            return unpack(start + file.read() if kind.may_begin_with(start) else start, kind)
     except OSError as error:
         raise CollinsError(error.strerror or str(error), os.fspath(path)) from None
     except CollinsError as error:
         raise CollinsError(error.cause, os.fspath(path)) from None
 
 
-def _is_near(start: bytes, magic: bytes) -> bool:
-    """Whether a file starts with the magic line, give or take one damaged byte."""
-    return sum(map(int.__eq__, start, magic)) >= len(magic) - 1
-
-
 def _verified_body(data: bytes, kind: Format) -> bytes:
     start = data[: len(kind.magic)]
-    if not (data and (kind.magic.startswith(start) or _is_near(start, kind.magic))):
+    if not kind.may_begin_with(start):
         raise CollinsError(f"not a collins {kind.noun}")
     body_start = len(kind.magic) + PREAMBLE.size
     if len(data) < body_start:

@@ -159,7 +159,7 @@ def train_model(
     distance: bool = True,
     rare_below: int = RARE_BELOW,
 ) -> Model:
-    """Plain Model 1 from clean trees."""
+    """Plain Model 1 from clean trees, with no tagger: the steps of training, in short."""
     transformed = [model_tree(tree, head_rules, distance) for tree in trees]
     symbols = symbols_of(transformed, head_rules, rare_below)
     return count_events(transformed, symbols, head_rules, distance)

@@ -17,6 +17,8 @@ from treebank.tree import Tree
 
 BAD_TREES_NAMED = 20
 
+Leaves = tuple[list[str], list[str], str, int]  # words, tags, source and line
+
 
 class Located(NamedTuple):
     """A tree and the place where it starts."""
@@ -37,13 +39,20 @@ def read_treebank(
         yield Located(_build(nodes), source, line)
 
 
-def read_leaves(
-    path: PathLike, encoding: str | None = None
-) -> Iterator[tuple[list[str], list[str], str, int]]:
+def read_leaves(path: PathLike, encoding: str | None = None) -> Iterator[Leaves]:
     """Each tree's words and tags, less empty elements, and its place; without building the tree."""
-    for nodes, source, line in _Reading().treebank(path, encoding):
-        leaves = [node for node in nodes if node[1] and node[0] != EMPTY_TAG]
-        yield [leaf[1] for leaf in leaves], [leaf[0] for leaf in leaves], source, line
+    return (_leaves(*found) for found in _Reading().treebank(path, encoding))
+
+
+def parse_leaves(lines: Iterable[str], source: str) -> Iterator[Leaves]:
+    reading = _Reading()
+    yield from (_leaves(nodes, source, line) for nodes, line in reading.file(lines, source))
+    reading.report()
+
+
+def _leaves(nodes: list[Node], source: str, line: int) -> Leaves:
+    leaves = [node for node in nodes if node[1] and node[0] != EMPTY_TAG]
+    return [leaf[1] for leaf in leaves], [leaf[0] for leaf in leaves], source, line
 
 
 def parse_tree(text: str) -> Tree:

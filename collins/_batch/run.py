@@ -32,8 +32,6 @@ def run_batch(
     jobs: int = 1,
     scheduler: str | None = None,
 ) -> None:
-    if jobs < 1:
-        raise CollinsError(f"jobs must be 1 or more, not {jobs}")
     for path in paths:
         if out.resolve().is_relative_to(os.path.realpath(path)):
             raise CollinsError(f"the output would lie inside the input {path}", str(out))

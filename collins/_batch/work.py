@@ -16,7 +16,7 @@ from collins._batch.job import Options
 from collins._batch.shards import Shard, sentences_of
 from collins._outputs import PAGE_END, PAGE_START, Notes, format_result
 from collins._sentence import Sentence
-from collins._workers import worker_pool
+from collins._workers import CAN_FORK, worker_pool
 
 if TYPE_CHECKING:
     from collins._parser import Parser
@@ -66,11 +66,13 @@ def local_workers(parser: Parser, options: Options, jobs: int) -> Iterator[Shard
     if jobs == 1:
         yield lambda shards: (parse(shard) for shard in shards)
         return
-    with worker_pool(parse, jobs, parser._ready_to_fork(jobs)) as submit:
-        yield lambda shards: _in_order(map(submit, shards), ahead=SHARDS_PER_JOB * jobs)
+    if CAN_FORK:
+        parser._prepare_to_fork(jobs)
+    with worker_pool(parse, jobs, CAN_FORK) as submit:
+        yield lambda shards: _results(map(submit, shards), ahead=SHARDS_PER_JOB * jobs)
 
 
-def _in_order(futures: Iterator[Future[Parsed]], ahead: int) -> Generator[Parsed, None, None]:
+def _results(futures: Iterator[Future[Parsed]], ahead: int) -> Generator[Parsed, None, None]:
     pending = deque(islice(futures, ahead))
     while pending:
         yield pending.popleft().result()

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from collins._batch.job import DEFAULT_SHARD_SIZE, Options
-from collins._cli.options import add_encoding, add_parser_options, load_parser
+from collins._cli.options import add_encoding, add_parser_options, load_parser, positive
 from collins._inputs import FORMS
 from collins._outputs import OUTPUTS
 
@@ -27,7 +27,7 @@ def configure(parser: ArgumentParser) -> None:
         "--update", action="store_true", help="accept a changed input, model or setting"
     )
     where = parser.add_mutually_exclusive_group()
-    where.add_argument("-j", "--jobs", type=int, default=1, metavar="N", help="cores to use")
+    where.add_argument("-j", "--jobs", type=positive, default=1, metavar="N", help="cores to use")
     where.add_argument("--scheduler", metavar="ADDRESS", help="parse on this Dask cluster")
     add_parser_options(parser)
     add_encoding(parser)

@@ -41,6 +41,12 @@ def add_cache_options(parser: ArgumentParser) -> None:
     cache.add_argument("--no-cache", action="store_true", help="turn the prefix cache off")
 
 
+def positive(text: str) -> int:
+    if not (text.isdecimal() and int(text) > 0):
+        raise ArgumentTypeError(f"{text!r} is not a whole number from 1 up")
+    return int(text)
+
+
 def _byte_count(text: str) -> int:
     match = re.fullmatch(r"(\d+(?:\.\d+)?) ?([KMG]?)(?:I?B)?", text.upper())
     if not match:

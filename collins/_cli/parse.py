@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import shutil
 import sys
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
-from collins._cli.options import add_encoding, add_parser_options, cache_size, load_parser
+from collins._cli.options import add_encoding, add_parser_options, cache_size, load_parser, positive
 from collins._inputs import FORMS, read_sentences, stdin_is_idle
 from collins._outputs import OUTPUTS, PAGE_END, PAGE_START, Notes, format_result
 from collins._progress import progress_bar
@@ -35,7 +35,7 @@ def configure(parser: ArgumentParser) -> None:
     add("--input", choices=FORMS, default="auto", help="the input's form (default: detect it)")
     add("--output", choices=OUTPUTS, default="ptb", help="the output's form (default: ptb)")
     add("--retag", action="store_true", help="ignore the input's tags")
-    add("--kbest", type=_positive, metavar="K", help="up to K trees a sentence, best first")
+    add("--kbest", type=positive, metavar="K", help="up to K trees a sentence, best first")
     add("--explain", action="store_true", help="list each tree's decisions and their costs")
     add("--root", metavar="LABEL", help="require this label at the root")
     spans = parser.add_mutually_exclusive_group()
@@ -47,17 +47,11 @@ def configure(parser: ArgumentParser) -> None:
         help="require a constituent over these tokens, counted from 0; may be repeated",
     )
     spans.add_argument("--spans", metavar="FILE", help="such spans, in a line for each sentence")
-    add("-j", "--jobs", type=_positive, default=1, metavar="N", help="cores to use")
+    add("-j", "--jobs", type=positive, default=1, metavar="N", help="cores to use")
     add_parser_options(parser)
     add("--cache", metavar="FILE", help="keep the prefix cache in this file between runs")
     add("--stats", action="store_true", help="say what the prefix cache saved")
     add_encoding(parser)
-
-
-def _positive(text: str) -> int:
-    if not (text.isdecimal() and int(text) > 0):
-        raise ArgumentTypeError(f"{text!r} is not a whole number from 1 up")
-    return int(text)
 
 
 def run(args: Namespace) -> None:
@@ -84,6 +78,8 @@ def _is_steered(args: Namespace) -> bool:
 def _check_flags(args: Namespace, files: list[str]) -> None:
     if args.cache and not cache_size(args):
         raise CollinsError("--cache needs the prefix cache, which another flag turns off")
+    if args.cache and args.engine == "reference":
+        raise CollinsError("--cache needs the compiled engine")
     if (args.cache or args.stats) and _is_steered(args):
         log.warning("--kbest, --root and required spans do not use the prefix cache")
     if args.spans == STDIN and STDIN in files:
@@ -99,6 +95,7 @@ def _sentences(parser: Parser, files: list[str], args: Namespace) -> Iterator[Se
 def _answers(parser: Parser, files: list[str], args: Namespace) -> Iterable[Answer]:
     from collins._parallel import ordered_map
     from collins._required import with_spans
+    from collins._workers import CAN_FORK
 
     steered = _is_steered(args)
     width = shutil.get_terminal_size().columns if sys.stdout.isatty() else None
@@ -116,7 +113,8 @@ def _answers(parser: Parser, files: list[str], args: Namespace) -> Iterable[Answ
 
     tasks = with_spans(parser, _sentences(parser, files, args), args.span, args.spans, args.root)
     needs_one_cache = args.cache or args.stats
-    fork = not needs_one_cache and parser._ready_to_fork(args.jobs)
+    if fork := CAN_FORK and args.jobs > 1 and not needs_one_cache:
+        parser._prepare_to_fork(args.jobs)
     return ordered_map(
         answer, tasks, args.jobs, lambda task: task.sentence.words, would_block, fork
     )

@@ -1,26 +1,24 @@
 """What the beam, the guide and distance cost and buy, on wsj-sample"""
 
-from benchmarks.harness import Bench, print_table
+from statistics import median
+
+from benchmarks.harness import COLLINS, Bench, Run, print_table, timed
 from benchmarks.opennlp import measure_opennlp
 from benchmarks.plots import new_plot, save_plot
 
 BEAMS = ("2", "3", "4", "5", "6", "8", "10")
 MODELS = {"With the guide": (), "Plain Model 1": ("--no-guide",)}
+BARE = ("--no-guide", "--no-distance")
+ROUNDS = 7
+
+Case = tuple[tuple[str, ...], str]  # training flags, and a beam
 
 
 def run(bench: Bench) -> None:
     peer = measure_opennlp(bench)
-
-    def measure(training_flags: tuple[str, ...], *flags: str) -> tuple[float, float]:
-        """Speed as a multiple of the peer's, and F1."""
-        model, _ = bench.train("wsj-sample", *training_flags)
-        parsing = bench.parse(model, "wsj-sample", *flags, runs=3)
-        speed = parsing.lines_per_second / peer.parsing.lines_per_second
-        return speed, bench.f1("wsj-sample", parsing)
-
-    curves = {
-        name: [measure(flags, "--beam", beam) for beam in BEAMS] for name, flags in MODELS.items()
-    }
+    cases = [(flags, beam) for flags in MODELS.values() for beam in BEAMS]
+    measured = _measure(bench, [*cases, (BARE, "6")], peer.parsing.lines_per_second)
+    curves = {name: [measured[flags, beam] for beam in BEAMS] for name, flags in MODELS.items()}
     print_table(
         ["`--beam`", *(f"{name}: {figure}" for name in curves for figure in ("F1", "× OpenNLP"))],
         (
@@ -28,9 +26,23 @@ def run(bench: Bench) -> None:
             for beam, *points in zip(BEAMS, *curves.values(), strict=True)
         ),
     )
-    speed, f1 = measure(("--no-guide", "--no-distance"))
+    speed, f1 = measured[BARE, "6"]
     print(f"Plain Model 1 with `--no-distance`: F1 {f1:.2f}, at {speed:.0f} times OpenNLP.")
     _plot(bench, curves, peer.f1)
+
+
+def _measure(bench: Bench, cases: list[Case], peer_speed: float) -> dict[Case, tuple[float, float]]:
+    """Speed as a multiple of the peer's, and F1. The cases take turns, so that drift hits all."""
+    runs: dict[Case, list[Run]] = {case: [] for case in cases}
+    sentences = bench.tagged("wsj-sample")
+    for flags, beam in cases * ROUNDS:
+        model, _ = bench.train("wsj-sample", *flags)
+        command = [*COLLINS, "parse", "-m", model, "--input", "tagged", "--beam", beam]
+        runs[flags, beam].append(timed(command, sentences))
+    return {
+        case: (median(r.lines_per_second for r in its) / peer_speed, bench.f1("wsj-sample", its[0]))
+        for case, its in runs.items()
+    }
 
 
 def _plot(bench: Bench, curves: dict[str, list[tuple[float, float]]], peer_f1: float) -> None:

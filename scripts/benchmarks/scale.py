@@ -3,7 +3,7 @@
 import shutil
 from pathlib import Path
 
-from benchmarks.harness import COLLINS, Bench, Run, print_table, timed
+from benchmarks.harness import COLLINS, Bench, Run, median_run, print_table, timed
 from treebank.writer import escape
 
 COPIES = 10
@@ -18,14 +18,19 @@ def run(bench: Bench) -> None:
     sentences = [[(escape(word), tag) for word, tag in tree.tagged()] for tree in trees]
     copies = [[(word, "RB"), *each] for word in OPENERS.split() for each in sentences]
     tagged = [" ".join(map("/".join, each)) for each in copies]
-    inputs = bench.write("once", tagged[: len(sentences)]), bench.write("tenfold", tagged)
+    once = (tagged[index % COPIES * len(sentences) + index] for index in range(len(sentences)))
+    inputs = bench.write("once", once), bench.write("tenfold", tagged)
     parse = [*COLLINS, "parse", "-m", model, "--input", "tagged"]
-    timed(parse, bench.one_sentence())
+    start = median_run(parse, bench.one_sentence()).seconds
+    parses = (median_run(parse, each, runs=3) for each in inputs)
     print_table(
         ["", "Once, s", "Ten times, s", "Ratio", "Once, MB", "Ten times, MB"],
         [
             _growth("Training on craft/train", *_train(bench)),
-            _growth("Parsing craft/dev", *(timed(parse, each) for each in inputs)),
+            _growth(
+                "Parsing craft/dev, less start-up",
+                *(each._replace(seconds=each.seconds - start) for each in parses),
+            ),
         ],
     )
     text = bench.write("tenfold.lines", (" ".join(word for word, _ in each) for each in copies))
