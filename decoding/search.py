@@ -8,7 +8,8 @@ from training.guide.inputs import LOOKAHEAD
 from training.model import Model
 
 DEFAULT_BEAM = 6.0
-RETRIES = ((3.0, 3.0), (7.0, inf))  # nats added to the beam, and logits taken off the threshold
+# For each retry: the nats added to the beam, and the logits taken off the guide's threshold.
+RETRIES = ((2.0, 1.0), (4.0, 4.0), (7.0, inf))
 MAX_WORK = 400_000_000  # twice what plain Model 1 takes for 400 words
 TAG_WEIGHT = 1.5
 

@@ -118,7 +118,7 @@ def test_running_out_of_work_keeps_the_pieces_so_far(parser):
 
 
 def test_a_retry_that_runs_out_of_work_leaves_the_first_searchs_pieces(parser):
-    narrow, wider, _ = plan_searches(parser._model, beam=0.01)
+    narrow, wider, *_ = plan_searches(parser._model, beam=0.01)
     tokens = encode(parser, LONG)
     expected = Decoder(parser._model, [narrow]).decode(tokens)
     decoder = Decoder(parser._model, [narrow, wider._replace(max_work=1000)])

@@ -6,6 +6,8 @@ import pytest
 from conftest import SAMPLE, run_collins, tagged
 
 import collins
+from decoding.decoder import Decoder
+from decoding.tags import LEXEME, TAG_CHOICES, UNFINISHED, get
 from training.archive import read_archive, write_archive
 from training.guide.backprop import forward
 from training.guide.examples import (
@@ -123,6 +125,21 @@ def test_a_sentence_that_the_guide_closes_is_retried(guided_model_path):
     parser._model.guide = parser._model.guide._replace(threshold=100.0)
     result = collins.Parser(parser._model, parser._settings).parse(SENTENCE)
     assert (result.tree, result.fallback) == (expected, False)
+
+
+def test_a_retry_leaves_the_spans_from_the_first_word_open(guided_model_path):
+    parser = collins.load(guided_model_path)
+    tokens = parser._encode(SENTENCE).tokens
+    first, retry, *_ = parser._decoder.searches
+
+    def head_words_of_unfinished_phrases(search):
+        closed = Decoder(parser._model, [search._replace(threshold=100.0)])
+        chart = closed._derive(None, tokens, 4)[0].chart
+        tags = chart.items["tag"][: chart.columns[4]["stored"]].tolist()
+        return {get(tag, LEXEME) // TAG_CHOICES for tag in tags if tag & UNFINISHED}
+
+    assert head_words_of_unfinished_phrases(first) == set()
+    assert head_words_of_unfinished_phrases(retry) == {0}
 
 
 @pytest.mark.parametrize("name", Network._fields)

@@ -1,6 +1,7 @@
 """Measure accuracy, speed and memory, against peers in the same run. Run nothing else meanwhile."""
 
 import argparse
+import logging
 import os
 import pkgutil
 import platform
@@ -28,6 +29,7 @@ def main() -> None:
         parser.error(f"no such section: {', '.join(sorted(unknown))}")
     if not (args.data / "wsj-sample").is_dir():
         parser.error(f"{args.data} holds no corpora; docs/benchmarks.md gives the layout")
+    logging.getLogger("collins").setLevel(logging.ERROR)
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(args.data.resolve(), (args.work or Path(scratch)).resolve(), args.plots)

@@ -7,6 +7,7 @@ import time
 import timeit
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from statistics import linear_regression, median
 
 from benchmarks.harness import COLLINS, Bench, median_run, print_table, timed
 from collins.grammars import Grammar, Rule, Word, load
@@ -72,13 +73,13 @@ def _viterbi(grammar: Grammar, lines: list[str]) -> tuple[float, list[str]]:
 def _growth() -> None:
     """Every split of every span is a parse here. Cubic growth is an exponent of 3."""
     grammar = Grammar([Rule("S", ["S", "S"], 1), Rule("S", [Word("a")], 1)])
-    rows, before = [], None
-    for length in (30, 60, 120, 240):
-        seconds = _seconds(grammar, [["a"] * length])
-        exponent = f"{math.log2(seconds / before):.2f}" if before else ""
-        rows.append([length, f"{seconds:.3f}", exponent])
-        before = seconds
-    print_table(["Words, for S → S S or a", "Seconds", "Exponent"], rows)
+    lengths = (30, 60, 120, 240)
+    rounds = [[_seconds(grammar, [["a"] * length]) for length in lengths] for _ in range(3)]
+    seconds = [median(times) for times in zip(*rounds, strict=True)]
+    rows = zip(lengths, (f"{each:.3f}" for each in seconds), strict=True)
+    print_table(["Words, for S → S S or a", "Seconds"], rows)
+    fit = linear_regression([*map(math.log, lengths)], [*map(math.log, seconds)])
+    print(f"The fitted exponent is {fit.slope:.2f}.\n")
 
 
 def _treebank_pcfg(bench: Bench) -> None:

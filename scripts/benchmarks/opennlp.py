@@ -32,7 +32,7 @@ def measure_opennlp(bench: Bench) -> Peer:
 
 
 def compare_with_opennlp(bench: Bench, model: Path, training: Run) -> None:
-    peer, parsing = measure_opennlp(bench), bench.parse(model, "wsj-sample")
+    peer, parsing = measure_opennlp(bench), bench.parse(model, "wsj-sample", runs=15)
     speed, peer_speed = parsing.lines_per_second, peer.parsing.lines_per_second
     start = median_run([*COLLINS, "parse", "-m", model], bench.one_sentence()).to_first_line
 

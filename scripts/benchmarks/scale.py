@@ -1,7 +1,12 @@
 """Ten times the input, and a second Dask worker"""
 
 import shutil
+from contextlib import nullcontext
 from pathlib import Path
+from statistics import median
+from typing import NamedTuple
+
+from distributed import LocalCluster
 
 from benchmarks.harness import COLLINS, Bench, Run, median_run, print_table, timed
 from treebank.writer import escape
@@ -10,6 +15,13 @@ COPIES = 10
 # Each copy's sentences open with a word of their own, or the prefix cache would answer them.
 OPENERS = "Also However Thus Then Here Now Still Yet Instead Meanwhile"
 SHARD_SIZE = 100_000  # a tenth of the default, since this input is small for a batch
+ROUNDS = 3
+
+
+class Batch(NamedTuple):
+    start_up: float
+    parsing: float
+    files: dict[str, bytes]
 
 
 def run(bench: Bench) -> None:
@@ -50,37 +62,39 @@ def _growth(name: str, once: Run, tenfold: Run) -> list[str]:
 
 
 def _workers(bench: Bench, model: Path, text: Path, words: int) -> None:
-    """Whole commands on untagged lines, so with start-up, tokenising, tagging and writing."""
-    from distributed import LocalCluster
-
-    def batch(corpus: Path, *flags: str, cores: int) -> tuple[Run, dict[str, bytes]]:
-        out = bench.work / "batch"
-        shutil.rmtree(out, ignore_errors=True)
-        options = ["-m", model, "--input", "lines", "--shard-size", str(SHARD_SIZE), *flags]
-        run = timed([*COLLINS, "batch", corpus, "-o", out, *options], cores=cores)
-        return run, {file.name: file.read_bytes() for file in out.glob("*.*")}
-
-    runs = {"No cluster, one core": batch(text, cores=1)}
-    scheduler = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
-    for count, name in [(1, "One Dask worker"), (2, "Two Dask workers")]:
-        with LocalCluster(
-            n_workers=count, threads_per_worker=1, host="127.0.0.1", scheduler_kwargs=scheduler
-        ) as cluster:
-            runs[name] = batch(text, "--scheduler", cluster.scheduler_address, cores=2)
-    (local, expected), (one, _), (two, _) = runs.values()
-    print_table(
-        [f"collins batch, {words:,} words", "Seconds", "Words/s", "Driver, MB", "Same bytes"],
-        (
-            [
-                name,
-                f"{run.seconds:.1f}",
-                f"{words / run.seconds:.0f}",
-                f"{run.megabytes:.0f}",
-                "yes" if files == expected else "NO",
-            ]
-            for name, (run, files) in runs.items()
-        ),
-    )
-    hours = [1e9 / words * seconds / 3600 for seconds in (local.seconds, 2 * two.seconds)]
-    print(f"Two workers are {one.seconds / two.seconds:.2f} times as fast as one.")
+    """On untagged lines, so with tokenising, tagging and writing. The set-ups take turns."""
+    names = ["No cluster, one core", "One Dask worker", "Two Dask workers"]
+    rounds = [[_batch(bench, model, text, workers) for workers in range(3)] for _ in range(ROUNDS)]
+    seconds, rows = [], []
+    for name, runs in zip(names, zip(*rounds, strict=True), strict=True):
+        start_up, parsing = median(r.start_up for r in runs), median(r.parsing for r in runs)
+        same = all(each.files == rounds[0][0].files for each in runs)
+        figures = f"{start_up:.1f}", f"{parsing:.1f}", f"{words / parsing:,.0f}"
+        rows.append([name, *figures, "yes" if same else "NO"])
+        seconds.append(parsing)
+    print_table([f"{words:,} words", "Start-up, s", "Parsing, s", "Words/s", "Same bytes"], rows)
+    local, one, two = seconds
+    hours = [1e9 / words * core_seconds / 3600 for core_seconds in (local, 2 * two)]
+    print(f"Two workers parse {one / two:.2f} times as fast as one.")
     print("A billion words: {:.1f} core-hours alone, {:.1f} on Dask workers.".format(*hours))
+
+
+def _batch(bench: Bench, model: Path, text: Path, workers: int) -> Batch:
+    """Start-up is the time for a job of one sentence, once the workers have loaded the kernels."""
+    out, times = bench.work / "batch", []
+    flags = ["-o", out, "-m", model, "--input", "lines", "--shard-size", str(SHARD_SIZE)]
+    with _cluster(workers) if workers else nullcontext() as cluster:
+        flags += ["--scheduler", cluster.scheduler_address] if cluster else []
+        for corpus in [bench.write("one.lines", ["Birds fly."])] * 2 + [text]:
+            shutil.rmtree(out, ignore_errors=True)
+            run = timed([*COLLINS, "batch", corpus, *flags], cores=2 if workers else 1)
+            times.append(run.seconds)
+    _, start_up, whole = times
+    return Batch(start_up, whole - start_up, {f.name: f.read_bytes() for f in out.glob("*.*")})
+
+
+def _cluster(workers: int) -> LocalCluster:
+    scheduler = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    return LocalCluster(
+        n_workers=workers, threads_per_worker=1, host="127.0.0.1", scheduler_kwargs=scheduler
+    )
