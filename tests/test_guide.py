@@ -129,7 +129,7 @@ def test_a_sentence_that_the_guide_closes_is_retried(guided_model_path):
 
 def test_a_retry_leaves_the_spans_from_the_first_word_open(guided_model_path):
     parser = collins.load(guided_model_path)
-    tokens = parser._encode(SENTENCE).tokens
+    tokens = parser._encode([("boats", "NNS")] * 6).tokens
     first, retry, *_ = parser._decoder.searches
 
     def head_words_of_unfinished_phrases(search):

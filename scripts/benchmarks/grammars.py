@@ -1,5 +1,6 @@
 """The general parser against NLTK's ViterbiParser"""
 
+import gc
 import math
 import os
 import subprocess
@@ -17,6 +18,7 @@ INDUCE_FLAGS = ("--vertical", "2")
 
 
 def run(bench: Bench) -> None:
+    gc.freeze()  # or our timings would include collecting what earlier sections left
     _against_nltk(bench)
     _growth()
     _treebank_pcfg(bench)
