@@ -69,7 +69,7 @@ class PrefixCache:
         self.capacity = capacity
         self.credit: float = MAX_CREDIT  # new nodes hold columns while there is some
         self._roots: dict[Branch, Node] = {}
-        self._by_prefix: dict[Tokens, Node] = {}  # the first node with each long prefix
+        self._by_prefix: dict[Tokens, Node] = {}  # a node with each long prefix; bare ones first
         # Oldest first. A node is always older than its parent, so the oldest is a leaf.
         self._by_age: OrderedDict[Node, None] = OrderedDict()
         self._stats = CacheStats()
@@ -110,12 +110,14 @@ class PrefixCache:
                 return
             if node.branch and self._siblings(node).setdefault(node.branch, node) is not node:
                 return
-            first = self._by_prefix.setdefault(node.state.tokens[:LONG_PREFIX], node)
-            if not node.branch and first is not node:
-                return
+            prefix = node.state.tokens[:LONG_PREFIX]
+            holder = self._by_prefix.setdefault(prefix, node)
+            if not node.branch and holder is not node:
+                if not holder.branch:
+                    return
+                self._by_prefix[prefix] = node  # the holder can still be found through the trie
             self._by_age[node] = None
-            if node.parent:
-                self._touch(node.parent)
+            self._touch(node.parent)
             self._stats.bytes_held += node.size
             while self._stats.bytes_held > self.capacity:
                 self._drop_oldest()

@@ -44,7 +44,8 @@ class Decoder:
         else:
             node, state = None, State(None, marked, 0, 0, (), ())
         work = workspace.work_up_to(workspace.length)
-        self.cache.count(length, reused, work, reused and workspace.work_up_to(reused), False)
+        saved = workspace.work_up_to(reused) if reused else 0
+        self.cache.count(length, reused, work, saved, repeat=False)
         decoding = self._read(workspace, tokens)
         self.cache.add(Node(node, state, decoding, work))
         return decoding

@@ -134,6 +134,19 @@ def test_columns_are_kept_only_while_long_prefixes_recur(model_path, tmp_path):
     assert parser.cache_stats().tokens_saved == 2 * len(unrelated) + len(PREFIX)
 
 
+def test_a_bare_node_is_reloaded_beside_a_newer_relative(model_path, tmp_path):
+    corpus = [PREFIX + ending for ending in ENDINGS[:2]]
+    parser = collins.load(model_path)
+    parser._decoder.cache.credit = 0
+    list(parser.parse_many(corpus))
+    assert [bool(node.branch) for node in parser._decoder.cache.nodes()] == [True, False]
+    parser.save_cache(tmp_path / "cache")
+    reloaded = collins.load(model_path)
+    reloaded.load_cache(tmp_path / "cache")
+    list(reloaded.parse_many(corpus))
+    assert reloaded.cache_stats().repeats == 2
+
+
 def test_threads_share_a_cache_that_is_always_evicting(any_model_path):
     rng = random.Random(0)
     corpus = [PREFIX[: rng.randrange(9)] + rng.choice(ENDINGS) for _ in range(400)]
