@@ -316,3 +316,10 @@ def test_a_job_that_cannot_run_leaves_nothing_behind(command, model_path, args, 
     write_corpus(Path("corpus"), 1)
     assert cause in command("batch", "-o", OUT, "-m", model_path, *args, status=1).err
     assert not OUT.exists()
+
+
+def test_no_jobs_is_a_wrong_flag(command, capsys):
+    with pytest.raises(SystemExit, match="2"):
+        command("batch", "corpus", "-o", OUT, "--jobs", 0)
+    assert "'0' is not a whole number from 1 up" in capsys.readouterr().err
+    assert not OUT.exists()
