@@ -9,7 +9,6 @@ from typing import NamedTuple
 from distributed import LocalCluster
 
 from benchmarks.harness import COLLINS, Bench, Run, median_run, print_table, timed
-from treebank.writer import escape
 
 COPIES = 10
 # Each copy's sentences open with a word of their own, or the prefix cache would answer them.
@@ -26,11 +25,9 @@ class Batch(NamedTuple):
 
 def run(bench: Bench) -> None:
     model, _ = bench.train("craft")
-    trees = bench.trees("craft/dev")
-    sentences = [[(escape(word), tag) for word, tag in tree.tagged()] for tree in trees]
-    copies = [[(word, "RB"), *each] for word in OPENERS.split() for each in sentences]
-    tagged = [" ".join(map("/".join, each)) for each in copies]
-    once = (tagged[index % COPIES * len(sentences) + index] for index in range(len(sentences)))
+    tagged, text = _copies(bench.tagged("craft"), "/RB"), _copies(bench.tokens("craft"))
+    size = len(tagged) // COPIES
+    once = (tagged[index % COPIES * size + index] for index in range(size))
     inputs = bench.write("once", once), bench.write("tenfold", tagged)
     parse = [*COLLINS, "parse", "-m", model, "--input", "tagged"]
     start = median_run(parse, bench.one_sentence()).seconds
@@ -45,8 +42,13 @@ def run(bench: Bench) -> None:
             ),
         ],
     )
-    text = bench.write("tenfold.lines", (" ".join(word for word, _ in each) for each in copies))
-    _workers(bench, model, text, words=sum(map(len, copies)))
+    words = sum(len(line.split()) for line in text)
+    _workers(bench, model, bench.write("tenfold.lines", text), words)
+
+
+def _copies(path: Path, tag: str = "") -> list[str]:
+    lines = path.read_text("utf-8").splitlines()
+    return [f"{word}{tag} {line}" for word in OPENERS.split() for line in lines]
 
 
 def _train(bench: Bench) -> tuple[Run, Run]:
