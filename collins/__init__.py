@@ -11,32 +11,32 @@ from collins._clash import check_for_clash
 check_for_clash()
 
 if TYPE_CHECKING:
-    from collins._explain import Decision as Decision
-    from collins._incremental import ParserState as ParserState
-    from collins._parser import Parser as Parser
-    from collins._parser import load as load
-    from collins._result import Dependency as Dependency
-    from collins._result import Phrase as Phrase
-    from collins._result import Result as Result
+    from collins._parsing.explain import Decision as Decision
+    from collins._parsing.incremental import ParserState as ParserState
+    from collins._parsing.parser import Parser as Parser
+    from collins._parsing.parser import load as load
+    from collins._parsing.result import Dependency as Dependency
+    from collins._parsing.result import Phrase as Phrase
+    from collins._parsing.result import Result as Result
     from collins._score import Score as Score
     from collins._score import score as score
     from collins._train import train as train
-    from decoding.cache import CacheStats as CacheStats
+    from decoding.search.cache import CacheStats as CacheStats
     from treebank.errors import CollinsError as CollinsError
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _HOMES = {
-    "CacheStats": "decoding.cache",
+    "CacheStats": "decoding.search.cache",
     "CollinsError": "treebank.errors",
-    "Decision": "collins._explain",
-    "Dependency": "collins._result",
-    "Parser": "collins._parser",
-    "ParserState": "collins._incremental",
-    "Phrase": "collins._result",
-    "Result": "collins._result",
+    "Decision": "collins._parsing.explain",
+    "Dependency": "collins._parsing.result",
+    "Parser": "collins._parsing.parser",
+    "ParserState": "collins._parsing.incremental",
+    "Phrase": "collins._parsing.result",
+    "Result": "collins._parsing.result",
     "Score": "collins._score",
-    "load": "collins._parser",
+    "load": "collins._parsing.parser",
     "score": "collins._score",
     "train": "collins._train",
 }

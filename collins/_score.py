@@ -7,11 +7,11 @@ from collections.abc import Iterable
 from dataclasses import asdict, dataclass, fields
 from typing import TYPE_CHECKING, Any
 
-from collins._result import Result
+from collins._parsing.result import Result
 from treebank.errors import CollinsError, log
-from treebank.files import PathLike
 from treebank.heads import HeadRules, english_head_rules
 from treebank.interop import as_tree
+from treebank.reading.files import PathLike
 from treebank.scoring.breakdown import Breakdown, Tally, band_name
 from treebank.scoring.counts import BracketScore, match_brackets, percent
 from treebank.scoring.dependencies import GROUPS, types_in_group

@@ -7,19 +7,20 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from collins._parser import Parser
-from collins._progress import progress_bar
-from collins._settings import Settings
-from decoding.calibration import calibrate
+from collins._parsing.parser import Parser
+from collins._parsing.pipeline import Pipeline
+from collins._parsing.settings import Settings
+from collins._running.progress import progress_bar
+from decoding.search.calibration import calibrate
 from training.guide.guide import Guide
 from training.guide.learning import train_network
 from training.model import Corpus, Model, Origin, count_events, model_tree, symbols_of
-from training.tagger_learning import guessed_tags, train_tagger
+from training.tagger.learning import guessed_tags, train_tagger
 from treebank.clean import clean
 from treebank.errors import CollinsError, log
-from treebank.files import PathLike
 from treebank.heads import HeadRules, english_head_rules
-from treebank.reader import read_treebank
+from treebank.reading.files import PathLike
+from treebank.reading.reader import read_treebank
 from treebank.transforms import to_penn_tree
 from treebank.tree import Tree
 
@@ -59,7 +60,7 @@ def train(
 ) -> Parser:
     """A parser trained on one or more files or directories of Penn trees."""
     recipe = Recipe(distance, guide, dev, head_rules, encoding, skip_bad, licence)
-    return Parser(fit(path, recipe), Settings())
+    return Parser(Pipeline(fit(path, recipe), Settings()))
 
 
 def fit(paths: Paths, recipe: Recipe) -> Model:

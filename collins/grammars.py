@@ -1,8 +1,8 @@
 """The general derivative parser, for any PCFG or folded grammar. See `docs/grammars.md`."""
 
-from collins._grammar_files import load, save
-from collins._grammar_parser import GrammarParser
-from collins._induce import induce
+from collins._grammars.files import load, save
+from collins._grammars.induce import induce
+from collins._grammars.parser import GrammarParser
 from decoding.general.grammar import Grammar
 from decoding.general.productions import Derived, Production
 from decoding.general.rules import ANY, Rule, Word

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator
 from nltk import Tree
 from nltk.parse.api import ParserI
 
-from collins._parser import Parser, load
-from collins._sentence import Tokens
+from collins._parsing.parser import Parser, load
+from collins._reading.sentence import GivenSentence
 from treebank.errors import CollinsError
 
 __all__ = ["CollinsParser"]
@@ -27,12 +27,12 @@ class CollinsParser(ParserI):
         self._k = k
         self._fallback = fallback
 
-    def parse(self, sent: Tokens) -> Iterator[Tree]:
+    def parse(self, sent: GivenSentence) -> Iterator[Tree]:
         """The trees of a list of words or (word, tag) pairs, or of a string."""
         results = self._parser.kbest(sent, self._k) if self._k > 1 else [self._parser.parse(sent)]
         return (r.tree for r in results if r.words and (self._fallback or not r.fallback))
 
-    def parse_sents(self, sents: Iterable[Tokens]) -> Iterator[Iterator[Tree]]:
+    def parse_sents(self, sents: Iterable[GivenSentence]) -> Iterator[Iterator[Tree]]:
         return map(self.parse, sents)
 
     # NLTK's Stanford, CoreNLP and BLLIP interfaces have these names, so code for them runs on.

@@ -10,10 +10,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import collins
-from collins._sentence import Sentence, within_limits
-from collins._splitter import sentence_ends
-from collins._tokenizer import Token as Word
-from collins._tokenizer import punctuation_tags
+from collins._reading.sentence import Sentence, within_limits
+from collins._reading.splitter import sentence_ends
+from collins._reading.tokenizer import Segment, punctuation_tags
 from treebank.brackets import build_tree
 from treebank.errors import CollinsError
 from treebank.interop import to_nltk
@@ -64,7 +63,9 @@ class CollinsComponent:
     def _parse(self, span: Span) -> list[Any]:
         tokens = [token for token in span if not token.is_space]
         words = [token.text for token in tokens]
-        tags = punctuation_tags(_words(tokens), self.parser._tags)
+        from collins._parsing.parser import pipeline_of
+
+        tags = punctuation_tags(_segments(tokens), pipeline_of(self.parser).tags)
         if self._use_tags:
             tags = [token.tag_ or tag for token, tag in zip(tokens, tags, strict=True)]
         result = self.parser.parse(within_limits(Sentence(words, tags)))
@@ -85,14 +86,14 @@ def make_component(nlp: Language, name: str, model: str | None, use_tags: bool) 
     return CollinsComponent(model, use_tags)
 
 
-def _words(tokens: list[Any]) -> list[Word]:
-    return [Word(token.text, token.idx, token.idx + len(token)) for token in tokens]
+def _segments(tokens: list[Any]) -> list[Segment]:
+    return [Segment(token.text, token.idx, token.idx + len(token)) for token in tokens]
 
 
 def _mark_sentences(doc: Doc) -> None:
     """Find sentences among spaCy's tokens, for a pipeline in which nothing else does."""
     tokens = [token for token in doc if not token.is_space]
-    starts = {tokens[end].i for end in sentence_ends(_words(tokens)) if end < len(tokens)}
+    starts = {tokens[end].i for end in sentence_ends(_segments(tokens)) if end < len(tokens)}
     starts |= {token.i + 1 for token in doc[1:] if token.is_space and token.text.count("\n") > 1}
     for token in doc:
         token.is_sent_start = token.i == 0 or token.i in starts

@@ -5,7 +5,7 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from collins._settings import BUNDLED_MODEL
+from collins._parsing.settings import BUNDLED_MODEL
 from collins._train import Recipe, fit
 from training.modelfile import save_model
 

@@ -1,6 +1,4 @@
 import os
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -8,9 +6,7 @@ from hypothesis import HealthCheck, settings
 
 import collins
 from collins._train import clean_trees
-
-ROOT = Path(__file__).parents[1]
-SAMPLE = ROOT / "docs" / "sample-treebank"
+from common import SAMPLE
 
 settings.register_profile(
     "seeded",
@@ -21,17 +17,6 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
-
-
-def run_collins(*args, stdin="", **options):
-    """Run the command in a process of its own, as a user would."""
-    command = [sys.executable, "-m", "collins", *map(str, args)]
-    options["input" if isinstance(stdin, str) else "stdin"] = stdin
-    return subprocess.run(command, capture_output=True, encoding="utf-8", **options)
-
-
-def tagged(text):
-    return [tuple(token.rsplit("/", 1)) for token in text.split()]
 
 
 @pytest.fixture(scope="session")

@@ -3,7 +3,7 @@ import shutil
 import subprocess
 import sys
 
-from conftest import ROOT, SAMPLE, run_collins
+from common import ROOT, SAMPLE, run_collins
 
 
 def test_a_wheel_works_outside_the_checkout(tmp_path, model_path):

@@ -6,10 +6,10 @@ import re
 from importlib import import_module
 
 import pytest
-from conftest import ROOT
 
 import collins
 from collins._cli import COMMANDS, _argument_parser
+from common import ROOT
 
 PAGE = (ROOT / "docs" / "reference.md").read_text("utf-8")
 

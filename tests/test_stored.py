@@ -4,13 +4,13 @@ import json
 import shutil
 
 import pytest
-from batch_cases import contents
-from commands import run_here
-from conftest import ROOT
 
 import collins
+from batch_cases import contents
 from collins._batch import run
 from collins.grammars import GrammarParser, load
+from commands import run_here
+from common import ROOT
 
 
 @pytest.fixture(autouse=True)

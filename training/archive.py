@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from treebank.errors import CollinsError
-from treebank.files import PathLike, write_atomically
+from treebank.reading.files import PathLike, write_atomically
 
 # After the magic line: format version, length of the packed body, SHA-256 of the packed body.
 PREAMBLE = struct.Struct("<IQ32s")

@@ -10,11 +10,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from training.events import Event, tree_events
 from training.guide.guide import Guide
-from training.probabilities import EVENT, HEAD_EVENT, ROOT_EVENT, Counts, count_table, score_events
-from training.symbols import UNKNOWN_WORD, Roles, Symbols, directed_quotes, word_key
-from training.tagger import Tagger
+from training.model1.events import Event, tree_events
+from training.model1.probabilities import (
+    EVENT,
+    HEAD_EVENT,
+    ROOT_EVENT,
+    Counts,
+    count_table,
+    score_events,
+)
+from training.model1.symbols import UNKNOWN_WORD, Roles, Symbols, directed_quotes, word_key
+from training.tagger.tagger import Tagger
 from treebank.errors import CollinsError, log
 from treebank.heads import HeadRules
 from treebank.transforms import PENN_LABELS, to_model_tree

@@ -11,11 +11,11 @@ from training.archive import Archive, Format, malformed, read_archive, serialize
 from training.guide.guide import Guide
 from training.guide.network import WINDOW
 from training.model import Corpus, Model, Origin
-from training.probabilities import EVENT, HEAD_EVENT, ROOT_EVENT
-from training.symbols import UNSEEN_PHRASE, Symbols
-from training.tagger import Tagger
-from treebank.files import PathLike
+from training.model1.probabilities import EVENT, HEAD_EVENT, ROOT_EVENT
+from training.model1.symbols import UNSEEN_PHRASE, Symbols
+from training.tagger.tagger import Tagger
 from treebank.heads import HeadRules
+from treebank.reading.files import PathLike
 from treebank.transforms import PENN_LABELS
 
 MODEL_FORMAT = Format("model", 1, max_bytes=512 << 20)

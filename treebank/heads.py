@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from treebank.errors import CollinsError, log
-from treebank.files import PathLike, read_lines, source_name
+from treebank.reading.files import PathLike, read_lines, source_name
 from treebank.tree import Tree
 
 POSSESSIVE_NP = "NP(poss)"  # the brackets keep it apart from any label of a treebank

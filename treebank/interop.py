@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from treebank.errors import CollinsError
-from treebank.reader import parse_tree
+from treebank.reading.reader import parse_tree
 from treebank.tree import Tree
 
 if TYPE_CHECKING:

@@ -23,7 +23,7 @@ except ImportError:
     raise CollinsError("--scheduler needs Dask; install collins with its `dask` extra") from None
 
 if TYPE_CHECKING:
-    from collins._parser import Parser
+    from collins._parsing.pipeline import Pipeline
 
 PATIENCE = 2  # the seconds between looks at how many workers there are
 
@@ -34,30 +34,30 @@ class ParserPlugin(distributed.WorkerPlugin):
     The parser stays on the worker between shards, and so does its prefix cache.
     """
 
-    def __init__(self, parser: Parser) -> None:
-        self._pickled, self._identity = pickle.dumps(parser), parser._identity()
-        self._parser: Parser | None = None
+    def __init__(self, pipeline: Pipeline) -> None:
+        self._pickled, self._identity = pickle.dumps(pipeline), pipeline.identity()
+        self._pipeline: Pipeline | None = None
 
     def setup(self, worker: Any) -> None:
         self._lock = threading.Lock()
 
-    def parser(self) -> Parser:
+    def pipeline(self) -> Pipeline:
         """Built by the first task: `setup` runs in the event loop, which must not be held up."""
         with self._lock:
-            if self._parser is None:
-                parser = pickle.loads(self._pickled)
-                if parser._identity() != self._identity:
+            if self._pipeline is None:
+                pipeline = pickle.loads(self._pickled)
+                if pipeline.identity() != self._identity:
                     raise CollinsError("a worker has another version of collins")
-                self._parser = parser
-            return self._parser
+                self._pipeline = pipeline
+            return self._pipeline
 
 
 def parse_on_cluster(
-    address: str, name: str, parser: Parser, options: Options, shards: Iterator[Shard]
+    address: str, name: str, pipeline: Pipeline, options: Options, shards: Iterator[Shard]
 ) -> Generator[Parsed, None, None]:
     """Yield shards as they finish. Dask gives those of a lost worker to another."""
     with _connected(address) as client:
-        client.register_plugin(ParserPlugin(parser), name=name)
+        client.register_plugin(ParserPlugin(pipeline), name=name)
         try:
             yield from _keep_busy(client, name, options, shards)
         finally:
@@ -113,11 +113,11 @@ def _keep_busy(
 
 
 def _parse_on_worker(name: str, shard: Shard, options: Options) -> tuple[Parsed, list[str]]:
-    parser = distributed.get_worker().plugins[name].parser()
+    pipeline = distributed.get_worker().plugins[name].pipeline()
     warnings = _Warnings()
     log.addHandler(warnings)
     try:
-        return parse_shard(parser, shard, options), warnings.messages
+        return parse_shard(pipeline, shard, options), warnings.messages
     finally:
         log.removeHandler(warnings)
 

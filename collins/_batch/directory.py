@@ -19,7 +19,7 @@ from collins._batch.job import Options, file_digest
 from collins._batch.shards import Shard
 from collins._batch.work import Parsed
 from treebank.errors import CollinsError, log
-from treebank.files import write_atomically
+from treebank.reading.files import write_atomically
 
 Record = dict[str, Any]
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from treebank.errors import CollinsError
-from treebank.files import STDIN, files_under, open_bytes, source_name
+from treebank.reading.files import STDIN, files_under, open_bytes, source_name
 
 DEFAULT_SHARD_SIZE = 1_000_000  # characters: some seconds of work, and some megabytes of output
 BLOCK_SIZE = 1 << 20

@@ -16,15 +16,15 @@ from collins._batch.directory import Directory, Record, changed_input
 from collins._batch.job import Options, describe_inputs
 from collins._batch.shards import Shard, cut
 from collins._batch.work import ShardParser, local_workers
-from collins._progress import progress_bar
+from collins._running.progress import progress_bar
 from treebank.errors import CollinsError, log
 
 if TYPE_CHECKING:
-    from collins._parser import Parser
+    from collins._parsing.pipeline import Pipeline
 
 
 def run_batch(
-    parser: Parser,
+    pipeline: Pipeline,
     paths: list[str],
     out: Path,
     options: Options,
@@ -41,7 +41,7 @@ def run_batch(
 
     def undone() -> Iterator[Shard]:
         nonlocal shards, kept
-        for shard in cut(paths, options, parser._tags):
+        for shard in cut(paths, options, pipeline.tags):
             shards += 1
             if directory.holds(shard):
                 kept += 1
@@ -49,8 +49,8 @@ def run_batch(
                 yield shard
 
     # Workers come first, so that no forked one inherits the directory's lock.
-    workers = _workers(parser, out, options, jobs, scheduler)
-    with workers as parse, directory.claim(_settings(parser, options), inputs, update):
+    workers = _workers(pipeline, out, options, jobs, scheduler)
+    with workers as parse, directory.claim(_settings(pipeline, options), inputs, update):
         with closing(parse(undone())) as results:
             for parsed in progress_bar(results, "parsing", "shards"):
                 directory.store(parsed)
@@ -65,18 +65,18 @@ def run_batch(
 
 
 def _workers(
-    parser: Parser, out: Path, options: Options, jobs: int, scheduler: str | None
+    pipeline: Pipeline, out: Path, options: Options, jobs: int, scheduler: str | None
 ) -> AbstractContextManager[ShardParser]:
     if scheduler is None:
-        return local_workers(parser, options, jobs)
+        return local_workers(pipeline, options, jobs)
     from collins._batch.cluster import parse_on_cluster
 
     # Named for the directory, so that a new run replaces what a killed one left on workers.
     name = f"collins batch {platform.node()}:{out.resolve()}"
-    return nullcontext(partial(parse_on_cluster, scheduler, name, parser, options))
+    return nullcontext(partial(parse_on_cluster, scheduler, name, pipeline, options))
 
 
-def _settings(parser: Parser, options: Options) -> Record:
+def _settings(pipeline: Pipeline, options: Options) -> Record:
     """In this order, because the search's digest covers the two before it."""
-    model, search = parser._owner()["model"], parser._identity()
+    model, search = pipeline.owner()["model"], pipeline.identity()
     return {"collins": __version__, "model": model, "search": search, **asdict(options)}

@@ -13,10 +13,10 @@ from itertools import groupby
 from typing import NamedTuple
 
 from collins._batch.job import Options
-from collins._inputs import read_form, with_forms
-from collins._sentence import Sentence
+from collins._reading.inputs import read_form, with_forms
+from collins._reading.sentence import Sentence
 from treebank.errors import CollinsError
-from treebank.reader import read_leaves
+from treebank.reading.reader import read_leaves
 
 MAX_OVERRUN = 20_000_000  # the characters by which a shard may grow in search of a sentence's end
 

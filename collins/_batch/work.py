@@ -14,12 +14,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from collins._batch.job import Options
 from collins._batch.shards import Shard, sentences_of
-from collins._outputs import PAGE_END, PAGE_START, Notes, format_result
-from collins._sentence import Sentence
-from collins._workers import CAN_FORK, worker_pool
+from collins._reading.sentence import Sentence
+from collins._running.workers import CAN_FORK, worker_pool
+from collins._writing.outputs import PAGE_END, PAGE_START, Notes, format_result
 
 if TYPE_CHECKING:
-    from collins._parser import Parser
+    from collins._parsing.pipeline import Pipeline
 
 GZIP_LEVEL = 4  # higher ones take twice as long, to save a tenth
 SHARDS_PER_JOB = 3  # one at work and others on their way, so that no worker waits for us
@@ -36,20 +36,20 @@ class Parsed(NamedTuple):
 ShardParser = Callable[[Iterator[Shard]], Generator[Parsed, None, None]]
 
 
-def parse_shard(parser: Parser, shard: Shard, options: Options) -> Parsed:
+def parse_shard(pipeline: Pipeline, shard: Shard, options: Options) -> Parsed:
     sources: list[dict[str, Any]] = []
 
     def sentences() -> Iterator[Sentence]:
         for passage in shard.passages:
             source: dict[str, Any] = {"name": passage.source, "line": None, "sentences": 0}
             sources.append(source)
-            for sentence in sentences_of(passage, parser._tags):
+            for sentence in sentences_of(passage, pipeline.tags):
                 source["line"] = source["line"] or sentence.line
                 source["sentences"] += 1
                 yield sentence.without_given_tags() if options.retag else sentence
 
     texts, fallbacks = [], 0
-    for number, result in enumerate(map(parser.parse, sentences()), 1):
+    for number, result in enumerate(map(pipeline.parse, sentences()), 1):
         texts.append(format_result(result, options.output, Notes(number)))
         fallbacks += result.fallback
     if options.output == "html":
@@ -60,14 +60,14 @@ def parse_shard(parser: Parser, shard: Shard, options: Options) -> Parsed:
 
 
 @contextmanager
-def local_workers(parser: Parser, options: Options, jobs: int) -> Iterator[ShardParser]:
+def local_workers(pipeline: Pipeline, options: Options, jobs: int) -> Iterator[ShardParser]:
     """Gives a function that parses shards on this machine, each job a shard at a time."""
-    parse = partial(parse_shard, parser, options=options)
+    parse = partial(parse_shard, pipeline, options=options)
     if jobs == 1:
         yield lambda shards: (parse(shard) for shard in shards)
         return
     if CAN_FORK:
-        parser._prepare_to_fork(jobs)
+        pipeline.prepare_to_fork(jobs)
     with worker_pool(parse, jobs, CAN_FORK) as submit:
         yield lambda shards: _results(map(submit, shards), ahead=SHARDS_PER_JOB * jobs)
 

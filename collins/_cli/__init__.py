@@ -9,7 +9,6 @@ import gc
 import io
 import logging
 import os
-import pkgutil
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -17,7 +16,7 @@ from importlib import import_module
 from collins import __version__
 from treebank.errors import CollinsError, log
 
-COMMANDS = [each.name for each in pkgutil.iter_modules(__path__) if each.name != "options"]
+COMMANDS = ("batch", "evalb", "grammar", "induce", "info", "parse", "score", "train")
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -4,9 +4,9 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from collins._batch.job import DEFAULT_SHARD_SIZE, Options
-from collins._cli.options import add_encoding, add_parser_options, load_parser, positive
-from collins._inputs import FORMS
-from collins._outputs import OUTPUTS
+from collins._cli.options import add_encoding, add_parser_options, pipeline_for, positive
+from collins._reading.inputs import FORMS
+from collins._writing.outputs import OUTPUTS
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -40,4 +40,4 @@ def run(args: Namespace) -> None:
         args.input, args.encoding, args.retag, args.output, args.gzip, args.shard_size
     )
     out = Path(args.directory)
-    run_batch(load_parser(args), args.inputs, out, options, args.update, args.jobs, args.scheduler)
+    run_batch(pipeline_for(args), args.inputs, out, options, args.update, args.jobs, args.scheduler)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from collins._cli.options import add_cache_options, add_encoding, cache_size
 from treebank.errors import CollinsError, log
-from treebank.files import STDIN
+from treebank.reading.files import STDIN
 
 if TYPE_CHECKING:
     from collins.grammars import GrammarParser
@@ -38,7 +38,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from collins._inputs import read_sentences
+    from collins._reading.inputs import read_sentences
     from collins.grammars import GrammarParser, load
 
     if args.grammar == args.sentences == STDIN:

@@ -8,7 +8,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from collins._settings import BUNDLED_MODEL
+from collins._parsing.settings import BUNDLED_MODEL
 
 if TYPE_CHECKING:
     from training.model import Model

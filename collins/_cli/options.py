@@ -6,10 +6,10 @@ import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from typing import TYPE_CHECKING
 
-from collins._settings import DEFAULT_CACHE_SIZE, ENGINES
+from collins._parsing.settings import DEFAULT_CACHE_SIZE, ENGINES, Settings
 
 if TYPE_CHECKING:
-    from collins._parser import Parser
+    from collins._parsing.pipeline import Pipeline
 
 
 def add_encoding(parser: ArgumentParser) -> None:
@@ -58,14 +58,8 @@ def cache_size(args: Namespace) -> int:
     return 0 if args.no_cache else args.cache_size
 
 
-def load_parser(args: Namespace) -> Parser:
-    from collins._parser import load
+def pipeline_for(args: Namespace) -> Pipeline:
+    from collins._parsing.pipeline import load_pipeline
 
-    return load(
-        args.model,
-        beam=args.beam,
-        exact=args.exact,
-        guide=not args.no_guide,
-        engine=args.engine,
-        cache_size=cache_size(args),
-    )
+    settings = Settings(args.beam, args.exact, not args.no_guide, args.engine, cache_size(args))
+    return load_pipeline(args.model, settings)

@@ -8,18 +8,24 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
-from collins._cli.options import add_encoding, add_parser_options, cache_size, load_parser, positive
-from collins._inputs import FORMS, read_sentences, stdin_is_idle
-from collins._outputs import OUTPUTS, PAGE_END, PAGE_START, Notes, format_result
-from collins._progress import progress_bar
-from collins._sentence import Sentence
+from collins._cli.options import (
+    add_encoding,
+    add_parser_options,
+    cache_size,
+    pipeline_for,
+    positive,
+)
+from collins._reading.inputs import FORMS, read_sentences, stdin_is_idle
+from collins._reading.sentence import Sentence
+from collins._running.progress import progress_bar
+from collins._writing.outputs import OUTPUTS, PAGE_END, PAGE_START, Notes, format_result
 from treebank.errors import CollinsError, log
-from treebank.files import STDIN
+from treebank.reading.files import STDIN
 
 if TYPE_CHECKING:
-    from collins._parser import Parser
-    from collins._required import Task
-    from collins._result import Result
+    from collins._cli.required_spans import Task
+    from collins._parsing.pipeline import Pipeline
+    from collins._parsing.result import Result
 
 FALLBACKS_NAMED = 3
 
@@ -55,20 +61,20 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from collins._kept_cache import format_stats, kept_cache
+    from collins._cli.kept_cache import format_stats, kept_cache
 
     files = args.files or [STDIN]
     _check_flags(args, files)
-    parser = load_parser(args)
+    pipeline = pipeline_for(args)
     if STDIN in files and sys.stdin.isatty():
         log.info("reading what you type; Ctrl-D ends")
-    with kept_cache(parser, args.cache):
-        answers = _answers(parser, files, args)
+    with kept_cache(pipeline, args.cache):
+        answers = _answers(pipeline, files, args)
         if not sys.stdout.isatty():
             answers = progress_bar(answers, "parsing", "sentences")
         _write(answers, args, flush=STDIN in files)
     if args.stats:
-        log.info("%s", format_stats(parser.cache_stats()))
+        log.info("%s", format_stats(pipeline.decoder.cache.stats()))
 
 
 def _is_steered(args: Namespace) -> bool:
@@ -86,47 +92,51 @@ def _check_flags(args: Namespace, files: list[str]) -> None:
         raise CollinsError("sentences and spans cannot both come from standard input")
 
 
-def _sentences(parser: Parser, files: list[str], args: Namespace) -> Iterator[Sentence]:
+def _sentences(pipeline: Pipeline, files: list[str], args: Namespace) -> Iterator[Sentence]:
     for file in files:
-        for sentence in read_sentences(file, args.input, args.encoding, parser._tags):
+        for sentence in read_sentences(file, args.input, args.encoding, pipeline.tags):
             yield sentence.without_given_tags() if args.retag else sentence
 
 
-def _answers(parser: Parser, files: list[str], args: Namespace) -> Iterable[Answer]:
-    from collins._parallel import ordered_map
-    from collins._required import with_spans
-    from collins._workers import CAN_FORK
+def _answers(pipeline: Pipeline, files: list[str], args: Namespace) -> Iterable[Answer]:
+    from collins._cli.required_spans import with_spans
+    from collins._running.parallel import ordered_map
+    from collins._running.workers import CAN_FORK
 
     steered = _is_steered(args)
     width = shutil.get_terminal_size().columns if sys.stdout.isatty() else None
 
     def answer(task: Task) -> Answer:
         if steered:
-            results = parser.kbest(task.sentence, args.kbest or 1, spans=task.spans, root=args.root)
+            results = pipeline.kbest(task.sentence, args.kbest or 1, task.spans, args.root)
         else:
-            results = [parser.parse(task.sentence)]
+            results = [pipeline.parse(task.sentence)]
         place = f"{task.sentence.source}:{task.sentence.line}" if results[0].fallback else None
-        return Answer(_format(parser, results, Notes(task.number, width=width), args), place)
+        return Answer(_format(pipeline, results, Notes(task.number, width=width), args), place)
 
     def would_block() -> bool:
         return STDIN in files and stdin_is_idle()
 
-    tasks = with_spans(parser, _sentences(parser, files, args), args.span, args.spans, args.root)
+    tasks = with_spans(
+        pipeline, _sentences(pipeline, files, args), args.span, args.spans, args.root
+    )
     needs_one_cache = args.cache or args.stats
     if fork := CAN_FORK and args.jobs > 1 and not needs_one_cache:
-        parser._prepare_to_fork(args.jobs)
+        pipeline.prepare_to_fork(args.jobs)
     return ordered_map(
         answer, tasks, args.jobs, lambda task: task.sentence.words, would_block, fork
     )
 
 
-def _format(parser: Parser, results: list[Result], notes: Notes, args: Namespace) -> str:
+def _format(pipeline: Pipeline, results: list[Result], notes: Notes, args: Namespace) -> str:
+    from collins._parsing.explain import explain_result
+
     text = ""
     for rank, result in enumerate(results, 1):
         if args.kbest:
             notes = notes._replace(rank=rank)
         if args.explain:
-            notes = notes._replace(decisions=parser.explain(result) if result.words else [])
+            notes = notes._replace(decisions=explain_result(pipeline.model, result))
         text += format_result(result, args.output, notes)
     return text + "\n" if args.kbest and args.output == "ptb" and results[0].words else text
 

@@ -22,7 +22,7 @@ def run(args: Namespace) -> None:
     import json
 
     from collins._score import score
-    from collins._score_report import format_report
+    from collins._writing.score_report import format_report
 
     result = score(
         args.gold,

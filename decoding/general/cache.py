@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from decoding.general.derivative import Step, derive
 from decoding.general.rules import Token
 
-# Python's own objects, measured with tracemalloc and rounded up. Tags are not counted.
+# Python's own objects, measured with tracemalloc and rounded up. Signatures are not counted.
 BYTES_PER_STEP, BYTES_PER_SPAN, BYTES_PER_SYMBOL = 1000, 600, 250
 BYTES_PER_PATH, BYTES_PER_REMAINDER, BYTES_PER_PRODUCTION = 320, 180, 75
 

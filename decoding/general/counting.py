@@ -12,17 +12,18 @@ from math import inf, prod
 from decoding.general.derivative import Step
 from decoding.general.nullpaths import Span
 from decoding.general.prefixes import Prefix
-from decoding.general.rules import Symbol, Tag
+from decoding.general.rules import Signature, Symbol
 
-# A symbol and its tag, or a prefix and its tags; then a start and an end. Each empty span is 0..0.
-Node = tuple[Symbol | Prefix, Tag, int, int]
+# A symbol and its signature, or a prefix and its signatures; then a start and an end.
+# Each empty span is 0..0.
+Node = tuple[Symbol | Prefix, Signature, int, int]
 Edges = dict[Node, list[tuple[Node, ...]]]  # the origins of each edge into a node
 NO_SPAN = Span()
 
 
 def count_parses(last: Step) -> int | float:
     """An exact integer, or infinity if some parse can go round a cycle."""
-    roots: list[Node] = [(path.symbol, path.tag, 0, last.end) for path in last.null_paths()]
+    roots: list[Node] = [(path.symbol, path.signature, 0, last.end) for path in last.null_paths()]
     edges = _edges_under(roots, last)
     origins = {node: [each for edge in into for each in edge] for node, into in edges.items()}
     counts: dict[Node, int] = {}
@@ -57,14 +58,16 @@ def _edges_over(spans: dict[tuple[int, int], Span], start: int, end: int) -> Edg
         right = (split, end) if split < end else (0, 0)
         paths = spans.get((split, end), NO_SPAN).paths
         for remainder in spans.get((start, split), NO_SPAN).remainders.values() if paths else ():
-            before: Node = (remainder.prefix, remainder.tags, *left)
+            before: Node = (remainder.prefix, remainder.signatures, *left)
             if start == end and not remainder.prefix.length:
                 edges[before] = [()]  # so that empty rules are completed below
             for symbol in remainder.prefix.longer.keys() & paths.keys():
                 longer = remainder.prefix.longer[symbol]
                 for path in paths[symbol]:
-                    tags = (*remainder.tags, path.tag) if longer.is_folded else ()
-                    edges[longer, tags, start, end].append((before, (symbol, path.tag, *right)))
+                    signatures = (*remainder.signatures, path.signature) if longer.is_folded else ()
+                    edges[longer, signatures, start, end].append(
+                        (before, (symbol, path.signature, *right))
+                    )
     for node in list(edges):
         prefix, children, _, _ = node
         assert isinstance(prefix, Prefix) and isinstance(children, tuple)

@@ -2,11 +2,11 @@
 
 D(i..j)[A] is the symbol A derived by tokens i to j - 1. It derives ε exactly if A derives those
 tokens, so its best null path is the best parse of that span. The hypergraph has a node for each
-symbol and tag, and an edge for each production. An edge with many origins is crossed one origin at
-a time, which is what keeps long rules cubic:
+symbol and signature, and an edge for each production. An edge with many origins is crossed one
+origin at a time, which is what keeps long rules cubic:
 
-    extend     A → α · B β at cost c,  a path of B at cost d   ⊢  A → α B · β at cost c + d
-    complete   A → α · at cost c                               ⊢  a path of A at c + weight(tags)
+    extend     A → α · B β at cost c,  a path of B at cost d  ⊢  A → α B · β at cost c + d
+    complete   A → α · at cost c                              ⊢  a path of A at c + the weight
 """
 
 from __future__ import annotations
@@ -18,15 +18,15 @@ from itertools import count
 from math import inf
 
 from decoding.general.prefixes import Prefix
-from decoding.general.rules import Rule, Symbol, Tag
+from decoding.general.rules import Rule, Signature, Symbol
 
 
 @dataclass(slots=True, eq=False, repr=False)
 class NullPath:
-    """The best way for a symbol with this tag to derive ε. A terminal's has no rule."""
+    """The best way for a symbol with this signature to derive ε. A terminal's has no rule."""
 
     symbol: Symbol
-    tag: Tag
+    signature: Signature
     cost: float
     rule: Rule | None = None
     children: Remainder | None = None
@@ -42,8 +42,8 @@ class Remainder:
 
     prefix: Prefix  # A and α
     start: int  # the position of A's first token
-    cost: float = 0.0  # of the null paths; the rule's own weight has to wait for all the tags
-    tags: tuple[Tag, ...] = ()  # of α, if the rules read them
+    cost: float = 0.0  # of the null paths; the rule's own weight has to wait for all the signatures
+    signatures: tuple[Signature, ...] = ()  # of α, if the rules read them
     previous: Remainder | None = None
     skipped: NullPath | None = None
 
@@ -56,7 +56,7 @@ class Remainder:
         return paths[::-1]
 
 
-NullPaths = dict[Symbol, list[NullPath]]  # one for each tag, cheapest first
+NullPaths = dict[Symbol, list[NullPath]]  # one for each signature, cheapest first
 
 
 class Span:
@@ -74,10 +74,10 @@ class Dijkstra:
 
     def __init__(self, nullable: NullPaths | None = None) -> None:
         self.span = Span()
-        self.costs: dict[Hashable, float] = {}  # of the best remainders, by prefix and any tags
+        self.costs: dict[Hashable, float] = {}  # of the best remainders, by prefix and signatures
         self._nullable = self.span.paths if nullable is None else nullable
         self._unfollowed: dict[Hashable, Remainder] = {}
-        self._best: dict[tuple[Symbol, Tag], NullPath] = {}
+        self._best: dict[tuple[Symbol, Signature], NullPath] = {}
         self._fringe: list[tuple[float, int, NullPath]] = []
         self._arrival = count()  # breaks ties, so that every run picks the same tree
 
@@ -85,16 +85,18 @@ class Dijkstra:
         """Skip a remainder's next child by a null path, and keep the result if it is the best."""
         cost = remainder.cost + path.cost
         if longer.is_folded:
-            tags = (*remainder.tags, path.tag)
-            self._extend_folded(Remainder(longer, remainder.start, cost, tags, remainder, path))
+            signatures = (*remainder.signatures, path.signature)
+            self._extend_folded(
+                Remainder(longer, remainder.start, cost, signatures, remainder, path)
+            )
         elif cost < self.costs.get(longer, inf):
             self.costs[longer] = cost
             self._unfollowed[longer] = Remainder(longer, remainder.start, cost, (), remainder, path)
 
     def _extend_folded(self, extended: Remainder) -> None:
-        key = extended.prefix, extended.tags
+        key = extended.prefix, extended.signatures
         if not extended.prefix.longer:
-            self._complete(extended)  # at once, or we would hold every combination of tags
+            self._complete(extended)  # at once, or we would hold every combination of signatures
         elif extended.cost < self.costs.get(key, inf):
             self.costs[key] = extended.cost
             self._unfollowed[key] = extended
@@ -104,8 +106,8 @@ class Dijkstra:
         self._unfollowed[remainder.prefix] = remainder
 
     def offer(self, path: NullPath) -> None:
-        """Put a path on the fringe, as the best so far for its symbol and tag."""
-        self._best[path.symbol, path.tag] = path
+        """Put a path on the fringe, as the best so far for its symbol and signature."""
+        self._best[path.symbol, path.signature] = path
         heappush(self._fringe, (path.cost, next(self._arrival), path))
 
     def settle(self) -> Iterator[NullPath]:
@@ -116,7 +118,7 @@ class Dijkstra:
         self._follow()
         while self._fringe:
             _, _, path = heappop(self._fringe)
-            if path is self._best[path.symbol, path.tag]:  # or a better one has been settled
+            if path is self._best[path.symbol, path.signature]:  # or a better one has been settled
                 self.span.paths.setdefault(path.symbol, []).append(path)
                 yield path
                 self._follow()
@@ -135,14 +137,14 @@ class Dijkstra:
                         self.extend(remainder, longer, path)
 
     def _complete(self, children: Remainder) -> None:
-        """Unfold the rules that end here for these tags (Algorithm 6)."""
+        """Unfold the rules that end here for these signatures (Algorithm 6)."""
         for rule in children.prefix.complete:
-            cost = children.cost + rule.cost(children.tags)
+            cost = children.cost + rule.cost(children.signatures)
             if cost < inf:
-                tag = rule.tag(children.tags)
-                known = self._best.get((rule.parent, tag))
+                signature = rule.tag(children.signatures)
+                known = self._best.get((rule.parent, signature))
                 if known is None or cost < known.cost:
-                    self.offer(NullPath(rule.parent, tag, cost, rule, children))
+                    self.offer(NullPath(rule.parent, signature, cost, rule, children))
 
 
 def empty_span(roots: dict[str, Prefix]) -> Span:

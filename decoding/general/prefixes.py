@@ -22,7 +22,7 @@ class Prefix:
     length: int = 0
     longer: dict[Symbol, Prefix] = field(default_factory=dict)  # by the child that comes next
     complete: list[Rule] = field(default_factory=list)  # the rules with no more children
-    is_folded: bool = False  # whether any rule that begins so reads tags
+    is_folded: bool = False  # whether any rule that begins so reads signatures
 
     def rules(self) -> Iterator[Rule]:
         """Every rule that begins so."""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from decoding.general.derivative import Step
 from decoding.general.nullpaths import NullPath
-from decoding.general.rules import ANY, Rule, Symbol, Tag, Token, Word, spell
+from decoding.general.rules import ANY, Rule, Signature, Symbol, Token, Word, spell
 
 
 class Derived(NamedTuple):
@@ -27,14 +27,14 @@ class Production(NamedTuple):
     parent: Derived
     children: tuple[Derived | Symbol, ...]
     rule: Rule  # the one that it was derived from
-    skipped: tuple[tuple[Symbol, Tag], ...]  # the rule's children that took null paths
+    skipped: tuple[tuple[Symbol, Signature], ...]  # the rule's children that took null paths
     cost: float  # of those paths, plus the rule's weight if that is a number
 
     def __str__(self) -> str:
         cost = f"{self.cost:.5g}" + " + weight" * callable(self.rule.weight)
         skipped = [
-            symbol if tag is None or not isinstance(symbol, str) else f"{symbol}⟨{tag}⟩"
-            for symbol, tag in self.skipped
+            symbol if signature is None or not isinstance(symbol, str) else f"{symbol}⟨{signature}⟩"
+            for symbol, signature in self.skipped
         ]
         note = f"  after {spell(skipped)}" if skipped else ""
         return f"{self.parent} → {spell(self.children)}  [{cost}]{note}"
@@ -73,5 +73,5 @@ def _beginning_with(symbol: Symbol, step: Step, tokens: tuple[Token, ...]) -> It
             yield Production(parent, (*first, *rule.children[longer.length :]), rule, skipped, cost)
 
 
-def _label(path: NullPath) -> tuple[Symbol, Tag]:
-    return path.symbol, path.tag
+def _label(path: NullPath) -> tuple[Symbol, Signature]:
+    return path.symbol, path.signature

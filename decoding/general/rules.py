@@ -1,7 +1,7 @@
 """The rules of a folded grammar.
 
-A symbol in a parse carries a tag: any hashable value, such as its head word. One folded rule stands
-for all the rules that differ only in tags. A PCFG is the case with no tags.
+A symbol in a parse carries a signature: any hashable value, such as its head word. One folded rule
+stands for all the rules that differ only in signatures. A PCFG is the case with none.
 """
 
 from collections.abc import Callable, Hashable, Sequence
@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 from treebank.errors import CollinsError
 
 Token = Hashable
-Tag = Hashable
+Signature = Hashable
 
 
 class Word(NamedTuple):
-    """The terminal that matches one token. The tag of a terminal is the token that it matched."""
+    """The terminal that matches one token. A terminal's signature is the token that it matched."""
 
     token: Token
 
@@ -41,15 +41,15 @@ Symbol = str | Word | Wildcard  # a string is a nonterminal
 class Rule:
     """parent → children.
 
-    `weight` is the rule's cost, or a function from the children's tags to it. Costs add up, the
-    lowest total wins, and an infinite one forbids. `extract` is a function from the children's tags
-    to the parent's; without it the parent's tag is None.
+    `weight` is the rule's cost, or a function from the children's signatures to it. Costs add up,
+    the lowest total wins, and an infinite one forbids. `extract` is a function from the children's
+    signatures to the parent's, which is otherwise None.
     """
 
     parent: str
     children: Sequence[Symbol]
     weight: float | Callable[..., float] = 0.0
-    extract: Callable[..., Tag] | None = None
+    extract: Callable[..., Signature] | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.parent, str):
@@ -68,17 +68,18 @@ class Rule:
 
     @property
     def is_folded(self) -> bool:
-        """Whether it reads its children's tags."""
+        """Whether it reads its children's signatures."""
         return callable(self.weight) or self.extract is not None
 
-    def cost(self, tags: tuple[Tag, ...]) -> float:
-        cost = self.weight(*tags) if callable(self.weight) else self.weight
+    def cost(self, signatures: tuple[Signature, ...]) -> float:
+        cost = self.weight(*signatures) if callable(self.weight) else self.weight
         if not cost >= 0:  # Dijkstra's algorithm would settle a path too early
             raise CollinsError(f"the cost of {self} is {cost}, but a cost must be 0 or more")
         return cost
 
-    def tag(self, tags: tuple[Tag, ...]) -> Tag:
-        return self.extract(*tags) if self.extract else None
+    def tag(self, signatures: tuple[Signature, ...]) -> Signature:
+        """The parent's signature. The thesis calls it a tag, and so do the public names."""
+        return self.extract(*signatures) if self.extract else None
 
 
 def spell(symbols: Sequence[Any]) -> str:

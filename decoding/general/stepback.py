@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from decoding.general.nullpaths import NullPath
-from decoding.general.rules import Tag
+from decoding.general.rules import Signature
 from treebank.writer import escape
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ class Parse:
     """A node of a parse tree. Its children are nodes and tokens."""
 
     symbol: str
-    tag: Tag
+    tag: Signature  # public under the name that the thesis gives it
     cost: float  # of all the rules from here down
     children: tuple[Any, ...]
 
@@ -59,8 +59,8 @@ def _atom(token: Any) -> str:
 def step_back(root: NullPath) -> Parse:
     def rebuild(path: NullPath, children: list[Any]) -> Any:
         if path.rule is None:
-            return path.tag  # a terminal's tag is its token
-        return Parse(path.rule.parent, path.tag, path.cost, tuple(children))
+            return path.signature  # a terminal's signature is its token
+        return Parse(path.rule.parent, path.signature, path.cost, tuple(children))
 
     return fold(root, lambda path: path.children.null_paths() if path.children else (), rebuild)
 

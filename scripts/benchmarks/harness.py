@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from treebank.clean import clean
-from treebank.reader import read_treebank
+from treebank.reading.reader import read_treebank
 from treebank.scoring import score_treebanks
 from treebank.tree import Tree
 from treebank.writer import escape

@@ -5,7 +5,7 @@ from itertools import cycle, islice
 
 from benchmarks.harness import COLLINS, Bench, Command, print_table, timed
 from treebank.clean import clean
-from treebank.reader import parse_tree
+from treebank.reading.reader import parse_tree
 from treebank.writer import format_tree
 
 SIZES = (10_000, 40_000)  # PYEVALB runs on the first alone, since it takes minutes on the second

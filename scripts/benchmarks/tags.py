@@ -4,8 +4,8 @@ from pathlib import Path
 
 from benchmarks.harness import COLLINS, Bench, median_run, print_table, timed
 from benchmarks.opennlp import measure_opennlp
-from collins._settings import BUNDLED_MODEL
-from treebank.reader import parse_tree
+from collins._parsing.settings import BUNDLED_MODEL
+from treebank.reading.reader import parse_tree
 
 
 def run(bench: Bench) -> None:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from training.guide.inputs import END_INPUTS, FIRST_LABEL_ROW, LOOKAHEAD
-from training.symbols import UNSEEN_PHRASE, Symbols
+from training.model1.symbols import UNSEEN_PHRASE, Symbols
 from treebank.tree import Tree
 
 # The guide has one output for each role and phrase label.

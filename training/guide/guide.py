@@ -10,7 +10,7 @@ import numpy as np
 from training.guide.examples import ROLES
 from training.guide.inputs import table_size
 from training.guide.network import Network, shapes
-from training.symbols import Symbols
+from training.model1.symbols import Symbols
 
 
 class Guide(NamedTuple):

@@ -3,7 +3,7 @@
 import zlib
 from itertools import groupby
 
-from training.symbols import Symbols, plain_spelling
+from training.model1.symbols import Symbols, plain_spelling
 
 LOOKAHEAD = 2  # tokens past a span's end
 

@@ -19,7 +19,7 @@ from training.guide.inputs import (
 )
 from training.guide.loops import adam_step
 from training.guide.network import Network, Sizes, one_thread, random_network
-from training.symbols import Symbols
+from training.model1.symbols import Symbols
 from treebank.errors import CollinsError
 from treebank.tree import Tree
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from treebank.errors import CollinsError, log
-from treebank.files import PathLike, read_lines, source_name
+from treebank.reading.files import PathLike, read_lines, source_name
 
 FIELD = re.compile(r"\S+", re.ASCII)
 NUMBER = re.compile(r"[-+]?[0-9]{1,18}")

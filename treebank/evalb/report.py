@@ -9,7 +9,7 @@ from typing import TextIO
 from treebank.errors import CollinsError
 from treebank.evalb.parameters import Parameters
 from treebank.evalb.sentence import Mismatch, Outcome, compare, read_line
-from treebank.files import PathLike, read_lines, source_name
+from treebank.reading.files import PathLike, read_lines, source_name
 from treebank.scoring.counts import BracketScore, Counts, percent
 from treebank.scoring.spans import FlatTree
 

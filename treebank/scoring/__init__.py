@@ -1,6 +1,6 @@
 """Scoring parses against gold trees, under the conventions of EVALB's COLLINS.prm."""
 
-from treebank.files import PathLike
+from treebank.reading.files import PathLike
 from treebank.scoring.counts import BracketScore, match_brackets
 from treebank.scoring.pairs import align, read_gold, read_parses
 

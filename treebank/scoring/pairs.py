@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from treebank.clean import EMPTY_TAG, ROOT_LABELS
 from treebank.errors import CollinsError
-from treebank.files import PathLike, read_lines, source_name
-from treebank.layout import read_each
-from treebank.reader import Located, parse_trees, read_treebank
+from treebank.reading.files import PathLike, read_lines, source_name
+from treebank.reading.layout import read_each
+from treebank.reading.reader import Located, parse_trees, read_treebank
 from treebank.scoring.spans import FlatTree, flatten
 from treebank.writer import escape
 

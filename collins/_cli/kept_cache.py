@@ -1,0 +1,64 @@
+"""The prefix cache on the command line: keeping it in a file, and saying what it saved."""
+
+import itertools
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from collins._parsing.pipeline import Pipeline
+from decoding.search.cache import CacheStats
+from decoding.search.cachefile import CACHE_FORMAT
+from treebank.errors import CollinsError, log
+
+
+@contextmanager
+def kept_cache(pipeline: Pipeline, path: str | None) -> Iterator[None]:
+    """Load the cache if it exists, and save it after a run that ends well."""
+    if path is None:
+        yield
+        return
+    pipeline.decoder.cache.keep_all_columns()  # later runs may want any sentence's columns
+    if os.path.exists(path):
+        _load(pipeline, path)
+    elif not path or not os.path.isdir(os.path.dirname(path) or "."):
+        raise CollinsError("cannot write the cache: no such directory", path)
+    yield
+    pipeline.save_cache(path)
+
+
+def _load(pipeline: Pipeline, path: str) -> None:
+    if not os.path.isfile(path):
+        raise CollinsError("not a regular file, so it cannot hold the cache", path)
+    if not os.path.getsize(path):
+        return  # such as `mktemp` leaves
+    if not _looks_like_a_cache(path):
+        raise CollinsError("not a collins cache, so it is left as it is; name another file", path)
+    try:
+        pipeline.load_cache(path)
+    except CollinsError as error:
+        log.warning("%s; set aside as %s, and starting afresh", error, _set_aside(path))
+
+
+def _looks_like_a_cache(path: str) -> bool:
+    with open(path, "rb") as file:
+        return CACHE_FORMAT.may_begin_with(file.read(len(CACHE_FORMAT.magic)))
+
+
+def _set_aside(path: str) -> str:
+    names = (f"{path}.set-aside" + (f"-{n}" if n > 1 else "") for n in itertools.count(1))
+    name = next(name for name in names if not os.path.lexists(name))
+    os.rename(path, name)
+    return name
+
+
+def format_stats(stats: CacheStats) -> str:
+    def share(part: int, whole: int) -> str:
+        return f"{part:,} of {whole:,} ({part / max(whole, 1):.1%})"
+
+    return (
+        f"cache: hits {share(stats.repeats + stats.prefix_hits, stats.sentences)},"
+        f" of which repeats {stats.repeats:,};"
+        f" tokens saved {share(stats.tokens_saved, stats.tokens)};"
+        f" work saved {share(stats.work_saved, stats.work)};"
+        f" bytes held {stats.bytes_held:,}"
+    )

@@ -1,0 +1,1 @@
+"""Grammar files, and parsing with any grammar."""

@@ -1,0 +1,223 @@
+"""Reading and writing whole grammars. A rule of probability p costs -log2 p bits."""
+
+from __future__ import annotations
+
+import math
+import os
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from collins._grammars.notation import (
+    Entry,
+    fields,
+    gr_children,
+    gr_entry,
+    gr_line,
+    is_nltk_rule,
+    nltk_entries,
+)
+from decoding.general.grammar import Grammar
+from decoding.general.rules import ANY, Rule, Word
+from treebank.errors import CollinsError, log
+from treebank.reading.files import PathLike, read_lines, source_name, write_atomically
+
+if TYPE_CHECKING:
+    import nltk
+
+GR_START = "ROOT"
+INDUCED, INDUCED_FORMAT = "# collins induced grammar, format ", "1"
+SUM_TOLERANCE = 0.01  # as in NLTK
+MAX_NAMED = 5  # symbols in one warning
+
+
+class InducedGrammar(Grammar):
+    """A grammar whose symbols and unseen words are spelt as in `training.pcfg`."""
+
+
+@dataclass
+class Draft:
+    """A grammar as it was written, before its probabilities are checked."""
+
+    source: str | None = None
+    entries: list[Entry] = field(default_factory=list)
+    start: str | None = None
+    start_line: int | None = None
+    kind: type[Grammar] = Grammar
+
+
+def load(
+    source: PathLike | nltk.CFG,
+    *,
+    start: str | None = None,
+    normalize: bool = False,
+    encoding: str | None = None,
+) -> Grammar:
+    """The grammar in a file of either notation, or in an `nltk.CFG` or `nltk.PCFG`."""
+    draft = _read(source, encoding) if isinstance(source, str | os.PathLike) else _from_nltk(source)
+    if start is not None:
+        draft.start, draft.start_line = start, None
+    return build(draft, normalize)
+
+
+def save(grammar: Grammar, path: PathLike) -> None:
+    """Write a grammar with no functions as a .gr file, taking its costs as bits."""
+    if grammar.tokens:
+        raise CollinsError("a derived grammar cannot be saved")
+    parents = {rule.parent for rule in grammar.rules}
+    lines = [INDUCED + INDUCED_FORMAT] if isinstance(grammar, InducedGrammar) else []
+    if grammar.start != (GR_START if GR_START in parents else grammar.rules[0].parent):
+        lines.append(f"%start {grammar.start}")
+    lines += (gr_line(_entry(rule), parents) for rule in grammar.rules)
+    with write_atomically(path) as file:
+        file.write("".join(f"{line}\n" for line in lines).encode())
+
+
+def build(draft: Draft, normalize: bool) -> Grammar:
+    if not draft.entries:
+        raise CollinsError("the grammar has no rules", draft.source, 1 if draft.source else None)
+    entries = _without_repeats(draft)
+    totals: dict[str, float] = dict.fromkeys((entry.parent for entry in entries), 0.0)
+    for entry in entries:
+        totals[entry.parent] += 1.0 if entry.probability is None else entry.probability
+    if draft.start is not None and draft.start not in totals:
+        cause = f"the start symbol {draft.start} has no rule"
+        raise CollinsError(cause, draft.source, draft.start_line)
+    _check_sums(entries, totals, draft.source, normalize)
+    _report_undefined(entries, totals, draft.source)
+    rules = []
+    for parent, children, probability, _ in entries:
+        share = 1.0 if probability is None else probability
+        share = share / totals[parent] if normalize else share
+        rules.append(Rule(parent, children, abs(math.log2(share)) if share else math.inf))
+    return draft.kind(rules, draft.start)
+
+
+def _read(path: PathLike, encoding: str | None) -> Draft:
+    draft = Draft(source_name(path))
+    is_nltk = None  # the first rule decides
+    for number, text in _statements(read_lines(path, encoding)):
+        try:
+            if text.startswith(("#", "%")):
+                _read_remark(draft, text, number)
+                continue
+            is_nltk = is_nltk_rule(text) if is_nltk is None else is_nltk
+            entries = nltk_entries(text) if is_nltk else [gr_entry(text)]
+            draft.entries += (entry._replace(line=number) for entry in entries)
+        except CollinsError as error:
+            raise CollinsError(error.cause, draft.source, number) from None
+    if not is_nltk:
+        parents = {entry.parent for entry in draft.entries}
+        draft.entries = [
+            entry._replace(children=gr_children(entry.children, parents)) for entry in draft.entries
+        ]
+        draft.start = draft.start or (GR_START if GR_START in parents else None)
+    return draft
+
+
+def _statements(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
+    """Lines that are not blank, with their numbers. A backslash continues an NLTK rule."""
+    first, text = 0, ""
+    for number, line in enumerate(lines, 1):
+        first, text = first if text else number, text + line.strip(" \t")
+        if text.endswith("\\") and is_nltk_rule(text) and not text.startswith("#"):
+            text = text[:-1] + " "
+            continue
+        if text.strip():
+            yield first, text
+        text = ""
+    if text:
+        yield first, text
+
+
+def _read_remark(draft: Draft, text: str, number: int) -> None:
+    """A comment or a directive."""
+    if text.startswith(INDUCED):
+        if (version := text.removeprefix(INDUCED)) != INDUCED_FORMAT:
+            raise CollinsError(f"format {version} of induced grammars needs a newer collins")
+        draft.kind = InducedGrammar
+    elif text.startswith("%"):
+        words = fields(re.sub(r"\s#\s.*", "", text[1:]))
+        if len(words) != 2 or words[0] != "start":
+            raise CollinsError("the only directive is %start SYMBOL")
+        draft.start, draft.start_line = words[1], number
+
+
+def _from_nltk(grammar: nltk.CFG) -> Draft:
+    import nltk
+
+    if not isinstance(grammar, nltk.CFG) or isinstance(grammar, nltk.grammar.FeatureGrammar):
+        raise CollinsError(f"expected a path, an nltk.CFG or an nltk.PCFG, not {type(grammar)}")
+    draft = Draft(start=str(grammar.start()))
+    for rule in grammar.productions():
+        children = (str(c) if isinstance(c, nltk.Nonterminal) else Word(c) for c in rule.rhs())
+        probability = rule.prob() if isinstance(grammar, nltk.PCFG) else None
+        draft.entries.append(Entry(str(rule.lhs()), tuple(children), probability))
+    return draft
+
+
+def _entry(rule: Rule) -> Entry:
+    if callable(rule.weight) or rule.extract or ANY in rule.children:
+        raise CollinsError(f"a .gr file cannot hold the functions or wildcard of {rule}")
+    children = tuple(child for child in rule.children if isinstance(child, str | Word))
+    return Entry(rule.parent, children, 2.0**-rule.weight)
+
+
+def _without_repeats(draft: Draft) -> list[Entry]:
+    """A rule that is written twice is one rule, with the sum of the probabilities."""
+    merged: dict[object, Entry] = {}
+    repeats = []
+    for entry in draft.entries:
+        if (entry.probability is None) != (draft.entries[0].probability is None):
+            cause = "some rules have a probability and some have none"
+            raise CollinsError(cause, draft.source, entry.line)
+        first = merged.setdefault(entry[:2], entry)
+        if first is not entry:
+            repeats.append(entry)
+            if first.probability is not None and entry.probability is not None:
+                merged[entry[:2]] = first._replace(
+                    probability=first.probability + entry.probability
+                )
+    if repeats:
+        cause = f"this rule repeats an earlier one; merged {len(repeats)} such in all"
+        log.warning("%s", CollinsError(cause, draft.source, repeats[0].line))
+    return list(merged.values())
+
+
+def _check_sums(
+    entries: list[Entry], totals: dict[str, float], source: str | None, normalize: bool
+) -> None:
+    """A sum other than 1 earns a warning. A rule above 1 would have a negative cost."""
+    strays: dict[str, CollinsError] = {}
+    for parent, _, probability, line in entries:
+        total = totals[parent]
+        cause = f"the probabilities of {parent} sum to {total:.6g}"
+        if normalize and not 0 < total < math.inf:
+            raise CollinsError(f"{cause}, so they cannot be normalised", source, line)
+        if normalize or probability is None:
+            continue
+        if probability > 1:
+            cause += ", and one above 1 is a negative cost; --normalize rescales them"
+            raise CollinsError(cause, source, line)
+        if abs(total - 1) > SUM_TOLERANCE and parent not in strays:
+            strays[parent] = CollinsError(f"{cause}; --normalize rescales them", source, line)
+    for warning in list(strays.values())[:MAX_NAMED]:
+        log.warning("%s", warning)
+    if len(strays) > MAX_NAMED:
+        log.warning("nor do those of %d more symbols sum to 1", len(strays) - MAX_NAMED)
+
+
+def _report_undefined(entries: list[Entry], parents: Iterable[str], source: str | None) -> None:
+    defined = set(parents)
+    uses = [
+        (child, entry.line)
+        for entry in entries
+        for child in entry.children
+        if isinstance(child, str) and child not in defined
+    ]
+    if uses:
+        names = list(dict(uses))
+        listed = " ".join(names[:MAX_NAMED]) + " ..." * (len(names) > MAX_NAMED)
+        cause = f"no rule expands {listed}; a word needs quotes"
+        log.warning("%s", CollinsError(cause, source, uses[0][1]))

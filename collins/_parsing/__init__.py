@@ -1,0 +1,1 @@
+"""The Parser, and what it returns."""

@@ -1,0 +1,123 @@
+"""The parser that users hold."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
+
+from collins._parsing.explain import Decision, explain
+from collins._parsing.incremental import ParserState
+from collins._parsing.pipeline import Pipeline, load_pipeline
+from collins._parsing.required_spans import Span
+from collins._parsing.result import Result
+from collins._parsing.settings import DEFAULT_CACHE_SIZE, Settings
+from collins._reading.sentence import GivenSentence, Sentence, as_sentence
+from collins._reading.splitter import split_text
+from collins._running.parallel import ordered_map
+from decoding.search.cache import CacheStats
+from training.modelfile import save_model
+from treebank.brackets import build_tree
+from treebank.clean import clean
+from treebank.errors import CollinsError
+from treebank.interop import as_tree
+from treebank.reading.files import PathLike
+from treebank.tree import Tree
+
+if TYPE_CHECKING:
+    import nltk
+
+
+def load(
+    path: PathLike | None = None,
+    *,
+    beam: float | None = None,
+    exact: bool = False,
+    guide: bool = True,
+    engine: str = "compiled",
+    cache_size: int = DEFAULT_CACHE_SIZE,
+) -> Parser:
+    """The parser in a model file, or the bundled English one. `beam` is in nats."""
+    return Parser(load_pipeline(path, Settings(beam, exact, guide, engine, cache_size)))
+
+
+class Parser:
+    """A trained model with its search settings, from `load` or `train`. Threads may share one."""
+
+    def __init__(self, pipeline: Pipeline) -> None:
+        self._pipeline = pipeline
+
+    def parse(
+        self, tokens: GivenSentence, *, spans: Iterable[Span] = (), root: str | None = None
+    ) -> Result:
+        """The best tree for a sentence, with these spans as constituents and this root label."""
+        if (spans := list(spans)) or root is not None:
+            return self.kbest(tokens, 1, spans=spans, root=root)[0]
+        return self._pipeline.parse(tokens)
+
+    def parse_many(self, sentences: Iterable[GivenSentence], *, jobs: int = 1) -> Iterator[Result]:
+        """Parse a stream of sentences on `jobs` threads, and yield the results in order."""
+        if isinstance(sentences, str):
+            raise CollinsError("parse_many takes sentences; give a string to parse_text")
+        return self._parse_stream(
+            (as_sentence(each, self._pipeline.tags) for each in sentences), jobs
+        )
+
+    def parse_text(self, text: str, *, jobs: int = 1) -> Iterator[Result]:
+        """Split running text into sentences, and yield their results in order."""
+        if not isinstance(text, str):
+            raise CollinsError(f"the text must be a string, not {type(text).__name__}")
+        return self._parse_stream(split_text(text, self._pipeline.tags), jobs)
+
+    def kbest(
+        self, tokens: GivenSentence, k: int, *, spans: Iterable[Span] = (), root: str | None = None
+    ) -> list[Result]:
+        """Up to k distinct trees, in order of score."""
+        if k < 1:
+            raise CollinsError(f"k must be 1 or more, not {k}")
+        return self._pipeline.kbest(tokens, k, spans, root)
+
+    def start(self) -> ParserState:
+        """The state before a sentence's first word."""
+        return ParserState(self._pipeline, (), None)
+
+    def logprob(self, tree: nltk.Tree | str) -> float:
+        """The natural logarithm of Model 1's probability of any Penn tree."""
+        return self._pipeline.model.logprob(_with_words(as_tree(tree)))
+
+    def explain(self, tree: Result | nltk.Tree | str) -> list[Decision]:
+        """The head, modifier and STOP decisions of a result or any Penn tree, with their costs."""
+        if isinstance(tree, Result):
+            tree = build_tree(tree.words, tree.tags, tree._brackets)
+        return explain(self._pipeline.model, _with_words(as_tree(tree)))
+
+    def save(self, path: PathLike) -> None:
+        """Write the model file."""
+        save_model(self._pipeline.model, path)
+
+    def cache_stats(self) -> CacheStats:
+        return self._pipeline.decoder.cache.stats()
+
+    def save_cache(self, path: PathLike) -> None:
+        """Write the prefix cache, which holds the sentences that were parsed."""
+        self._pipeline.save_cache(path)
+
+    def load_cache(self, path: PathLike) -> None:
+        """Read a prefix cache. One that is damaged or for another parser raises CollinsError."""
+        self._pipeline.load_cache(path)
+
+    def _parse_stream(self, sentences: Iterable[Sentence], jobs: int) -> Iterator[Result]:
+        if jobs < 1:
+            raise CollinsError(f"jobs must be 1 or more, not {jobs}")
+        return ordered_map(self._pipeline.parse, sentences, jobs, lambda each: each.words)
+
+
+def pipeline_of(parser: Parser) -> Pipeline:
+    """For the package's own modules, when a user hands them a parser."""
+    return parser._pipeline
+
+
+def _with_words(tree: Tree) -> Tree:
+    cleaned = clean(tree)
+    if not cleaned.children:
+        raise CollinsError("the tree has no words")
+    return cleaned

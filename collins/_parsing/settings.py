@@ -1,0 +1,29 @@
+"""How a parser searches, and the defaults."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from treebank.errors import CollinsError
+
+BUNDLED_MODEL = Path(__file__).parents[1] / "english.model"
+ENGINES = ("compiled", "reference")
+DEFAULT_CACHE_SIZE = 64 << 20
+
+
+@dataclass(frozen=True)
+class Settings:
+    beam: float | None = None  # None is the model's default
+    exact: bool = False
+    guide: bool = True
+    engine: str = "compiled"
+    cache_size: int = DEFAULT_CACHE_SIZE  # bytes
+
+    def __post_init__(self) -> None:
+        if self.beam is not None and not self.beam > 0:
+            raise CollinsError(f"the beam must be a positive number of nats, not {self.beam}")
+        if self.engine not in ENGINES:
+            raise CollinsError(f"the engine is {' or '.join(ENGINES)}, not {self.engine!r}")
+        if self.beam is not None and (self.exact or self.engine == "reference"):
+            raise CollinsError("an exact search has no beam")
+        if self.cache_size < 0:
+            raise CollinsError(f"the cache size must be 0 or more bytes, not {self.cache_size}")

@@ -1,0 +1,102 @@
+"""Telling which form an input has from its first lines."""
+
+import re
+from itertools import pairwise
+
+from collins._reading.splitter import sentence_ends
+from collins._reading.tagged import (
+    SEPARATORS,
+    columns_of,
+    conll_layout,
+    fields_of,
+    is_conll_comment,
+    is_known,
+)
+from collins._reading.tokenizer import tokenize
+
+SAMPLE_WIDTH = 2000  # the characters of a line that are looked at
+TREE_LINE = re.compile(r"\s*\((?:\s*|[A-Z][^\s()]*\s*)(?:\(\s*[A-Z(]|$)|\s*\([A-Z$]+ [^\s()]+\)$")
+TAG_LIKE = re.compile(r"[A-Z][A-Z$]+")
+LOOSE_PUNCTUATION = re.compile(r"(?:^| )(?:[.,;?!]|n't|'s|``|''|-[LR]RB-)(?= |$)")
+TIGHT_PUNCTUATION = re.compile(r"\w(?:[,;?!]|n['’]t|['’]s)(?=[ \"”]|$)|[\w)\"”]\.[\"”)]?$")
+
+
+def detect_form(lines: list[str], model_tags: frozenset[str], is_whole: bool) -> str:
+    """The form of an input that begins with these lines, or `is_whole` in them."""
+    lines = [line[:SAMPLE_WIDTH].rstrip() for line in lines]
+    filled = [line for line in lines if line]
+    if _are_trees(filled):
+        return "trees"
+    if are_columns(filled, model_tags):
+        return "conll"
+    if _are_tagged(filled, model_tags):
+        return "tagged"
+    loose = sum(len(LOOSE_PUNCTUATION.findall(line)) for line in filled)
+    if loose > 2 * sum(len(TIGHT_PUNCTUATION.findall(line)) for line in filled):
+        return "tokens"
+    return "text" if (is_whole and len(lines) == 1) or _is_prose(lines, model_tags) else "lines"
+
+
+def _most(tests: list[bool]) -> bool:
+    return 2 * sum(tests) > len(tests)
+
+
+def _are_trees(lines: list[str]) -> bool:
+    """A title or banner may stand above the trees, but most of what follows it is bracketing."""
+    first = next((index for index, line in enumerate(lines) if TREE_LINE.match(line)), len(lines))
+    return _most([line.lstrip()[0] in "()#" for line in lines[first:]])
+
+
+def are_columns(lines: list[str], model_tags: frozenset[str]) -> bool:
+    """Whether these lines, none of them blank, are CoNLL's."""
+    rows = [row for row in map(columns_of, lines) if not is_conll_comment(row, model_tags)]
+    if not rows:
+        return any(line.startswith(("# sent_id", "# text =", "# newdoc")) for line in lines)
+    first = rows[0]
+    if not _most([len(row) == len(first) for row in rows]) or _is_counted(first, model_tags):
+        return False
+    word_column, tag_columns = conll_layout(first, model_tags)
+    if word_column and len(first) >= 10 and "_" in first:
+        return True
+    return any(
+        _most([column < len(row) and _is_tag(row[column], model_tags) for row in rows])
+        and any(
+            column < len(row) and row[column] in model_tags and row[column].isalpha()
+            for row in rows
+        )
+        and (len(rows) > 1 or len(first) <= 4 or word_column > 0)
+        for column in tag_columns
+    )
+
+
+def _are_tagged(lines: list[str], model_tags: frozenset[str]) -> bool:
+    rows = [fields_of(line) for line in lines]
+    if _most([_is_counted(row, model_tags) for row in rows]):
+        return True
+    fields = [field for row in rows for field in row]
+    endings = [[field.rpartition(mark) for mark in SEPARATORS] for field in fields]
+    tagged = [any(word and _is_tag(tag, model_tags) for word, _, tag in each) for each in endings]
+    return bool(tagged) and 2 * sum(tagged) >= len(tagged) + (not tagged[0])
+
+
+def _is_counted(fields: list[str], model_tags: frozenset[str]) -> bool:
+    """Whether a line is in Collins's own form, and has more than the one word of a CoNLL row."""
+    count_fits = len(fields) > 3 and len(fields) % 2 == 1 and fields[0] == str(len(fields) // 2)
+    return count_fits and _most([_is_tag(tag, model_tags) for tag in fields[2::2]])
+
+
+def _is_tag(text: str, model_tags: frozenset[str]) -> bool:
+    """Another tag set's tags count too, so that they are reported and not parsed as words."""
+    return is_known(text, model_tags) or bool(TAG_LIKE.fullmatch(text))
+
+
+def _is_prose(lines: list[str], model_tags: frozenset[str]) -> bool:
+    """Whether sentences share lines or run over them, in more than one line of ten."""
+    signs = 0
+    for line, following in pairwise([*lines, ""]):
+        tokens = tokenize(line, model_tags)
+        ends = list(sentence_ends(tokens))
+        is_wrapped = ends[-1:] != [len(tokens)] and len(tokens) > 2 and following[:1].islower()
+        is_wrapped = is_wrapped and (line[:1].isupper() or following.endswith("."))
+        signs += is_wrapped or any(end < len(tokens) for end in ends)
+    return 10 * signs > sum(map(bool, lines))

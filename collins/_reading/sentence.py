@@ -1,0 +1,97 @@
+"""A sentence on its way into the parser."""
+
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from collins._reading.tokenizer import Segment, punctuation_tags, tokenize
+from treebank.errors import CollinsError
+from treebank.limits import MAX_TOKEN_LENGTH
+
+
+class Sentence(NamedTuple):
+    words: Sequence[str]
+    tags: Sequence[str | None]  # None where the parser is to choose
+    source: str | None = None  # where it was read, for messages
+    line: int | None = None
+    text: str | None = None  # what was tokenised, if anything was
+    start: int = 0  # where that text starts in the whole input, in characters
+    offsets: Sequence[tuple[int, int]] | None = None  # each word's place in the whole input
+
+    def without_given_tags(self) -> "Sentence":
+        """The tokeniser's tags stay: it alone can see which way a quote faces."""
+        return self._replace(tags=[None] * len(self.words)) if self.text is None else self
+
+
+# A string to tokenise, or words, each alone or with its tag.
+GivenSentence = str | Iterable[str | tuple[str, str | None]] | Sentence
+
+
+def as_sentence(tokens: GivenSentence, model_tags: frozenset[str]) -> Sentence:
+    """Check the tokens that a caller gave, or tokenise a string as one sentence."""
+    if isinstance(tokens, Sentence):
+        return tokens
+    if isinstance(tokens, str):
+        return from_text(tokens, tokenize(tokens, model_tags), model_tags)
+    if isinstance(tokens, bytes) or not isinstance(tokens, Iterable):
+        raise CollinsError(f"a sentence is a string or a list, not {type(tokens).__name__}")
+    items = list(tokens)
+    return within_limits(_plain_sentence(items) or _checked_sentence(items))
+
+
+def _plain_sentence(items: list[Any]) -> Sentence | None:
+    """The usual cases, checked in bulk: all words, or all pairs of strings, and none blank."""
+    kinds = set(map(type, items))
+    with suppress(TypeError, ValueError):
+        if kinds == {str} and all(map(str.strip, items)):
+            return Sentence(items, [None] * len(items))
+        if kinds == {tuple}:
+            words, tags = zip(*items, strict=True)
+            if all(map(str.strip, words + tags)):
+                return Sentence(list(words), list(tags))
+    return None
+
+
+def _checked_sentence(items: list[Any]) -> Sentence:
+    words, tags = [], []
+    for index, token in enumerate(items):
+        if isinstance(token, str):
+            word, tag = token, None
+        elif isinstance(token, tuple | list) and len(token) == 2:
+            word, tag = token
+        else:
+            raise CollinsError(f"token {index} is {token!r}, not a word or a (word, tag) pair")
+        if not (_is_text(word) and (tag is None or _is_text(tag))):
+            raise CollinsError(f"token {index} is {token!r}: its word or tag is blank or not text")
+        words.append(word)
+        tags.append(tag)
+    return Sentence(words, tags)
+
+
+def _is_text(value: object) -> bool:
+    return isinstance(value, str) and bool(value.strip())
+
+
+def from_text(
+    text: str,
+    tokens: list[Segment],
+    model_tags: frozenset[str],
+    source: str | None = None,
+    line: int | None = None,
+    start: int = 0,
+) -> Sentence:
+    """The sentence that a text and its tokens make."""
+    words, offsets = [token.word for token in tokens], [token[1:] for token in tokens]
+    tags = punctuation_tags(tokens, model_tags)
+    return within_limits(Sentence(words, tags, source, line, text, start, offsets))
+
+
+def within_limits(sentence: Sentence) -> Sentence:
+    """Refuse a word or tag that is too long for the tree reader to take back."""
+    for parts in (sentence.words, sentence.tags):
+        if len("".join(filter(None, parts))) > MAX_TOKEN_LENGTH:
+            for index, part in enumerate(parts):
+                if part and len(part) > MAX_TOKEN_LENGTH:
+                    cause = f"token {index} has over {MAX_TOKEN_LENGTH:,} characters"
+                    raise CollinsError(cause, sentence.source, sentence.line)
+    return sentence

@@ -1,0 +1,120 @@
+"""Cutting English text into tokens as the Penn Treebank does. No character is rewritten.
+
+NLTK's tokenisers do not serve here: they take a second to import, know neither curly apostrophes
+nor emoji, and need downloaded data to tell a full stop from an abbreviation.
+"""
+
+from functools import cache
+from typing import Any, NamedTuple
+
+HYPHEN_TAG = "HYPH"  # the treebanks that have this tag split at hyphens and slashes
+OPENING_QUOTE, CLOSING_QUOTE = "``", "''"
+
+# These keep their full stop, and a name follows.
+TITLES = (
+    "Adm|Capt|Cmdr|Col|Dr|Drs|Ft|Gen|Gov|Hon|Lt|Maj|Messrs|Mme|Mr|Mrs|Ms|Mt|Pres|Prof|Rep|Reps|Rev"
+    "|Sen|Sens|Sgt|cf|e\\.g|i\\.e|v|viz|vs"
+)
+# These keep their full stop, and may end a sentence too.
+ABBREVIATIONS = (
+    "Jan|Feb|Mar|Apr|Jun|Jul|Aug|Sept?|Oct|Nov|Dec|Mon|Tues?|Thurs?|Fri"
+    "|Ala|Ariz|Calif|Colo|Conn|Fla|Ga|Ill|Ind|Kan|Ky|La|Mass|Md|Mich|Minn|Mo|Neb|Nev|Okla|Ore|Pa"
+    "|Tenn|Va|Vt|Wash|Wis|Wyo|Assn|Ave|Blvd|Bros|Co|Corp|Cos|Dept|Esq|Inc|Jr|Ltd|Ph\\.D|Rd|Sr|St"
+    "|Univ|al|approx|ca|dept|eds?|etc|ibid|incl|spp?"
+)
+BEFORE_NUMBERS = "(?i:art|c|ch|eqs?|figs?|nos?|pp?|refs?|sec|tel|vols?)"
+# Even the treebanks that split at hyphens leave these on their word.
+PREFIXES = (
+    "anti|bi|co|counter|cross|de|e|eco|ex|extra|hetero|hyper|inter|intra|macro|mega|micro|mid|mini"
+    "|mis|mm|multi|neo|non|over|pan|para|post|pre|pro|pseudo|quasi|re|semi|sub|super|trans|tri|uh"
+    "|ultra|un|uni|vice|x"
+)
+SUFFIXES = "esque|fold|ish|less|wise"
+
+# A letter or digit, with the marks and joiners that belong to it. A keycap digit is an emoji.
+LETTER = r"(?:[\p{L}\p{N}_](?!\uFE0F|\u20E3)[\p{M}\xAD\u200C\u200D\u2060]*+)"
+END = rf"(?!{LETTER})"
+HYPHEN = r"[-\u2010-\u2013]"
+CLITIC = rf"(?i:n['’]t|['’](?:s|m|d|re|ve|ll)){END}"
+# What may stand between two letters of one word.
+INSIDE = r"['’.]|(?<=\d)[,:/\xA0\u202F](?=\d)|(?<=\p{Lu})&(?=\p{Lu})"
+JOINED = rf"{HYPHEN}|/"
+JOINED_AFFIX = rf"(?<=(?<!{LETTER})(?i:{PREFIXES})){HYPHEN}|{HYPHEN}(?=(?:{SUFFIXES}){END})"
+
+
+class Segment(NamedTuple):
+    """A word, and the characters of the text that it covers."""
+
+    word: str
+    start: int
+    end: int
+
+
+@cache
+def _pattern(split_hyphens: bool) -> Any:
+    import regex  # for Unicode classes and whole emoji; only text input pays to import it
+
+    letters = rf"(?:(?!{CLITIC}){LETTER})++"
+    joint = rf"(?!{CLITIC})(?:{INSIDE}|{JOINED_AFFIX if split_hyphens else JOINED})"
+    kinds = [  # the first that fits is taken
+        # A plain word before a space. Later rules would find it too, but slowly.
+        r"[A-Za-z]++(?=,? )(?<!(?i:cannot|gonna|wanna|gotta|gimme|lemme))",
+        # A terminal's colour code is no token.
+        r"\x1b\[[0-9;]*m(*SKIP)(*FAIL)",
+        # Web and mail addresses; @name, #topic and emoticons.
+        r"(?:(?:https?|ftp)://|www\.)(?:[^\s<>()\"“”]|\(\w+\))+(?<![.,;:!?'’\]…])",
+        r"\w[\w.+-]{0,63}@\w[\w-]{0,62}(?:\.[\w-]+)+",
+        rf"(?<!\S)(?:[@#]\p{{L}}{LETTER}*|[:;=]['-]?[()DPp/]{END}|<3{END})",
+        # Dr., U.S. and U.S.-based; No. 7; an initial, but not the end of "So am I. We ...".
+        rf"(?:{TITLES}|{ABBREVIATIONS}|(?:\p{{L}}\.){{1,8}}\p{{L}})\.(?!\.|{LETTER})"
+        + ("" if split_hyphens else rf"(?:{HYPHEN}{letters})*"),
+        rf"{BEFORE_NUMBERS}\.(?= ?\d)",
+        rf"(?<!{HYPHEN})(?!I\. \p{{Lu}}\p{{Ll}}{{0,3}}\b)\p{{Lu}}\p{{M}}*\.(?= \p{{L}})",
+        # n't, 's and '90s; the first half of "cannot" and "gonna".
+        rf"(?<={LETTER}\.?){CLITIC}|(?<!\S)(?:{CLITIC}|['’](?:\d0s|em|til|n['’]){END})",
+        rf"(?i:can(?=not{END})|(?:gon|wan)(?=na{END})|got(?=ta{END})|(?:gim|lem)(?=me{END}))",
+        # US$, °C and C++.
+        rf"\p{{Lu}}{{1,3}}\$|°[CF]{END}|[CF](?:\+\+|#){END}",
+        # Any word or signed number. A full stop before a comma must be an abbreviation's.
+        rf"(?:(?<![^\s(\[=<>$])[-−.](?=\d))?{letters}(?:{joint}{letters})*+(?:\.(?=[,;]))?",
+        # Runs of punctuation, and flags.
+        r"\.(?: \.){2,}|\.{2,}|[?!]+|-{2,}|``|''|\*+|={2,}|[\U0001F1E6-\U0001F1FF]{2}",
+        # Whatever else is visible, with the code points that are drawn as one with it.
+        r"(?![\s\p{Cc}\u200B\u200E\u200F\u202A-\u202E\u2066-\u2069\uFEFF])(?:(?=\X(?<!\s))\X|.)",
+    ]
+    return regex.compile(rf"(?=\S)(?:{'|'.join(kinds)})")
+
+
+def tokenize(text: str, model_tags: frozenset[str], offset: int = 0) -> list[Segment]:
+    """The tokens of a text that starts at `offset`, split as in the model's treebank."""
+    matches = _pattern(HYPHEN_TAG in model_tags).finditer(text)
+    return [Segment(match[0], offset + match.start(), offset + match.end()) for match in matches]
+
+
+DOUBLE_QUOTES = frozenset('"“”„«»')
+OPENERS = frozenset({"(", "[", "{", "--", "—", "–", "'", "‘", *DOUBLE_QUOTES})
+SURE_TAGS = {
+    **dict.fromkeys("([{", "-LRB-"),
+    **dict.fromkeys(")]}", "-RRB-"),
+    **dict.fromkeys(("--", "---", "—", "―"), ":"),
+}
+
+
+def punctuation_tags(tokens: list[Segment], model_tags: frozenset[str]) -> list[str | None]:
+    """The tags that the spacing settles, such as which way a straight quote faces; else None."""
+    tags = [SURE_TAGS.get(token.word) for token in tokens]
+    in_quote = False
+    for index, (word, start, end) in enumerate(tokens):
+        if word not in OPENERS:
+            continue
+        free_before = index == 0 or tokens[index - 1].end < start
+        free_after = index + 1 == len(tokens) or end < tokens[index + 1].start
+        if word in DOUBLE_QUOTES:
+            in_quote = free_before if free_before != free_after else not in_quote
+            tags[index] = OPENING_QUOTE if in_quote else CLOSING_QUOTE
+        elif word in "'‘" and not free_after:
+            opens = free_before or tags[index - 1] in (OPENING_QUOTE, "-LRB-")
+            tags[index] = OPENING_QUOTE if opens else None
+        elif word == "–" and free_before and free_after:
+            tags[index] = ":"
+    return [tag if tag in model_tags else None for tag in tags]

@@ -1,0 +1,169 @@
+"""The memory in which the compiled decoder holds a derived grammar.
+
+After j tokens the derived symbols are D(i..j)[U] and D(i..j)[F] for each start i. Their productions
+follow from i, j and a split point, so only their best null paths are stored. Column j holds those
+of the spans that end at j. Columns lie one after another in each array, and never change.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from decoding.model1.guidance import Activations, new_activations
+from decoding.model1.signatures import TAG_CHOICES
+from decoding.model1.tables import Tables
+from training.compiled import Record, inline
+from training.guide.inputs import LOOKAHEAD
+
+NONE = -1
+MAX_LENGTH = 1000  # tokens; the lexeme field of a signature has room for 2048
+
+# `rows` are the guide's inputs. The candidate tags, each with -ln p, end at the first 0.
+TOKEN = np.dtype(
+    [("word", "i4"), ("rows", "i4", 3), ("tags", "i2", TAG_CHOICES), ("costs", "f4", TAG_CHOICES)]
+)
+
+# A best null path: its signature and the items that it was made from. A leaf has neither child.
+ITEM = np.dtype([("signature", "i8"), ("left", "i4"), ("right", "i4")], align=True)
+
+# An item as the join rules see it. Its `rank` is its cost plus its prior.
+OFFER = np.dtype([("signature", "i8"), ("cost", "f8"), ("rank", "f8"), ("item", "i4")], align=True)
+
+# A span's offers lie in three runs: F items, U items open to the right, U items open to the left.
+CELL = np.dtype([("finished", "i4"), ("rightward", "i4"), ("leftward", "i4"), ("end", "i4")])
+
+# Running totals up to the end of a column.
+COLUMN = np.dtype([("stored", "i8"), ("offers", "i8"), ("edges", "i8"), ("work", "i8")])
+
+# A signature that the span in hand has reached. `item` is NONE until it is settled.
+CANDIDATE = np.dtype(
+    [
+        ("signature", "i8"),
+        ("cost", "f8"),
+        ("prior", "f8"),
+        ("left", "i4"),
+        ("right", "i4"),
+        ("item", "i4"),
+        ("slot", "i4"),
+    ],
+    align=True,
+)
+EDGE = np.dtype([("cost", "f8"), ("target", "i4"), ("left", "i4"), ("right", "i4")], align=True)
+REQUIRED = np.dtype([("start", "i8"), ("end", "i8"), ("label", "i8")])
+QUEUED = np.dtype([("cost", "f8"), ("candidate", "i8")])
+MEMO = np.dtype([("key", "i8"), ("cost", "f8")])
+TALLY = np.dtype(
+    [
+        ("stored", "i8"),
+        ("offers", "i8"),
+        ("work", "i8"),
+        ("candidates", "i8"),
+        ("queued", "i8"),
+        ("beam", "f8"),
+        ("worst_rank", "f8"),  # the best rank in the span so far, plus the beam
+        ("edges", "i8"),
+        ("unmet", "i8"),  # the UNMET bit, if the span in hand is required
+        ("wanted", "i8"),  # and the label that it must have
+        ("full", "i8"),  # which arrays ran out of room
+    ]
+)
+STORE_FULL, FRINGE_FULL, EDGES_FULL = 1, 2, 4
+MEMO_SIZE = 1 << 16
+
+
+class Chart(NamedTuple):
+    # The derived grammar.
+    tokens: np.ndarray  # [position] TOKEN
+    columns: np.ndarray  # [end] COLUMN
+    cells: np.ndarray  # [cell_index(start, end)] CELL
+    items: np.ndarray  # ITEM
+    offers: np.ndarray  # OFFER
+    # Empty, but for k-best lists and required spans.
+    edges: np.ndarray  # EDGE
+    required: np.ndarray  # REQUIRED
+    # Working space.
+    candidates: np.ndarray  # CANDIDATE
+    slots: np.ndarray  # a hash table from signature to candidate
+    queue: np.ndarray  # QUEUED, a binary heap
+    memo: np.ndarray  # MEMO: recent probabilities, valid for any sentence
+    tally: np.ndarray  # one TALLY
+    guide: Activations
+    # The tree last read off.
+    phrases: np.ndarray  # [phrase] label, start, end, position of the head word; parents first
+    chosen_tags: np.ndarray  # [position]
+    stack: np.ndarray
+
+
+class Room(NamedTuple):
+    """How much a chart can hold."""
+
+    length: int = 128  # tokens
+    store: int = 1 << 15  # items, and offers
+    fringe: int = 1 << 10  # signatures in one span; a power of two
+    edges: int = 0
+
+
+def new_chart(tables: Tables, room: Room) -> Chart:
+    length, store, fringe, edges = room
+    return Chart(
+        tokens=np.zeros(length + LOOKAHEAD, TOKEN),
+        columns=np.zeros(length + 1, COLUMN),
+        cells=np.zeros(cell_index(0, length + 1), CELL),
+        items=np.zeros(store, ITEM),
+        offers=np.zeros(store, OFFER),
+        edges=np.zeros(edges, EDGE),
+        required=np.zeros(0, REQUIRED),
+        candidates=np.zeros(fringe, CANDIDATE),
+        slots=np.full(4 * fringe, NONE, np.int32),
+        queue=np.zeros(2 * fringe, QUEUED),
+        memo=np.zeros(MEMO_SIZE, MEMO),
+        tally=np.zeros(1, TALLY),
+        guide=new_activations(tables.network, length, tables.first_tag),
+        phrases=np.zeros((store, 4), np.int32),
+        chosen_tags=np.zeros(length, np.int32),
+        stack=np.zeros(store + 2, np.int32),
+    )
+
+
+def room_of(chart: Chart) -> Room:
+    return Room(len(chart.chosen_tags), len(chart.items), len(chart.candidates), len(chart.edges))
+
+
+def room_wanted(chart: Chart) -> Room:
+    """The chart's room, with more wherever it ran out."""
+    length, store, fringe, edges = room_of(chart)
+    full = chart.tally[0]["full"]
+    return Room(
+        length,
+        store * (2 if full & STORE_FULL else 1),
+        fringe * (4 if full & FRINGE_FULL else 1),
+        edges * (2 if full & EDGES_FULL else 1),
+    )
+
+
+def column_arrays(chart: Chart) -> tuple[np.ndarray, ...]:
+    """The arrays that hold a chart's columns."""
+    return chart.columns, chart.cells, chart.items, chart.offers, chart.guide.rows
+
+
+def column_ends(chart: Chart, length: int) -> tuple[int, ...]:
+    """Where the first `length` columns end in each of those arrays."""
+    stored, offers, _, _ = chart.columns.item(length)
+    return length + 1, cell_index(0, length + 1), stored, offers, length + LOOKAHEAD
+
+
+@inline
+def cell_index(start: int, end: int) -> int:
+    return end * (end - 1) // 2 + start
+
+
+@inline
+def cell_of(chart: Chart, start: int, end: int) -> Record:
+    return chart.cells[cell_index(start, end)]
+
+
+@inline
+def lexeme_of(chart: Chart, lexeme: int) -> tuple[int, int]:
+    """A lexeme's tag and word."""
+    token = chart.tokens[lexeme // TAG_CHOICES]
+    return token.tags[lexeme % TAG_CHOICES] + 0, token.word + 0

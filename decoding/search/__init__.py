@@ -1,0 +1,1 @@
+"""The Python around the kernel: retries, states and the prefix cache."""

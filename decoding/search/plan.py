@@ -1,0 +1,39 @@
+"""How hard the decoder looks, at the first try and at each retry."""
+
+from math import inf
+
+from decoding.model1.derivative import Search
+from decoding.model1.guidance import MAX_LOGIT
+from training.guide.inputs import LOOKAHEAD
+from training.model import Model
+
+DEFAULT_BEAM = 6.0
+# For each retry: the nats added to the beam, and the logits taken off the guide's threshold.
+RETRIES = ((2.0, 1.0), (4.0, 4.0), (7.0, inf))
+MAX_WORK = 400_000_000  # twice what plain Model 1 takes for 400 words
+TAG_WEIGHT = 1.5
+
+
+def plan_searches(
+    model: Model, beam: float | None = None, guided: bool = True, max_work: int = MAX_WORK
+) -> list[Search]:
+    """The searches to try in turn. An infinite beam is the exact search, which needs no retry."""
+    guide = model.guide if guided else None
+    beam = float(beam or DEFAULT_BEAM)
+    first = Search(beam, max_work, TAG_WEIGHT, 0, 0.0, -inf)
+    if guide:
+        # A wider beam opens more spans too, so that one setting trades speed for accuracy.
+        threshold = guide.threshold - (beam - DEFAULT_BEAM) / 2
+        first = Search(beam, max_work, TAG_WEIGHT, LOOKAHEAD, guide.weight, threshold)
+    if first.beam == inf:
+        return [first]
+    retry = first._replace(opens_prefixes=True)
+    return [first] + [
+        retry._replace(beam=first.beam + wider, threshold=first.threshold - lower)
+        for wider, lower in RETRIES
+    ]
+
+
+def score_of(cost: float, length: int, search: Search) -> float:
+    """A parse's score from its cost, less the shift that kept the guide's costs positive."""
+    return search.guide_weight * MAX_LOGIT * (2 * length - 1) - cost

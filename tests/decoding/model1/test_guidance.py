@@ -1,0 +1,64 @@
+import pytest
+
+import collins
+from collins._parsing.pipeline import Pipeline
+from common import tagged
+from decoding.model1.signatures import LEXEME, TAG_CHOICES, UNFINISHED, get
+from decoding.search.decoder import Decoder
+from treebank.interop import as_tree
+from treebank.scoring import BracketScore
+
+SENTENCE = tagged("The/DT cook/NN said/VBD that/IN a/DT boat/NN of/IN fish/NN left/VBD ./.")
+
+
+def test_logprob_stays_model_ones_and_the_guide_saves_work(guided_model_path, sample_trees):
+    guided, plain = collins.load(guided_model_path), collins.load(guided_model_path, guide=False)
+    score = BracketScore()
+    for gold in sample_trees:
+        result, unguided = guided.parse(gold.tagged()), plain.parse(gold.tagged())
+        assert result.logprob == pytest.approx(plain.logprob(result.tree))
+        assert result.score != pytest.approx(result.logprob)
+        assert unguided.score == pytest.approx(unguided.logprob)
+        score.add(gold, as_tree(result.tree))
+    assert score.f1 > 95
+    assert guided.cache_stats().work < 0.7 * plain.cache_stats().work
+
+
+def test_a_column_sees_just_two_tokens_ahead(guided_model_path):
+    parser = collins.load(guided_model_path)
+
+    def offers_after_four(changed_position):
+        sentence = list(SENTENCE)
+        if changed_position:
+            sentence[changed_position] = ("quickly", "RB")
+        workspace, _ = parser._pipeline.decoder._derive(
+            None, parser._pipeline.encode(sentence).tokens, 4
+        )
+        return workspace.chart.offers[: workspace.chart.columns[4]["offers"]].tolist()
+
+    assert offers_after_four(None) == offers_after_four(6) != offers_after_four(5)
+
+
+def test_a_sentence_that_the_guide_closes_is_retried(guided_model_path):
+    parser = collins.load(guided_model_path)
+    expected = parser.parse(SENTENCE).tree
+    parser._pipeline.model.guide = parser._pipeline.model.guide._replace(threshold=100.0)
+    result = collins.Parser(Pipeline(parser._pipeline.model, parser._pipeline.settings)).parse(
+        SENTENCE
+    )
+    assert (result.tree, result.fallback) == (expected, False)
+
+
+def test_a_retry_leaves_the_spans_from_the_first_word_open(guided_model_path):
+    parser = collins.load(guided_model_path)
+    tokens = parser._pipeline.encode([("boats", "NNS")] * 6).tokens
+    first, retry, *_ = parser._pipeline.decoder.searches
+
+    def head_words_of_unfinished_phrases(search):
+        closed = Decoder(parser._pipeline.model, [search._replace(threshold=100.0)])
+        chart = closed._derive(None, tokens, 4)[0].chart
+        signatures = chart.items["signature"][: chart.columns[4]["stored"]].tolist()
+        return {get(each, LEXEME) // TAG_CHOICES for each in signatures if each & UNFINISHED}
+
+    assert head_words_of_unfinished_phrases(first) == set()
+    assert head_words_of_unfinished_phrases(retry) == {0}

@@ -1,0 +1,133 @@
+import math
+import random
+
+import numpy as np
+import pytest
+
+import collins
+from common import run_collins, tagged
+from decoding.model1.signatures import TAG_CHOICES
+from decoding.reference.decoder import ReferenceDecoder
+from decoding.reference.uf_grammar import lexemes, uf_grammar
+from decoding.search.decoder import Decoder
+from decoding.search.plan import plan_searches
+from decoding.search.tokens import tag_parts, tagged_token, word_part
+from enumeration import TOY_TREES, TOY_WORDS
+from training.model import train_model
+from training.modelfile import load_model
+from treebank.heads import english_head_rules
+from treebank.reading.reader import parse_tree
+
+
+def encode(model, sentence):
+    return tuple(tagged_token(model, word, tag) for word, tag in sentence)
+
+
+def with_rival_tags(model, sentence, rng):
+    """Each word under its own tag and up to three others, with random probabilities."""
+    tags = np.zeros((len(sentence), TAG_CHOICES), np.int16)
+    costs = np.zeros(tags.shape)
+    for index, (word, tag) in enumerate(sentence):
+        rivals = rng.sample(sorted(model.symbols.tag_ids.values()), rng.randrange(TAG_CHOICES))
+        chosen = list(dict.fromkeys([*rivals, model.tag_id(word, tag)]))
+        tags[index, : len(chosen)] = chosen
+        costs[index, : len(chosen)] = sorted(3 * rng.random() for _ in chosen)
+    parts = zip(sentence, tag_parts(tags, costs), strict=True)
+    return tuple(word_part(model, word) + part for (word, _), part in parts)
+
+
+def assert_engines_agree(model, batch, **changes):
+    searches = [search._replace(**changes) for search in plan_searches(model, math.inf)]
+    compiled, reference = Decoder(model, searches), ReferenceDecoder(model, searches)
+    tolerance, parsed = 1e-3 if model.guide else 1e-6, 0  # the guide works in single precision
+    for tokens in batch:
+        expected, found = compiled.decode(tokens), reference.decode(tokens)
+        assert found.fallback == expected.fallback
+        if not found.fallback:
+            assert found.cost == pytest.approx(expected.cost, abs=tolerance)
+            assert found.model_cost == pytest.approx(expected.model_cost)
+            parsed += (found.brackets, found.tags) == (expected.brackets, expected.tags)
+    assert parsed >= len(batch) / 2  # the rest have no parse, or a tie
+
+
+def short_stretches(trees, rng, count, longest):
+    phrases = [node.tagged() for tree in trees for node in tree.nodes()]
+    return rng.sample([words for words in phrases if 1 < len(words) <= longest], count)
+
+
+@pytest.mark.parametrize("distance", [True, False])
+def test_any_string_of_a_toy_vocabulary(distance):
+    model, rng = train_model(TOY_TREES, english_head_rules(), distance, 2), random.Random(0)
+    batch = [rng.choices(TOY_WORDS, k=rng.randint(1, 6)) for _ in range(40)]
+    assert_engines_agree(model, [with_rival_tags(model, each, rng) for each in batch])
+
+
+@pytest.mark.parametrize("distance", [True, False])
+def test_sentences_of_up_to_six_words(sample_trees, distance):
+    model = train_model(sample_trees, english_head_rules(), distance)
+    short = [tree.tagged() for tree in sample_trees if len(tree.tagged()) <= 6]
+    assert_engines_agree(model, [encode(model, each) for each in short[:5]])
+
+
+@pytest.mark.parametrize("threshold", [-math.inf, -6.0])
+def test_under_the_guide_with_several_tags(guided_model_path, sample_trees, threshold):
+    model, rng = load_model(guided_model_path), random.Random(1)
+    batch = [with_rival_tags(model, each, rng) for each in short_stretches(sample_trees, rng, 4, 3)]
+    batch += [encode(model, tree.tagged()) for tree in sample_trees if len(tree.tagged()) <= 5]
+    assert_engines_agree(model, batch[:8], threshold=threshold, tag_weight=0.7)
+
+
+@pytest.mark.parametrize("distance", [True, False])
+def test_real_sentences(wsj_dev, distance):
+    model = train_model(wsj_dev[::2], english_head_rules(), distance)
+    by_length = {len(tree.tagged()): tree.tagged() for tree in wsj_dev[1::2]}
+    assert_engines_agree(model, [encode(model, by_length[n]) for n in by_length if n <= 6])
+
+
+def test_birds_fly_before_and_after_untransforming():
+    tree = parse_tree("(TOP (S (NP (NNS Birds)) (VP (VBP fly))))")
+    model = train_model([tree], english_head_rules(), distance=False, rare_below=1)
+    decoder = ReferenceDecoder(model, plan_searches(model, math.inf))
+    tokens, labels = encode(model, tree.tagged()), model.symbols.labels
+
+    def show(node):
+        below = [show(child) for child in node.children if hasattr(child, "symbol")]
+        return f"({' '.join([f'{node.symbol}:{labels[node.tag.label]}', *below])})"
+
+    parse = uf_grammar(model, decoder.tables).parse(lexemes(tokens, 1.0))
+    assert show(parse.children[0]) == (
+        "(F:S (U:S (F:NP (U:NP (F:NNS))) (U:S (F:VP (U:VP (F:VBP))))))"
+    )
+    decoding = decoder.decode(tokens)
+    assert decoding.brackets == [("S", 0, 2, 1), ("NP", 0, 1, 0), ("VP", 1, 2, 1)]
+    assert decoding.cost == pytest.approx(-model.logprob(tree))
+
+
+def test_the_command_gives_the_exact_searchs_trees(model_path):
+    command = ("parse", "-m", model_path, "--input", "tagged")
+    lines = "The/DT boat/NN left/VBD ./.\n\nfish/NN\n"
+    done = run_collins(*command, "--engine", "reference", stdin=lines)
+    assert done.stdout == run_collins(*command, "--exact", stdin=lines).stdout
+    assert done.stdout.count("(TOP") == 2
+
+
+def test_it_never_runs_the_compiled_search(model_path, tmp_path, monkeypatch):
+    sentence, saved = tagged("The/DT boat/NN left/VBD"), tmp_path / "cache"
+    expected = collins.load(model_path, exact=True).parse(sentence)
+    monkeypatch.setattr("decoding.search.state.Workspace.derive", None)
+    parser = collins.load(model_path, engine="reference")
+    assert parser.parse(sentence).logprob == pytest.approx(expected.logprob)
+    for feature in (
+        lambda: parser.kbest(sentence, 2),
+        lambda: parser.parse(sentence, root="NP"),
+        parser.start,
+        lambda: parser.save_cache(saved),
+    ):
+        with pytest.raises(collins.CollinsError, match="the reference engine offers no"):
+            feature()
+    assert not saved.exists()
+
+
+def test_a_long_sentence_gets_a_fallback_at_once(model_path):
+    result = collins.load(model_path, engine="reference").parse([("tea", "NN")] * 400)
+    assert result.fallback and len(result.tree.leaves()) == 400

@@ -1,0 +1,101 @@
+import math
+from functools import partial
+
+import numpy as np
+import pytest
+
+import collins
+from common import SAMPLE, run_collins, tagged
+from training.archive import read_archive, write_archive
+from training.guide.backprop import forward
+from training.guide.examples import (
+    FINISHED,
+    MODIFIER,
+    ROLES,
+    TAKES_LEFT,
+    TAKES_RIGHT,
+    make_batch,
+    make_example,
+)
+from training.guide.inputs import table_size, word_rows
+from training.guide.network import Network, Sizes, random_network
+from training.modelfile import MODEL_FORMAT
+from treebank.clean import clean
+from treebank.reading.reader import parse_tree
+from treebank.transforms import to_model_tree
+
+SENTENCE = tagged("The/DT cook/NN said/VBD that/IN a/DT boat/NN of/IN fish/NN left/VBD ./.")
+
+
+def example_of(model, tree):
+    transformed = to_model_tree(tree, model.head_rules)
+    return make_example(transformed, model.symbols, partial(word_rows, model.symbols))
+
+
+def test_the_gradient_matches_finite_differences(parser, sample_trees):
+    model, rng = parser._pipeline.model, np.random.default_rng(1)
+    batch = make_batch([example_of(model, tree) for tree in sample_trees[:3]])
+    start = random_network(
+        Sizes(3, 5, 2, 4, 6), table_size(model.symbols), ROLES * model.symbols.first_tag, rng
+    )
+    network = Network(*(array + rng.normal(0, 0.3, array.shape) for array in start))
+    gradient = Network(*map(np.zeros_like, network))
+
+    def run():
+        masks = np.random.default_rng(2)
+        return forward(
+            network, gradient, batch, lambda shape: masks.random(shape), hopeless=-math.inf
+        )
+
+    run().backward()
+    for name, weights, slopes in zip(Network._fields, network, gradient, strict=True):
+        direction = rng.normal(0, 1e-6, weights.shape)
+        weights += direction
+        higher = run().loss
+        weights -= 2 * direction
+        lower = run().loss
+        weights += direction
+        assert (higher - lower) / 2 == pytest.approx((slopes * direction).sum(), rel=1e-4), name
+
+
+def test_targets_follow_the_derivation(parser):
+    tree = clean(parse_tree("(S (RB so) (VP (VB go)) (. .))"))
+    symbols = parser._pipeline.model.symbols
+    found = {
+        (start, end, output // symbols.first_tag, symbols.labels[output % symbols.first_tag])
+        for start, end, output in example_of(parser._pipeline.model, tree).targets
+    }
+    word = symbols.labels[0]
+    assert found == {
+        *[(1, 2, FINISHED, "VP"), (1, 2, TAKES_RIGHT, "S"), (2, 3, MODIFIER, word)],
+        *[(1, 3, TAKES_LEFT, "S"), (0, 1, MODIFIER, word)],
+        *[(0, 3, FINISHED, "S"), (0, 3, MODIFIER, "S")],
+    }
+
+
+def test_a_tiny_treebank_gets_no_guide_and_is_told_so(tmp_path):
+    done = run_collins("train", SAMPLE / "train", "-o", tmp_path / "m")
+    assert "leaving out the guide" in done.stderr
+    assert collins.load(tmp_path / "m")._pipeline.model.guide is None
+
+
+def test_training_is_seeded(tmp_path, guided_model_path):
+    run_collins("train", *[SAMPLE / "train"] * 7, "--dev", SAMPLE / "dev", "-o", tmp_path / "m")
+    assert (tmp_path / "m").read_bytes() == guided_model_path.read_bytes()
+
+
+def test_no_guide_is_the_model_trained_without_one(guided_model_path):
+    plain = collins.train([SAMPLE / "train"] * 7, guide=False)
+    assert collins.load(guided_model_path, guide=False).parse(SENTENCE) == plain.parse(SENTENCE)
+
+
+@pytest.mark.parametrize("name", Network._fields)
+@pytest.mark.parametrize(
+    "damage", [lambda a: a[1:], lambda a: a[:, 1:], lambda a: a * np.nan, np.ravel]
+)
+def test_a_misshapen_guide_is_refused(tmp_path, guided_model_path, name, damage):
+    archive = read_archive(guided_model_path, MODEL_FORMAT)
+    archive.arrays[f"guide.{name}"] = damage(archive.arrays[f"guide.{name}"])
+    write_archive(tmp_path / "bad", archive, MODEL_FORMAT)
+    with pytest.raises(collins.CollinsError, match="malformed: the guide"):
+        collins.load(tmp_path / "bad")

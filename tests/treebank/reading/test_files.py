@@ -1,0 +1,127 @@
+import bz2
+import gzip
+import lzma
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from treebank.errors import CollinsError
+from treebank.limits import MAX_TOKEN_LENGTH, MAX_TREE_DEPTH
+from treebank.reading.files import files_under, read_lines
+from treebank.reading.reader import parse_tree
+
+LINES = ["“Café” au lait", "", "5 € – or less"]
+PACKERS = [gzip.compress, bz2.compress, lzma.compress]
+
+
+def lines_of(tmp_path, content, encoding=None):
+    (tmp_path / "input").write_bytes(content)
+    return list(read_lines(tmp_path / "input", encoding))
+
+
+@pytest.mark.parametrize(
+    ("encoding", "guess"),
+    [
+        ("utf-8", ""),
+        ("utf-8-sig", ""),
+        ("utf-16", ""),
+        ("utf-32", ""),
+        ("utf-16-le", "UTF-16-LE"),
+        ("utf-16-be", "UTF-16-BE"),
+        ("cp1252", "Windows-1252"),
+    ],
+)
+@pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize("pack", [bytes, *PACKERS])
+def test_files_as_people_save_them(tmp_path, caplog, encoding, guess, newline, pack):
+    assert lines_of(tmp_path, pack(newline.join(LINES).encode(encoding))) == LINES
+    assert [guess in message for message in caplog.messages] == ([True] if guess else [])
+
+
+def test_a_given_encoding_overrides_the_guess(tmp_path, caplog):
+    assert lines_of(tmp_path, "чай\n".encode("koi8-r"), "koi8-r") == ["чай"]
+    assert not caplog.text
+    with pytest.raises(CollinsError, match="input:2: not text in this encoding"):
+        lines_of(tmp_path, b"tea\ncaf\xe9\n", "utf-8")
+    with pytest.raises(CollinsError, match="input: unknown encoding: klingon"):
+        lines_of(tmp_path, b"tea\n", "klingon")
+
+
+def test_a_guess_loses_no_byte(tmp_path):
+    assert len(set(*lines_of(tmp_path, bytes(range(128, 256))))) == 128
+
+
+def test_only_newlines_end_a_line(tmp_path):
+    assert lines_of(tmp_path, "a\fb\x85c\u2028d\0e\n".encode()) == ["a\fb\x85c\u2028d\0e"]
+
+
+def test_the_locale_changes_nothing():
+    plain = {**os.environ, "LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    script = "from treebank.reading.files import read_lines; print(ascii(*read_lines('-')))"
+    command = [sys.executable, "-c", script]
+    assert subprocess.check_output(command, input="café".encode(), env=plain) == b"'caf\\xe9'\n"
+
+
+@pytest.mark.parametrize("pack", PACKERS)
+def test_damaged_compressed_files_are_errors(tmp_path, pack):
+    packed = pack("\n".join(map(str, range(5000))).encode())
+    for damaged in packed[:-20], packed[:100] + b"\xff\0\xff" + packed[103:]:
+        with pytest.raises(CollinsError, match="input: "):
+            lines_of(tmp_path, damaged)
+
+
+def test_archives_are_opened_or_named(tmp_path):
+    (tmp_path / "in").mkdir()
+    (tmp_path / "in" / "a.gz").write_bytes(gzip.compress(b"tea"))
+    (tmp_path / "in" / "._a.gz").write_bytes(b"resource fork")
+    archive = shutil.make_archive(tmp_path / "all", "zip", tmp_path / "in")
+    assert [list(read_lines(file)) for file in files_under(archive)] == [["tea"]]
+    with pytest.raises(CollinsError, match="no such file in the archive"):
+        list(read_lines(f"{archive}/b"))
+    with pytest.raises(CollinsError, match="a tar archive; unpack it"):
+        list(read_lines(shutil.make_archive(tmp_path / "all", "gztar", tmp_path / "in")))
+    os.truncate(archive, 50)
+    with pytest.raises(CollinsError, match=r"all\.zip: File is not a zip file"):
+        files_under(archive)
+
+
+def test_a_tree_at_the_limits_is_read():
+    word = "w" * MAX_TOKEN_LENGTH
+    tree = parse_tree("(X " * MAX_TREE_DEPTH + f"(Y {word})" + ")" * MAX_TREE_DEPTH)
+    assert tree.tagged() == [(word, "Y")]
+
+
+CAPPED_READ = """
+import resource, sys
+resource.setrlimit(resource.RLIMIT_AS, (500 << 20, 500 << 20))
+resource.setrlimit(resource.RLIMIT_CPU, (20, 20))
+from treebank.reading.reader import CollinsError, read_treebank
+try:
+    print(sum(1 for _ in read_treebank(sys.argv[1])))
+except CollinsError as error:
+    print(error)
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's resource limits")
+@pytest.mark.parametrize(
+    ("start", "repeated", "message"),
+    [
+        ("", "a", ":1: the line has over 10,000,000 characters"),
+        ("(X\n", " (Y" + " " * 99 + "y)\n", ":1: the tree that starts here has over 10,000,000"),
+        ("", "(X (Y yyyyyyyyyyyyyyyyyyyy)\n", "is over 10,000 brackets deep"),
+        ("(X " * 3_000_000 + "\n", "(X x)\n", "is over 10,000 brackets deep"),
+        ("(" * 9_000_000 + "\n", "(X x)\n", "is missing a ')'"),
+        ("(X " + "x" * 9_000_000 + ")\n", "\n", ":1: a word or label has over 100,000 characters"),
+    ],
+    ids=["line", "tree", "unclosed", "depth", "brackets", "word"],
+)
+def test_a_gigabyte_past_a_limit_is_refused_in_little_memory(tmp_path, start, repeated, message):
+    megabyte = gzip.compress(repeated.encode() * (2**20 // len(repeated)))
+    (tmp_path / "big.gz").write_bytes(gzip.compress(start.encode()) + megabyte * 1024)
+    command = [sys.executable, "-c", CAPPED_READ, tmp_path / "big.gz"]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert message in done.stdout, done.stderr

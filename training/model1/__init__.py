@@ -1,0 +1,1 @@
+"""Model 1's symbols, events and probabilities."""

@@ -1,0 +1,193 @@
+"""Model 1's distributions: the one place where its probabilities are defined.
+
+Each function gives a cost, -ln p. Contexts are written least specific level first.
+"""
+
+from math import log
+from typing import NamedTuple
+
+import numpy as np
+
+from training.compiled import Record, inline, kernel
+from training.model1.smoothing import ENTRY, FLOOR, Distribution, estimate, observe
+
+LABEL_BITS = 10
+STOP = 0  # the label that ends a side; as a previous modifier it means "none yet"
+RIGHT_SIDE, LEFT_SIDE = 0, 1
+
+
+HEAD = Distribution(1, FLOOR, 5.0)
+MODIFIER = Distribution(2, FLOOR, 5.0)
+ROOT = Distribution(3, FLOOR, 5.0)
+TAG = Distribution(4, 1.0, 5.0)
+WORD = Distribution(5, 1.0, 5.0)
+PRIOR_TAG = Distribution(6, 1.0, 5.0)
+PRIOR_LABEL = Distribution(7, 1.0, 5.0)
+
+
+class Counts(NamedTuple):
+    """The table of counts, and the number of outcomes that each distribution ranges over."""
+
+    table: np.ndarray
+    labels: int  # STOP, phrase labels and tags
+    tags: int
+    words: int
+
+
+class Frame(NamedTuple):
+    """All that a modifier or STOP is conditioned on."""
+
+    parent: int
+    head: int
+    side: int
+    previous: int  # the label of the last modifier on this side
+    previous_class: int  # and its class, to back off to
+    verb: int  # whether a verb lies under an earlier modifier on this side
+    head_tag: int
+    head_word: int
+
+
+# An event is one decision. A head event generates `label` as the head child of `parent`. The other
+# kinds generate a `label`, and unless it is STOP the `tag` and `word` of its head.
+HEAD_EVENT, MODIFIER_EVENT, ROOT_EVENT = 0, 1, 2
+EVENT = np.dtype([(name, "i8") for name in ("kind", *Frame._fields, "label", "tag", "word")])
+
+
+@inline
+def _pair(high: int, low: int) -> int:
+    return high << LABEL_BITS | low
+
+
+@inline
+def _site(frame: Frame) -> int:
+    return _pair(_pair(frame.parent, frame.head), frame.side)
+
+
+@inline
+def _label_context(frame: Frame) -> tuple[int, ...]:
+    distance = _pair(frame.previous_class, frame.verb)
+    return _site(frame), distance, _pair(frame.previous, frame.head_tag), frame.head_word
+
+
+@inline
+def _tag_context(frame: Frame, label: int) -> tuple[int, ...]:
+    return label, _site(frame), _pair(frame.previous_class, frame.head_tag), frame.head_word
+
+
+@inline
+def _word_context(frame: Frame, label: int, tag: int) -> tuple[int, ...]:
+    place = _pair(_pair(_site(frame), frame.previous_class), frame.head_tag)
+    return tag, _pair(label, frame.parent), place, frame.head_word
+
+
+@inline
+def head_cost(counts: Counts, parent: int, tag: int, word: int, head: int) -> float:
+    """P(H | P, t, w)"""
+    return -log(estimate(counts.table, HEAD, (parent, tag, word), head, counts.labels))
+
+
+@inline
+def label_cost(counts: Counts, frame: Frame, label: int) -> float:
+    """P(M or STOP | P, H, Δ, t, w)"""
+    return -log(estimate(counts.table, MODIFIER, _label_context(frame), label, counts.labels))
+
+
+@inline
+def lexical_cost(counts: Counts, frame: Frame, label: int, tag: int, word: int) -> float:
+    """P(mt | M, P, H, Δ, t, w) · P(mw | mt, M, P, H, Δ, t, w)"""
+    p = estimate(counts.table, WORD, _word_context(frame, label, tag), word, counts.words)
+    if label != tag:  # a lone word is its own head, so its label has already given its tag
+        p *= estimate(counts.table, TAG, _tag_context(frame, label), tag, counts.tags)
+    return -log(p)
+
+
+@inline
+def root_cost(counts: Counts, label: int, tag: int, word: int) -> float:
+    """P(label | TOP) · P(t | label, TOP) · P(w | t, label, TOP)"""
+    p = estimate(counts.table, ROOT, (0,), label, counts.labels)
+    p *= estimate(counts.table, WORD, (tag, _pair(label, 0)), word, counts.words)
+    if label != tag:
+        p *= estimate(counts.table, TAG, (label, 0), tag, counts.tags)
+    return -log(p)
+
+
+@inline
+def prior_cost(counts: Counts, label: int, tag: int, word: int) -> float:
+    """P(t) · P(w | t) · P(label | t, w): used to rank items, and not to score trees."""
+    p = estimate(counts.table, PRIOR_TAG, (0,), tag, counts.tags)
+    p *= estimate(counts.table, WORD, (tag,), word, counts.words)
+    if label != tag:
+        p *= estimate(counts.table, PRIOR_LABEL, (tag, word), label, counts.labels)
+    return -log(p)
+
+
+@inline
+def _frame(event: Record) -> Frame:
+    return Frame(
+        event.parent,
+        event.head,
+        event.side,
+        event.previous,
+        event.previous_class,
+        event.verb,
+        event.head_tag,
+        event.head_word,
+    )
+
+
+@inline
+def _observe_event(table: np.ndarray, event: Record, times: int) -> int:
+    """Count an event in the contexts that the functions above read; return the new entries."""
+    frame, label, tag, word = _frame(event), event.label, event.tag, event.word
+    if event.kind == HEAD_EVENT:
+        added = observe(table, HEAD, (frame.parent, frame.head_tag, frame.head_word), label, times)
+        lexeme = (frame.head_tag, frame.head_word)
+        return added + observe(table, PRIOR_LABEL, lexeme, frame.parent, times)
+    if event.kind == ROOT_EVENT:
+        added = observe(table, ROOT, (0,), label, times)
+        added += observe(table, WORD, (tag, _pair(label, 0)), word, times)
+        if label != tag:
+            added += observe(table, TAG, (label, 0), tag, times)
+    else:
+        added = observe(table, MODIFIER, _label_context(frame), label, times)
+        if label == STOP:
+            return added
+        added += observe(table, WORD, _word_context(frame, label, tag), word, times)
+        if label != tag:
+            added += observe(table, TAG, _tag_context(frame, label), tag, times)
+    return added + observe(table, PRIOR_TAG, (0,), tag, times)
+
+
+@kernel
+def _fill_table(table: np.ndarray, events: np.ndarray, times: np.ndarray) -> bool:
+    """Count all the events, or return False if the table grows too full to be fast."""
+    entries = 0
+    for index in range(len(events)):
+        entries += _observe_event(table, events[index], times[index])
+        if entries > 0.7 * len(table):
+            return False
+    return True
+
+
+def count_table(events: np.ndarray, times: np.ndarray) -> np.ndarray:
+    """The hash table of counts for distinct events and the times that each was seen."""
+    size = 1 << max(10, (8 * len(events)).bit_length())
+    while not _fill_table(table := np.zeros(size, ENTRY), events, times):
+        size *= 2
+    return table
+
+
+@kernel
+def score_events(counts: Counts, events: np.ndarray, costs: np.ndarray) -> None:
+    """Write the cost of each event."""
+    for index in range(len(events)):
+        event = events[index]
+        frame, label, tag, word = _frame(event), event.label, event.tag, event.word
+        if event.kind == HEAD_EVENT:
+            costs[index] = head_cost(counts, frame.parent, frame.head_tag, frame.head_word, label)
+        elif event.kind == ROOT_EVENT:
+            costs[index] = root_cost(counts, label, tag, word)
+        else:
+            costs[index] = label_cost(counts, frame, label)
+            if label != STOP:
+                costs[index] += lexical_cost(counts, frame, label, tag, word)

@@ -1,0 +1,97 @@
+"""The numbering of labels, tags and words, and what Model 1 needs to know about each label."""
+
+import unicodedata
+from collections.abc import Sequence
+from functools import lru_cache
+
+from training.model1.probabilities import LABEL_BITS
+from treebank.errors import CollinsError
+from treebank.heads import POSSESSIVE_NP
+from treebank.transforms import BASE_NP
+from treebank.writer import escape
+
+MAX_LABELS = (1 << LABEL_BITS) - 2
+UNKNOWN_WORD = 0
+UNSEEN_PHRASE = 1
+VERB_TAGS = frozenset({"VB", "VBD", "VBG", "VBN", "VBP", "VBZ"})
+
+# The classes of a previous modifier; 0 is "none yet".
+OTHER, CONJUNCTION, PUNCTUATION = 1, 2, 3
+MODIFIER_CLASSES = {"CC": CONJUNCTION, "CONJP": CONJUNCTION, ",": PUNCTUATION, ":": PUNCTUATION}
+
+STRAIGHT_QUOTE, OPENING_QUOTE, CLOSING_QUOTE = '"', "``", "''"
+ASCII_CHARACTERS = str.maketrans(
+    {"“": "``", "„": "``", "«": "``", "”": "''", "»": "''", "‘": "`", "’": "'", "ʼ": "'"}
+    | {"—": "--", "―": "--", "–": "-", "‐": "-", "‑": "-", "‒": "-", "−": "-", "…": "..."}
+)
+# The Penn Treebank writes square brackets as curly ones, so those are one word.
+WHOLE_WORDS = {
+    "–": "--",
+    **dict.fromkeys(("[", "{", "-LSB-"), "-LCB-"),
+    **dict.fromkeys(("]", "}", "-RSB-"), "-RCB-"),
+}
+
+
+def plain_spelling(word: str) -> str:
+    """One spelling for the ways in which treebanks and users write a word."""
+    if word.isascii() and word.isalnum():
+        return word
+    word = WHOLE_WORDS.get(word, word)
+    if not word.isascii():
+        word = unicodedata.normalize("NFC", word).translate(ASCII_CHARACTERS)
+    return escape(word).replace("\\/", "/").replace("\\*", "*")
+
+
+def directed_quotes(words: Sequence[str], tags: Sequence[str | None]) -> Sequence[str]:
+    """The words, with each straight double quote made to face as its tag or left context says."""
+    if STRAIGHT_QUOTE not in words:
+        return words
+    directed: list[str] = []
+    is_open, previous = False, ""
+    for word, tag in zip(words, tags, strict=True):
+        if word == STRAIGHT_QUOTE and tag in (OPENING_QUOTE, CLOSING_QUOTE):
+            word = tag
+        elif word == STRAIGHT_QUOTE:
+            word = CLOSING_QUOTE if is_open or previous in (".", "?", "!") else OPENING_QUOTE
+        directed.append(word)
+        previous = plain_spelling(word)
+        is_open = previous == OPENING_QUOTE or (is_open and previous != CLOSING_QUOTE)
+    return directed
+
+
+@lru_cache(maxsize=1 << 16)
+def word_key(word: str) -> str:
+    """The form under which a word is counted."""
+    return plain_spelling(word).lower()
+
+
+class Symbols:
+    """Labels are numbered STOP, any unseen phrase, phrases, tags; word 0 is any rare word."""
+
+    def __init__(self, phrases: Sequence[str], tags: Sequence[str], words: Sequence[str]) -> None:
+        if len(phrases) + len(tags) > MAX_LABELS:
+            found = len(phrases) + len(tags)
+            raise CollinsError(f"{found} phrase labels and tags; the limit is {MAX_LABELS}")
+        self.phrases, self.tags, self.words = list(phrases), list(tags), list(words)
+        self.labels = ["STOP", "(unseen)", *phrases, *tags]
+        self.first_tag = len(self.labels) - len(tags)
+        self.phrase_ids = {name: number for number, name in enumerate(phrases, 2)}
+        self.tag_ids = {name: number for number, name in enumerate(tags, self.first_tag)}
+        self.word_ids = {name: number for number, name in enumerate(words, 1)}
+
+    def word_id(self, word: str) -> int:
+        return self.word_ids.get(word_key(word), UNKNOWN_WORD)
+
+
+class Roles:
+    """What the distance measure and the base-NP model make of each label, by its number.
+
+    Without distance there are no verbs and no base NPs: the thesis's bare model.
+    """
+
+    def __init__(self, symbols: Symbols, distance: bool) -> None:
+        labels = symbols.labels
+        self.distance = distance
+        self.is_verb = [distance and name in VERB_TAGS for name in labels]
+        self.is_base = [distance and name in (BASE_NP, POSSESSIVE_NP) for name in labels]
+        self.modifier_class = [0] + [MODIFIER_CLASSES.get(name, OTHER) for name in labels[1:]]
