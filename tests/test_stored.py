@@ -7,7 +7,6 @@ import pytest
 
 import collins
 from batch_cases import contents
-from collins._batch import run
 from collins.grammars import GrammarParser, load
 from commands import run_here
 from common import ROOT
@@ -32,15 +31,14 @@ def test_a_model_and_its_cache_give_the_stored_results(warm):
     assert parser.cache_stats().repeats == 3 * warm
 
 
-def test_a_batch_directory_is_taken_up_again(capsys, monkeypatch, tmp_path):
-    """A job belongs to one version of the parser, so this one passes for that one."""
+def test_a_batch_directory_is_taken_up_again(capsys, tmp_path):
     folder = tmp_path / "copy" / "batch"
     before = contents(folder)
-    monkeypatch.setattr(run, "_settings", lambda *_: json.loads(before["job.json"])["settings"])
     (folder / "part-000001.mrg").unlink()
-    flags = ["-m", "sample.model", "--input", "lines", "--shard-size", 40]
-    printed = run_here(capsys, "batch", "sentences.txt", "-o", "batch", *flags)
-    assert "2 shards, 1 of them from an earlier run" in printed.err
+    args = ["batch", "sentences.txt", "-o", "batch", "-m", "sample.model", "--input", "lines"]
+    args += ["--shard-size", 40]
+    assert "the search has changed" in run_here(capsys, *args, "--beam", 3, status=1).err
+    assert "2 shards, 1 of them from an earlier run" in run_here(capsys, *args).err
     assert contents(folder) == before
 
 

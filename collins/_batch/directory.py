@@ -10,7 +10,7 @@ import json
 import os
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -27,7 +27,7 @@ FORMAT, VERSION = "collins batch", 1
 SUFFIXES = {"ptb": "mrg", "pretty": "txt", "json": "jsonl"}  # the others are their own
 PART = re.compile(r"part-(\d{6,})\.(mrg|txt|jsonl?|conllu|html)(\.gz)?")
 UNFINISHED = re.compile(rf"\.({PART.pattern}|job\.json|done\.json)\.[0-9a-f]+\.tmp")
-SETTING_NAMES = {"collins": "the version of collins", "model": "the model", "search": "the search"}
+SETTING_NAMES = {"model": "the model", "search": "the search"}
 
 
 class Directory:
@@ -38,22 +38,29 @@ class Directory:
         self._suffix = SUFFIXES.get(options.output, options.output) + ".gz" * options.gzip
 
     @contextmanager
-    def claim(self, settings: Record, inputs: list[dict[str, str]], update: bool) -> Iterator[None]:
-        """Start the job or take it up again, and keep other runs out meanwhile."""
+    def claim(
+        self, settings: Callable[[Record], Record], inputs: list[dict[str, str]], update: bool
+    ) -> Iterator[None]:
+        """Start the job or take it up again, and keep other runs out meanwhile.
+
+        `settings` gives the job's settings from those that the directory holds.
+        """
         try:
             self._path.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise CollinsError(f"cannot write: {error.strerror}", str(self._path)) from None
         with _locked(self._path):
-            job = {"format": FORMAT, "version": VERSION, "settings": settings, "inputs": inputs}
             earlier = self._earlier_job()
+            job: Record = {"format": FORMAT, "version": VERSION}
+            job |= {"settings": settings(earlier["settings"] if earlier else {}), "inputs": inputs}
             if earlier and (change := _change(earlier, job)):
                 if not update:
                     cause = f"{change} since this job began; --update redoes what that affects"
                     raise CollinsError(cause, str(self._path))
                 self._done.unlink(missing_ok=True)
-                if earlier["settings"] != settings:
+                if earlier["settings"] != job["settings"]:
                     self._remove_shards_from(0)
+                    job["settings"] = settings({})
             if earlier != job:
                 _write(self._job, job)
             self._receipts.mkdir(exist_ok=True)
@@ -141,6 +148,8 @@ def _is_job(job: Record) -> bool:
 def _change(earlier: Record, job: Record) -> str | None:
     """The first difference between two jobs, in words."""
     for key in {**job["settings"], **earlier["settings"]}:
+        if key == "collins":
+            continue  # any release may go on with a job
         old, new = earlier["settings"].get(key, ...), job["settings"].get(key, ...)
         if old != new and key in SETTING_NAMES:
             return f"{SETTING_NAMES[key]} has changed"

@@ -6,14 +6,13 @@ import os
 import platform
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, closing, nullcontext
-from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from collins import __version__
-from collins._batch.directory import Directory, Record, changed_input
+from collins._batch.directory import Directory, changed_input
 from collins._batch.job import Options, describe_inputs
+from collins._batch.settings import job_settings
 from collins._batch.shards import Shard, cut
 from collins._batch.work import ShardParser, local_workers
 from collins._running.progress import progress_bar
@@ -50,7 +49,8 @@ def run_batch(
 
     # Workers come first, so that no forked one inherits the directory's lock.
     workers = _workers(pipeline, out, options, jobs, scheduler)
-    with workers as parse, directory.claim(_settings(pipeline, options), inputs, update):
+    settings = partial(job_settings, pipeline, options)
+    with workers as parse, directory.claim(settings, inputs, update):
         with closing(parse(undone())) as results:
             for parsed in progress_bar(results, "parsing", "shards"):
                 directory.store(parsed)
@@ -74,9 +74,3 @@ def _workers(
     # Named for the directory, so that a new run replaces what a killed one left on workers.
     name = f"collins batch {platform.node()}:{out.resolve()}"
     return nullcontext(partial(parse_on_cluster, scheduler, name, pipeline, options))
-
-
-def _settings(pipeline: Pipeline, options: Options) -> Record:
-    """In this order, because the search's digest covers the two before it."""
-    model, search = pipeline.owner()["model"], pipeline.identity()
-    return {"collins": __version__, "model": model, "search": search, **asdict(options)}

@@ -63,7 +63,7 @@ class Node:
 
 
 class PrefixCache:
-    """Safe under threads. PackedToken sequences end in an end mark, so none is a prefix of another."""
+    """Safe under threads. Token sequences end in an end mark, so none is a prefix of another."""
 
     def __init__(self, capacity: int) -> None:
         self.capacity = capacity

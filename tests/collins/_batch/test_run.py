@@ -72,7 +72,7 @@ def test_the_directory_has_format_1(command, model_path, parser):
         "version": 1,
         "settings": {"collins": __version__, "model": parser._pipeline.owner()["model"]}
         | {
-            "search": parser._pipeline.identity(),
+            "search": sha256(repr(parser._pipeline.owner()).encode()),
             "input": "tagged",
             "encoding": None,
             "output": "ptb",
