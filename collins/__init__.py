@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from collins._parsing.result import Result as Result
     from collins._score import Score as Score
     from collins._score import score as score
-    from collins._train import train as train
+    from collins._training.fit import train as train
     from decoding.search.cache import CacheStats as CacheStats
     from treebank.errors import CollinsError as CollinsError
 
@@ -38,7 +38,7 @@ _HOMES = {
     "Score": "collins._score",
     "load": "collins._parsing.parser",
     "score": "collins._score",
-    "train": "collins._train",
+    "train": "collins._training.fit",
 }
 __all__ = list(_HOMES)
 

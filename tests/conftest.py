@@ -5,7 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import collins
-from collins._train import clean_trees
+from collins._training.material import clean_trees
 from common import SAMPLE
 
 settings.register_profile(

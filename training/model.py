@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -11,24 +9,29 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from training.guide.guide import Guide
-from training.model1.events import Event, tree_events
+from training.model1.events import events_of
 from training.model1.probabilities import (
     EVENT,
     HEAD_EVENT,
-    ROOT_EVENT,
     Counts,
     count_table,
     score_events,
 )
-from training.model1.symbols import UNKNOWN_WORD, Roles, Symbols, directed_quotes, word_key
+from training.model1.symbols import (
+    UNKNOWN_WORD,
+    Numbering,
+    Roles,
+    Symbols,
+    directed_quotes,
+)
+from training.packed import pack_trees
 from training.tagger.tagger import Tagger
-from treebank.errors import CollinsError, log
+from treebank.errors import CollinsError
 from treebank.heads import HeadRules
-from treebank.transforms import PENN_LABELS, to_model_tree
+from treebank.transforms import to_model_tree
 from treebank.tree import Tree
 from treebank.writer import escape
 
-RARE_BELOW = 3
 MAX_HEAD_PAIRS = 20_000  # of a parent and its head child; the decoder keeps a table for each
 
 
@@ -44,6 +47,7 @@ class Origin(NamedTuple):
     corpora: tuple[Corpus, ...] = ()
     dev: tuple[Corpus, ...] = ()  # what the guide was tuned on, if not on held-out trees
     licence: str | None = None
+    silver: tuple[Corpus, ...] = ()  # trees that another parser made
 
 
 @dataclass(eq=False)
@@ -73,10 +77,6 @@ class Model:
         table = count_table(self.events, self.times)
         return Counts(table, len(symbols.labels), len(symbols.tags), len(symbols.words) + 1)
 
-    @property
-    def tree_count(self) -> int:
-        return int(self.times[self.events["kind"] == ROOT_EVENT].sum())
-
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickle the fields alone: the table of counts is larger, and quick to build again."""
         return Model, tuple(getattr(self, each.name) for each in fields(self))
@@ -100,14 +100,17 @@ class Model:
                 )
         return self.symbols.first_tag
 
-    def tree_events(self, tree: Tree) -> list[Event]:
+    def tree_events(self, tree: Tree) -> np.ndarray:
         """The decisions that generate a clean tree."""
         transformed = model_tree(tree, self.head_rules, self.distance)
-        return tree_events(transformed, self.symbols, self.roles, self.tag_id)
+        packed = pack_trees([transformed])
+        nodes = Numbering(packed, self.symbols).renumber(packed.nodes)
+        nodes["label"][nodes["children"] == 0] = [self.tag_id(*w) for w in transformed.tagged()]
+        return events_of(nodes, packed.sizes, self.roles)
 
-    def event_costs(self, events: Sequence[Event]) -> np.ndarray:
+    def event_costs(self, events: np.ndarray | list[tuple[int, ...]]) -> np.ndarray:
         costs = np.empty(len(events))
-        score_events(self.counts, np.array(list(events), EVENT), costs)
+        score_events(self.counts, np.asarray(events, EVENT), costs)
         return costs
 
     def logprob(self, tree: Tree) -> float:
@@ -123,50 +126,3 @@ def model_tree(tree: Tree, head_rules: HeadRules, distance: bool) -> Tree:
     for leaf, word in zip(leaves, words, strict=True):
         leaf.word = word
     return transformed
-
-
-def count_events(
-    trees: Iterable[Tree], symbols: Symbols, head_rules: HeadRules, distance: bool
-) -> Model:
-    """The model of these transformed trees."""
-    roles = Roles(symbols, distance)
-    seen: Counter[Event] = Counter()
-    for tree in trees:
-        seen.update(tree_events(tree, symbols, roles, lambda _, tag: symbols.tag_ids[tag]))
-    events = sorted(seen)
-    times = np.array([seen[event] for event in events], np.int64)
-    return Model(symbols, head_rules, distance, np.array(events, EVENT), times)
-
-
-def symbols_of(trees: list[Tree], head_rules: HeadRules, rare_below: int = RARE_BELOW) -> Symbols:
-    """The labels and vocabulary of transformed trees."""
-    phrases, tags = set(), set()
-    spellings: Counter[str] = Counter()
-    for tree in trees:
-        for node in tree.nodes():
-            if node.word:
-                tags.add(node.label)
-                spellings[node.word] += 1
-            else:
-                phrases.add(node.label)
-    words: Counter[str] = Counter()
-    for spelling, count in spellings.items():
-        words[word_key(spelling)] += count
-    common = [word for word, count in words.items() if count >= rare_below]
-    missing = [name for name in sorted(phrases) if PENN_LABELS.get(name, name) not in head_rules]
-    if missing:
-        message = "no head rule for %s: their first child is the head; see --head-rules"
-        log.warning(message, " ".join(missing))
-    return Symbols(sorted(phrases), sorted(tags), sorted(common))
-
-
-def train_model(
-    trees: Iterable[Tree],
-    head_rules: HeadRules,
-    distance: bool = True,
-    rare_below: int = RARE_BELOW,
-) -> Model:
-    """Plain Model 1 from clean trees, with no tagger: the steps of training, in short."""
-    transformed = [model_tree(tree, head_rules, distance) for tree in trees]
-    symbols = symbols_of(transformed, head_rules, rare_below)
-    return count_events(transformed, symbols, head_rules, distance)

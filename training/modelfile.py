@@ -9,7 +9,6 @@ import numpy as np
 
 from training.archive import Archive, Format, malformed, read_archive, serialize, write_archive
 from training.guide.guide import Guide
-from training.guide.network import WINDOW
 from training.model import Corpus, Model, Origin
 from training.model1.probabilities import EVENT, HEAD_EVENT, ROOT_EVENT
 from training.model1.symbols import UNSEEN_PHRASE, Symbols
@@ -25,7 +24,6 @@ LABEL = re.compile(r"[^\s()\ud800-\udfff]+", re.ASCII)  # what a tree can be wri
 
 # Within these no sum in the guide overflows. A cost of NaN would defeat Dijkstra's order.
 MAX_GUIDE_WIDTH, MAX_GUIDE_WEIGHT = 4096, 256
-MAX_GUIDE_TABLE = 1 << 28  # numbers, when the decoder applies the first layer to every embedding
 
 
 def save_model(model: Model, path: PathLike) -> None:
@@ -48,6 +46,8 @@ def model_digest(model: Model) -> bytes:
 
 
 def to_archive(model: Model) -> Archive:
+    origin = model.origin._asdict()
+    silver = origin.pop("silver")
     header = {
         "phrases": model.symbols.phrases,
         "tags": model.symbols.tags,
@@ -56,8 +56,10 @@ def to_archive(model: Model) -> Archive:
         "distance": model.distance,
         "guide": model.guide.settings() if model.guide else None,
         "tagger": model.tagger is not None,
-        "origin": model.origin._asdict(),
+        "origin": origin,
     }
+    if silver:  # only then, so that other models keep their digests
+        header["silver"] = silver
     arrays = {f"events.{name}": model.events[name].astype("<i4") for name in EVENT_FIELDS}
     arrays["events.times"] = model.times.astype("<i4")
     if model.guide:
@@ -71,26 +73,25 @@ def from_archive(archive: Archive) -> Model:
     header, arrays = archive
     symbols = Symbols(*(strings(header[name]) for name in ("phrases", "tags", "words")))
     _check_labels(symbols)
-    events, times = _events(_group(arrays, "events."))
-    _check_events(events, times, symbols)
+    events, times = _events(_group(arrays, "events."), symbols)
     rules = HeadRules(strings(header["head_rules"]))
     model = Model(symbols, rules, bool(header["distance"]), events, times)
     if header.get("guide") is not None:
         model.guide = _guide(header["guide"], _group(arrays, "guide."), symbols)
     if header.get("tagger"):
         model.tagger = Tagger.restore(_group(arrays, "tagger."), symbols)
-    model.origin = _origin(**header.get("origin", {}))
+    model.origin = _origin(header.get("silver", ()), **header.get("origin", {}))
     return model
 
 
-def _events(columns: dict[str, np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+def _events(columns: dict[str, np.ndarray], symbols: Symbols) -> tuple[np.ndarray, np.ndarray]:
     times = columns["times"]
     if any(column.dtype != "<i4" or column.shape != (times.size,) for column in columns.values()):
         raise ValueError("its events have the wrong types or shapes")
-    events = np.zeros(len(times), EVENT)
-    for name in EVENT_FIELDS:
-        events[name] = columns[name]
-    return events, times.astype(np.int64)
+    times = times.astype(np.int64)
+    _check_events(columns, times, symbols)
+    rows = np.array([columns[name] for name in EVENT_FIELDS], np.int32).T.copy()
+    return rows.view(EVENT).ravel(), times
 
 
 def _guide(settings: Any, arrays: dict[str, np.ndarray], symbols: Symbols) -> Guide:
@@ -100,14 +101,13 @@ def _guide(settings: Any, arrays: dict[str, np.ndarray], symbols: Symbols) -> Gu
     largest = max(guide.weight, *(float(abs(matrix).max()) for matrix in guide.network))
     if largest > MAX_GUIDE_WEIGHT or max(guide.network.sizes()) > MAX_GUIDE_WIDTH:
         raise ValueError("the guide's weights or widths are out of range")
-    if len(guide.network.embeddings) * WINDOW * guide.network.sizes().local > MAX_GUIDE_TABLE:
-        raise ValueError("the guide would take over 1 GB of memory")
     return guide
 
 
-def _origin(corpora: Any = (), dev: Any = (), licence: Any = None) -> Origin:
-    origin = Origin(tuple(map(Corpus._make, corpora)), tuple(map(Corpus._make, dev)), licence)
-    kinds = {tuple(map(type, corpus)) for corpus in origin.corpora + origin.dev}
+def _origin(silver: Any, corpora: Any = (), dev: Any = (), licence: Any = None) -> Origin:
+    corpora, dev, silver = (tuple(map(Corpus._make, each)) for each in (corpora, dev, silver))
+    origin = Origin(corpora, dev, licence, silver)
+    kinds = {tuple(map(type, corpus)) for corpus in corpora + dev + silver}
     if kinds - {(str, int, int)} or not isinstance(licence, str | None):
         raise ValueError("its corpora or licence are of the wrong kind")
     return origin
@@ -132,7 +132,7 @@ def _check_labels(symbols: Symbols) -> None:
         raise ValueError("a label or word is listed twice")
 
 
-def _check_events(events: np.ndarray, times: np.ndarray, symbols: Symbols) -> None:
+def _check_events(events: dict[str, np.ndarray], times: np.ndarray, symbols: Symbols) -> None:
     if not (symbols.tags and len(times)) or times.min() < 1 or times.sum() > MAX_EVENTS:
         raise ValueError("its counts are empty or out of range")
     words = len(symbols.words) + 1

@@ -26,9 +26,8 @@ class Claim(NamedTuple):
     from_left: bool
 
     def beats(self, rival: Claim, rival_is_left: bool) -> bool:
-        return self.rank < rival.rank or (
-            self.rank == rival.rank and self.from_left != rival_is_left
-        )
+        wins_tie = self.from_left != rival_is_left
+        return self.rank < rival.rank + wins_tie
 
 
 class HeadRules:

@@ -33,15 +33,19 @@ class Tree:
     def tagged(self) -> list[tuple[str, str]]:
         return [(leaf.word, leaf.label) for leaf in self.leaves()]
 
-    def fold(self, combine: Callable[[Tree, list[T]], T]) -> T:
-        """Compute `combine(node, values of its children)` bottom up and left to right."""
+    def bottom_up(self) -> list[Tree]:
+        """Every node, children first and left to right."""
         order, stack = [], [self]
         while stack:
             node = stack.pop()
             order.append(node)
             stack += node.children
+        return order[::-1]
+
+    def fold(self, combine: Callable[[Tree, list[T]], T]) -> T:
+        """Compute `combine(node, values of its children)` bottom up and left to right."""
         values: list[T] = []
-        for node in reversed(order):
+        for node in self.bottom_up():
             first = len(values) - len(node.children)
             values[first:] = [combine(node, values[first:])]
         return values[0]

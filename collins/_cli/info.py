@@ -43,6 +43,7 @@ def _facts(model: Model) -> dict[str, Any]:
     is_english = model.head_rules.lines == english_head_rules().lines
     return {
         "corpora": [corpus._asdict() for corpus in model.origin.corpora],
+        "silver": [corpus._asdict() for corpus in model.origin.silver],
         "dev": [corpus._asdict() for corpus in model.origin.dev],
         "licence": model.origin.licence,
         "settings": {
@@ -58,7 +59,8 @@ def _facts(model: Model) -> dict[str, Any]:
 
 
 def _rows(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
-    for title, corpora in (("Trained on", facts["corpora"]), ("Tuned on", facts["dev"])):
+    for title, key in (("Trained on", "corpora"), ("Silver", "silver"), ("Tuned on", "dev")):
+        corpora = facts[key]
         for corpus in corpora[:CORPORA_SHOWN]:
             yield title, "{name}: {trees:,} trees, {tokens:,} tokens".format_map(corpus)
         if len(corpora) > CORPORA_SHOWN:

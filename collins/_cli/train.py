@@ -1,6 +1,6 @@
 """Train a model from Penn trees."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 
 from collins._cli.options import add_encoding
 from treebank.errors import log
@@ -9,6 +9,18 @@ from treebank.errors import log
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("treebank", nargs="+", help="files or directories of Penn bracketing")
     parser.add_argument("-o", "--output", required=True, metavar="MODEL", help="the file to write")
+    parser.add_argument(
+        "--silver",
+        nargs="+",
+        action="extend",
+        metavar="TREES",
+        help="another parser's trees, to learn from too",
+    )
+    parser.add_argument(
+        "--retag",
+        action=BooleanOptionalAction,
+        help="teach the guide from the tagger's tags, for untagged text (default: with --silver)",
+    )
     parser.add_argument(
         "--no-distance", action="store_true", help="leave out distance and the base-NP model"
     )
@@ -23,7 +35,8 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from collins._train import Recipe, fit
+    from collins._training.fit import fit
+    from collins._training.material import Recipe
     from training.modelfile import save_model
 
     recipe = Recipe(
@@ -34,7 +47,11 @@ def run(args: Namespace) -> None:
         encoding=args.encoding,
         skip_bad=args.skip_bad,
         licence=args.licence,
+        silver=args.silver,
+        retag=args.retag,
     )
     model = fit(args.treebank, recipe)
     save_model(model, args.output)
-    log.info("trained on %d trees; wrote %s", model.tree_count, args.output)
+    gold, silver = (sum(c.trees for c in cs) for cs in (model.origin.corpora, model.origin.silver))
+    also = f" and {silver} silver ones" if silver else ""
+    log.info("trained on %d trees%s; wrote %s", gold, also, args.output)

@@ -19,7 +19,7 @@ def induce(
     skip_bad: bool = False,
 ) -> Grammar:
     """The relative-frequency PCFG of one or more files or directories of Penn trees."""
-    from collins._train import clean_trees  # which brings in Numba, as parsing a grammar must not
+    from collins._training.material import clean_trees  # parsing a grammar must not load Numba
 
     if vertical < 1:
         raise CollinsError(f"the vertical order must be 1 or more, not {vertical}")

@@ -17,7 +17,7 @@ from collins._reading.sentence import GivenSentence, as_sentence
 from decoding.reference.decoder import ReferenceDecoder
 from decoding.search import cachefile
 from decoding.search.decoder import Decoder
-from decoding.search.plan import DEFAULT_BEAM, plan_searches, score_of
+from decoding.search.plan import default_beam, plan_searches, score_of
 from decoding.search.results import Decoding
 from training.model import Model
 from training.modelfile import load_model, model_digest
@@ -78,7 +78,7 @@ class Pipeline:
     def owner(self) -> dict[str, Any]:
         """The model, and the settings that a user chose."""
         settings, guided = self.settings, bool(self.decoder.searches[0].guide_weight)
-        beam = None if settings.beam == DEFAULT_BEAM else settings.beam
+        beam = None if settings.beam == default_beam(self.model, guided) else settings.beam
         chosen = {"beam": beam, "exact": settings.exact, "engine": settings.engine}
         return {"model": model_digest(self.model).hex(), "guide": guided, **chosen}
 

@@ -23,12 +23,16 @@ from training.guide.network import WINDOW, Network, one_thread
 
 MAX_LOGIT = 8.0
 FINISH_SHARE = 0.5
+PREPARED_WORDS, NOT_PREPARED = 5000, -1
 
 
 class Weights(NamedTuple):
-    """A Network whose first layer has been applied to every embedding in advance."""
+    """A Network whose first layer has been applied to its commonest embeddings in advance."""
 
-    effects: np.ndarray  # [embedding] what it adds to a, before relu, at its row and the next ones
+    places: np.ndarray  # [embedding] its row of `effects`, or NOT_PREPARED
+    effects: np.ndarray  # what it adds to a, before relu, at its row and the next ones
+    embeddings: np.ndarray
+    local: np.ndarray  # effect = embedding @ local
     local_bias: np.ndarray
     recurrent: np.ndarray
     mixing: np.ndarray
@@ -38,15 +42,26 @@ class Weights(NamedTuple):
     roles: np.ndarray
 
 
-NO_WEIGHTS = Weights._make([np.zeros((1, 2), np.float32)] * len(Weights._fields))
+NO_WEIGHTS = Weights._make(
+    [np.zeros(1, np.int32)] + [np.zeros((1, 2), np.float32)] * (len(Weights._fields) - 1)
+)
 
 
-def prepare(network: Network) -> Weights:
-    """The first layer is most of the network, and linear in each embedding: so look it up."""
+def prepare(network: Network, word_counts: np.ndarray) -> Weights:
+    """The first layer is most of the network, and linear in each embedding: so look it up.
+
+    The words' embeddings come last. Those of rare words would take most of the table, and be idle.
+    """
     embeddings, local, *others = network
+    first_word = len(embeddings) - len(word_counts)
+    commonest = np.sort(np.argsort(-word_counts, kind="stable")[:PREPARED_WORDS])
+    prepared = np.concatenate([np.arange(first_word), first_word + commonest])
+    places = np.full(len(embeddings), NOT_PREPARED, np.int32)
+    places[prepared] = np.arange(len(prepared))
+    by_embedding = np.hstack(np.vsplit(local[:-1], WINDOW))
     with one_thread():
-        effects = embeddings @ np.hstack(np.vsplit(local[:-1], WINDOW))
-    return Weights(effects, *map(aligned, (local[-1:], *others)))
+        effects = embeddings[prepared] @ by_embedding
+    return Weights(places, effects, embeddings, *map(aligned, (by_embedding, local[-1:], *others)))
 
 
 class Activations(NamedTuple):
@@ -154,10 +169,14 @@ def _slide_window(network: Weights, work: Activations, token: Record) -> None:
         _copy(work.window[first + size :], work.window[first : first + size])
     work.window[-size:] = 0
     for row in token.rows:
-        _add(network.effects[row], 1.0, work.window)
+        if network.places[row] != NOT_PREPARED:
+            _add(network.effects[network.places[row]], 1.0, work.window)
+        else:
+            for k, value in enumerate(network.embeddings[row]):
+                _add(network.local[k], value, work.window)
     for choice in range(TAG_CHOICES):
         if choice == 0 or token.tags[choice]:
-            effect = network.effects[FIRST_LABEL_ROW + token.tags[choice]]
+            effect = network.effects[FIRST_LABEL_ROW + token.tags[choice]]  # labels keep their rows
             _add(effect, exp(-token.costs[choice]), work.window)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from decoding.model1.guidance import NO_WEIGHTS, Weights, prepare
 from training.model import Model
 from training.model1.probabilities import HEAD_EVENT, LEFT_SIDE, MODIFIER_EVENT, ROOT_EVENT, Counts
-from treebank.heads import POSSESSIVE_NP
+from treebank.heads import POSSESSIVE_NP, Claim
 from treebank.transforms import BASE_NP, PENN_LABELS
 from treebank.tree import TOP
 
@@ -51,7 +51,7 @@ def build_tables(model: Model) -> Tables:
         parents[head, : len(found)] = found
     special = (model.symbols.phrase_ids.get(name, ABSENT) for name in ("NP", BASE_NP, TOP))
     may_modify = _seen_modifiers(model, seen) & _yields_to_head(model, seen)
-    network = prepare(model.guide.network) if model.guide else NO_WEIGHTS
+    network = prepare(model.guide.network, _word_counts(model)) if model.guide else NO_WEIGHTS
     return Tables(
         model.counts,
         _traits(model),
@@ -69,6 +69,10 @@ def penn_label_id(model: Model, name: str) -> int:
     """One number for all the phrase labels that are written as this one is; ABSENT if none is."""
     ids, wanted = model.symbols.phrase_ids, PENN_LABELS.get(name, name)
     return next((ids[each] for each in ids if PENN_LABELS.get(each, each) == wanted), ABSENT)
+
+
+def _word_counts(model: Model) -> np.ndarray:
+    return np.bincount(model.events["word"], model.times, len(model.symbols.words) + 1)
 
 
 def _traits(model: Model) -> np.ndarray:
@@ -100,8 +104,9 @@ def _yields_to_head(model: Model, seen: np.ndarray) -> np.ndarray:
     for parent in np.flatnonzero(seen.any(axis=1)):
         name = PENN_LABELS.get(labels[parent], labels[parent])
         claims = [model.head_rules.claim(name, category) for category in categories]
+        rivals = Claim._make(np.array(claims).T)  # all at once
         for head in np.flatnonzero(seen[parent]):
             for side in range(2):
-                yields[row, side] = [claims[head].beats(c, side == LEFT_SIDE) for c in claims]
+                yields[row, side] = claims[head].beats(rivals, side == LEFT_SIDE)
             row += 1
     return yields

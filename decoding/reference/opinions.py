@@ -11,7 +11,15 @@ from decoding.model1.derivative import Search
 from decoding.model1.guidance import FINISH_SHARE, MAX_LOGIT
 from decoding.search.tokens import END_MARKS, PackedTokens, as_records
 from training.guide.backprop import forward
-from training.guide.examples import BARE_WORD, FINISHED, MODIFIER, ROLES, Example, make_batch
+from training.guide.examples import (
+    BARE_WORD,
+    FINISHED,
+    MODIFIER,
+    ROLES,
+    Example,
+    make_batch,
+    tag_shares,
+)
 from training.guide.inputs import FIRST_LABEL_ROW
 from training.guide.network import Network
 from training.model import Model
@@ -38,13 +46,9 @@ def _logits(
 ) -> np.ndarray:
     """[span, output], flattened. The forward pass scores its targets, so we make all targets."""
     records = as_records(tokens + END_MARKS)
-    # A token's candidate tags count by their probabilities: give each mixture a row of its own.
-    shares = np.exp(-records["costs"])
-    shares[:, 1:] *= records["tags"][:, 1:] > 0
-    tag_rows = network.embeddings[FIRST_LABEL_ROW + records["tags"]]
-    mixtures = (shares[:, :, None] * tag_rows).sum(axis=1)
-    inputs = np.column_stack([records["rows"], len(network.embeddings) + np.arange(len(records))])
-    network = network._replace(embeddings=np.vstack([network.embeddings, mixtures]))
+    inputs = np.column_stack([records["rows"], FIRST_LABEL_ROW + records["tags"]])
+    shares = tag_shares(records["tags"], records["costs"])
     targets = np.array([(*span, output) for span in spans for output in range(outputs)])
     unused_gradient = network
-    return forward(network, unused_gradient, make_batch([Example(inputs, targets)])).target_logits
+    batch = make_batch([Example(inputs, shares, targets)])
+    return forward(network, unused_gradient, batch).target_logits

@@ -11,6 +11,7 @@ from decoding.model1.derivative import Search
 from decoding.model1.required_spans import ANY_LABEL
 from decoding.model1.tables import build_tables
 from decoding.search.cache import Node, PrefixCache
+from decoding.search.plan import attempts
 from decoding.search.results import Decoding, TreeReader, as_fallback
 from decoding.search.state import State, Workspace
 from decoding.search.tokens import END_MARKS, PackedTokens, as_records
@@ -78,8 +79,8 @@ class Decoder:
         workspace.chart = workspace.chart._replace(required=np.array(list(required), REQUIRED))
         found: list[Decoding] = []
         pieces = None
-        for search in self.searches if 0 < length <= MAX_LENGTH else ():
-            workspace.derive(tokens + END_MARKS, length, search)
+        for attempt in attempts(self.searches, length) if length <= MAX_LENGTH else ():
+            workspace.derive(tokens + END_MARKS, length, self.searches[attempt])
             if workspace.length < length:
                 break
             trees = self._reader.in_order(workspace.chart, length, root)
@@ -101,7 +102,7 @@ class Decoder:
 
     def _read(self, workspace: Workspace, tokens: PackedTokens) -> Decoding:
         """The first search's parse, or a wider search's; failing that, the best pieces."""
-        for attempt in range(len(self.searches) if tokens else 0):
+        for attempt in attempts(self.searches, len(tokens)):
             tried = self._retry(attempt, tokens) if attempt else workspace
             if tried.length < len(tokens):
                 break  # a wider search would only run out of work sooner
@@ -120,9 +121,9 @@ class Decoder:
 
     def _workspace(self, attempt: int) -> Workspace:
         """Each thread has one for each search."""
-        workspaces = self._local.__dict__.setdefault("workspaces", [])
-        if attempt == len(workspaces):
-            workspaces.append(Workspace(self.tables))
+        workspaces = self._local.__dict__.setdefault("workspaces", {})
+        if attempt not in workspaces:
+            workspaces[attempt] = Workspace(self.tables)
         return workspaces[attempt]
 
     def _pieces(self, workspace: Workspace, tokens: PackedTokens) -> Decoding:

@@ -4,12 +4,16 @@ from math import inf
 
 from decoding.model1.derivative import Search
 from decoding.model1.guidance import MAX_LOGIT
+from training.guide.guide import DEFAULT_BEAM
 from training.guide.inputs import LOOKAHEAD
 from training.model import Model
 
-DEFAULT_BEAM = 6.0
 # For each retry: the nats added to the beam, and the logits taken off the guide's threshold.
-RETRIES = ((2.0, 1.0), (4.0, 4.0), (7.0, inf))
+RETRIES = ((2.0, 1.0), (4.0, 2.0), (4.0, 4.0), (7.0, inf))
+# The guide may close all of a short sentence's good trees and leave a bad one, so that no retry
+# follows. A wide search costs little there, so its tree comes from this retry, or a later one.
+SHORT_SENTENCE, RETRY_FOR_SHORT = 12, 2
+SURE_BEAM = 12.0  # a first search this wide needs no such help
 MAX_WORK = 400_000_000  # twice what plain Model 1 takes for 400 words
 TAG_WEIGHT = 1.5
 
@@ -19,7 +23,7 @@ def plan_searches(
 ) -> list[Search]:
     """The searches to try in turn. An infinite beam is the exact search, which needs no retry."""
     guide = model.guide if guided else None
-    beam = float(beam or DEFAULT_BEAM)
+    beam = float(beam or default_beam(model, guided))
     first = Search(beam, max_work, TAG_WEIGHT, 0, 0.0, -inf)
     if guide:
         # A wider beam opens more spans too, so that one setting trades speed for accuracy.
@@ -32,6 +36,19 @@ def plan_searches(
         retry._replace(beam=first.beam + wider, threshold=first.threshold - lower)
         for wider, lower in RETRIES
     ]
+
+
+def default_beam(model: Model, guided: bool) -> float:
+    return model.guide.beam if model.guide and guided else DEFAULT_BEAM
+
+
+def attempts(searches: list[Search], length: int) -> range:
+    """The searches that may give a sentence its tree, in turn."""
+    is_doubtful = searches[0].guide_weight and searches[0].beam < SURE_BEAM
+    first = (
+        min(RETRY_FOR_SHORT, len(searches) - 1) if is_doubtful and length <= SHORT_SENTENCE else 0
+    )
+    return range(first, len(searches) if length else 0)
 
 
 def score_of(cost: float, length: int, search: Search) -> float:

@@ -1,13 +1,11 @@
 import json
-import subprocess
-import sys
 
 import pytest
 
 import collins
 from collins._parsing.settings import BUNDLED_MODEL
-from collins._train import clean_trees
-from common import ROOT, run_collins
+from collins._training.material import clean_trees
+from common import run_collins
 from treebank.interop import as_tree
 from treebank.scoring import BracketScore
 
@@ -55,20 +53,3 @@ def test_accuracy_from_bare_tokens(english, data):
     for gold in clean_trees(data / "gum" / "dev", None):
         score.add(gold, as_tree(str(english.parse([word for word, _ in gold.tagged()]))))
     assert score.f1 >= 80
-
-
-def test_the_script_builds_from_gum_and_part_of_craft(tmp_path):
-    command = [sys.executable, ROOT / "scripts" / "build_model.py", tmp_path, tmp_path / "built"]
-    done = subprocess.run(command, capture_output=True)
-    assert done.returncode == 2 and b"gum/train and craft/train" in done.stderr
-    for corpus, files, trees in (("gum", 1, 300), ("craft", 9, 10)):
-        (tmp_path / corpus / "train").mkdir(parents=True)
-        for name in range(files):
-            (tmp_path / corpus / "train" / str(name)).write_text("(S (UH Oh) (. !))\n" * trees)
-    subprocess.run(command, check=True)
-    built = collins.load(tmp_path / "built")
-    assert built._pipeline.model.origin.corpora == (
-        ("gum/train", 300, 600),
-        ("craft-sample/train", 20, 40),
-    )
-    assert built._pipeline.model.guide and str(built.parse("Oh!")) == "(TOP (S (UH Oh) (. !)))"

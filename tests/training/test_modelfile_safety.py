@@ -232,18 +232,28 @@ def test_a_guide_weight_out_of_range_is_refused(bench, weight):
     assert "is malformed" in bench.refusal(archive)
 
 
-@pytest.mark.parametrize(
-    ("local", "words", "cause"), [(4097, 0, "out of range"), (4096, 15_000, "1 GB")]
-)
-def test_a_small_file_cannot_ask_for_a_huge_guide(bench, local, words, cause):
+def test_a_small_file_cannot_ask_for_a_huge_guide(bench):
     archive = without_networks(bench.copy())
-    archive.header["words"] += [f"word {number}" for number in range(words)]
     symbols = from_archive(archive).symbols
-    layout = shapes(Sizes(1, local, 1, 1, 1), table_size(symbols), ROLES * symbols.first_tag)
+    layout = shapes(Sizes(1, 4097, 1, 1, 1), table_size(symbols), ROLES * symbols.first_tag)
     for name, shape in zip(Network._fields, layout, strict=True):
         archive.arrays[f"guide.{name}"] = np.zeros(shape, "<f2")
     archive.header["guide"] = bench.sound.header["guide"]
-    assert cause in bench.refusal(archive)
+    assert "out of range" in bench.refusal(archive)
+
+
+@pytest.mark.parametrize("beam", [nan, inf, 0, 21, "wide", None])
+def test_a_default_beam_out_of_range_is_refused(bench, beam):
+    archive = bench.copy()
+    archive.header["guide"]["beam"] = beam
+    assert "is malformed" in bench.refusal(archive)
+
+
+@pytest.mark.parametrize("silver", [7, [["a", 1]], [["a", "b", 2]]])
+def test_a_wrong_list_of_silver_is_refused(bench, silver):
+    archive = bench.copy()
+    archive.header["silver"] = silver
+    assert "is malformed" in bench.refusal(archive)
 
 
 @settings(max_examples=25)

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from collins._train import clean_trees
+from collins._training.material import clean_trees
 from treebank import transforms
 from treebank.clean import clean
 from treebank.errors import CollinsError

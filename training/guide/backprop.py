@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from training.guide.examples import Batch
+from training.guide.inputs import TAG_INPUT
 from training.guide.loops import add_rows, run_recurrence, score_spans, unwind_recurrence
 from training.guide.network import MAX_SPAN, WINDOW, Network
 
@@ -66,7 +67,9 @@ def forward(
 
 
 def _read_tokens(network: Network, gradient: Network, batch: Batch, dropout: Dropout) -> Layer:
-    embedded = network.embeddings[batch.inputs].sum(axis=1)
+    words, tags = np.hsplit(batch.inputs, [TAG_INPUT])
+    embedded = network.embeddings[words].sum(axis=1)
+    embedded += np.einsum("rc,rck->rk", batch.shares, network.embeddings[tags])
     mask = dropout(embedded.shape)
     windows, back_windows = _windows(embedded * mask, batch.positions)
     local, back_local = _hidden(windows, network.local, gradient.local, dropout)
@@ -80,8 +83,10 @@ def _read_tokens(network: Network, gradient: Network, batch: Batch, dropout: Dro
     def backward(d_boundaries: np.ndarray) -> np.ndarray:
         d_local, d_states = np.hsplit(back_mixed(back_boundaries(d_boundaries)), [local.shape[1]])
         d_embedded = back_windows(back_local(d_local + back_controls(back_states(d_states)))) * mask
-        for rows in batch.inputs.T:
-            add_rows(d_embedded, rows.copy(), gradient.embeddings)
+        for rows in words.T:
+            add_rows(d_embedded, rows.astype(np.int64), gradient.embeddings)
+        for rows, shares in zip(tags.T, batch.shares.T, strict=True):
+            add_rows(d_embedded * shares[:, None], rows.astype(np.int64), gradient.embeddings)
         return d_embedded
 
     return boundaries, backward

@@ -12,17 +12,22 @@ from training.guide.inputs import table_size
 from training.guide.network import Network, shapes
 from training.model1.symbols import Symbols
 
+DEFAULT_BEAM = 6.0
+MAX_BEAM = 20.0  # that a file may make the default
+
 
 class Guide(NamedTuple):
     network: Network
     weight: float  # nats of cost for each unit of logit
-    threshold: float  # spans and roles with lower logits are closed
+    threshold: float  # spans and roles with lower logits are closed, at DEFAULT_BEAM
+    beam: float = DEFAULT_BEAM  # the one to use if the user names none
 
     def arrays(self) -> dict[str, np.ndarray]:
         return {name: array.astype("<f2") for name, array in self.network._asdict().items()}
 
     def settings(self) -> dict[str, float]:
-        return {"weight": self.weight, "threshold": self.threshold}
+        beam = {} if self.beam == DEFAULT_BEAM else {"beam": self.beam}  # so that digests stay
+        return {"weight": self.weight, "threshold": self.threshold, **beam}
 
     @staticmethod
     def restore(settings: Any, arrays: dict[str, np.ndarray], symbols: Symbols) -> Guide:
@@ -36,9 +41,10 @@ class Guide(NamedTuple):
         if [array.shape for array in network] != expected:
             raise ValueError("the guide's arrays have the wrong shapes")
         weight, threshold = float(settings["weight"]), float(settings["threshold"])
-        if not (0 < weight < math.inf and math.isfinite(threshold)):
-            raise ValueError("the guide's weight or threshold is out of range")
-        return Guide(network, weight, threshold)
+        beam = float(settings.get("beam", DEFAULT_BEAM))
+        if not (0 < weight < math.inf and math.isfinite(threshold) and 0 < beam <= MAX_BEAM):
+            raise ValueError("the guide's weight, threshold or beam is out of range")
+        return Guide(network, weight, threshold, beam)
 
 
 def as_stored(network: Network) -> Network:

@@ -11,7 +11,6 @@ LOOKAHEAD = 2  # tokens past a span's end
 SHAPES, SUFFIXES = 128, 1024
 FIRST_LABEL_ROW = SHAPES + SUFFIXES
 WORD_INPUT, SUFFIX_INPUT, SHAPE_INPUT, TAG_INPUT = range(4)
-END_INPUTS = (0, 0, 0, FIRST_LABEL_ROW)
 
 
 def table_size(symbols: Symbols) -> int:

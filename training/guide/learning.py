@@ -1,99 +1,152 @@
 """Fitting the guide's network with Adam."""
 
-from collections.abc import Callable, Iterable, Sequence
-from functools import cache, partial
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
 
 import numpy as np
 
-from training.guide.backprop import Dropout, forward
-from training.guide.examples import ROLES, Batch, Example, make_batch, make_example
-from training.guide.guide import as_stored
+from training.guide.backprop import Dropout, Outcome, forward
+from training.guide.examples import ROLES, Batch, Examples, make_batch
+from training.guide.guide import DEFAULT_BEAM, as_stored
 from training.guide.inputs import (
     FIRST_LABEL_ROW,
-    LOOKAHEAD,
     TAG_INPUT,
     WORD_INPUT,
     first_word_row,
     table_size,
-    word_rows,
 )
 from training.guide.loops import adam_step
 from training.guide.network import Network, Sizes, one_thread, random_network
-from training.model1.symbols import Symbols
+from training.silver import curriculum
 from treebank.errors import CollinsError
-from treebank.tree import Tree
 
 Progress = Callable[[range], Iterable[int]]
 
 SEED = 0
 MAX_WORDS = 150  # longer sentences are passed over: they have very many spans
-BATCH_SIZE = 16
-MAX_EPOCHS = 16
 PATIENCE = 4  # epochs without a better held-out loss
 LEARNING_RATE, WARM_UP_STEPS, WEIGHT_DECAY = 0.005, 100, 0.07
-DROPOUT, WORD_DROPOUT, TAG_DROPOUT = 0.15, 0.2, 0.03
+TAG_DROPOUT = 0.03
+
+
+class Course(NamedTuple):
+    """The guide's size, and how it is trained."""
+
+    sizes: Sizes
+    epochs: int
+    batch_size: int  # sentences
+    batches_in_a_step: int  # each on a thread of its own; the result is the same on any cores
+    dropout: float
+    word_dropout: float
+    weights: tuple[float, ...]  # to choose among; F1 is flat across them
+    beam: float
+
+
+SMALL = Course(Sizes(), 16, 16, 1, 0.15, 0.2, (0.13, 0.18, 0.25), DEFAULT_BEAM)
+LARGE = Course(Sizes(96, 256, 128, 256, 256), 3, 32, 2, 0.05, 0.08, (0.18, 0.25, 0.35), 8.0)
+MANY_WORDS, WORDS_TO_READ = 1_000_000, 10_000_000
+
+
+def course_for(words: int) -> Course:
+    """More data can feed a wider network, with less dropout and in fewer epochs."""
+    if words < MANY_WORDS:
+        return SMALL
+    return LARGE._replace(epochs=max(LARGE.epochs, 1 + round(WORDS_TO_READ / words)))
 
 
 def train_network(
-    trees: Sequence[Tree], held_out: Sequence[Tree], symbols: Symbols, progress: Progress = iter
+    examples: Examples,
+    taught: tuple[np.ndarray, np.ndarray],
+    held_out: Examples,
+    course: Course,
+    progress: Progress = iter,
 ) -> tuple[Network, np.ndarray]:
-    """A network for transformed trees, and the logit that it gives each true held-out role."""
-    examples, held_out_examples = _examples(trees, symbols), _examples(held_out, symbols)
-    with one_thread():
-        network = as_stored(_fit(examples, held_out_examples, symbols, progress))
-        outcomes = (forward(network, network, batch) for batch in _batches(held_out_examples))
-        return network, np.concatenate([outcome.target_logits for outcome in outcomes])
+    """A network, and the logit that it gives each true held-out role.
 
-
-def _examples(trees: Sequence[Tree], symbols: Symbols) -> list[Example]:
-    rows = cache(partial(word_rows, symbols))
-    examples = (make_example(tree, symbols, rows) for tree in trees)
-    kept = [example for example in examples if len(example.inputs) <= MAX_WORDS + LOOKAHEAD]
-    if not kept:
+    `taught` holds the numbers of the gold examples to learn from, and of the silver ones.
+    """
+    gold, silver = (each[examples.lengths[each] <= MAX_WORDS] for each in taught)
+    checks = _in_groups(np.flatnonzero(held_out.lengths <= MAX_WORDS), course.batch_size)
+    if not (len(gold) + len(silver) and checks):
         raise CollinsError(f"the guide needs sentences of up to {MAX_WORDS} words")
-    return kept
+    numbers = np.concatenate([gold, silver])
+    lessons = [numbers[each] for each in curriculum(len(gold), len(silver), course.epochs)]
+
+    def judge(network: Network) -> Iterator[Outcome]:
+        return (forward(network, network, _batch(held_out, group)) for group in checks)
+
+    with one_thread():
+        network = as_stored(_fit(examples, lessons, judge, course, progress))
+        return network, np.concatenate([outcome.target_logits for outcome in judge(network)])
 
 
 def _fit(
-    examples: list[Example], held_out: list[Example], symbols: Symbols, progress: Progress
+    examples: Examples,
+    lessons: list[np.ndarray],
+    judge: Callable[[Network], Iterable[Outcome]],
+    course: Course,
+    progress: Progress,
 ) -> Network:
     """The network of the epoch with the lowest held-out loss."""
-    rng = np.random.default_rng(SEED)
-    network = random_network(Sizes(), table_size(symbols), ROLES * symbols.first_tag, rng)
-    optimizer = _Adam(network, steps=MAX_EPOCHS * -(-len(examples) // BATCH_SIZE))
-    dropout = _random_masks(rng)
+    rng, symbols = np.random.default_rng(SEED), examples.symbols
+    network = random_network(course.sizes, table_size(symbols), ROLES * symbols.first_tag, rng)
+    step_size = course.batch_size * course.batches_in_a_step
+    optimizer = _Adam(network, steps=sum(-(-len(lesson) // step_size) for lesson in lessons))
+    rngs = [rng, *rng.spawn(course.batches_in_a_step - 1)]
+    learners = [_Learner(network, examples, course, each) for each in rngs]
     best, best_loss, best_epoch = network, np.inf, 0
-    for epoch in progress(range(MAX_EPOCHS)):
-        for batch in _batches([examples[index] for index in rng.permutation(len(examples))]):
-            _hide_inputs(batch, symbols, rng)
-            forward(network, optimizer.gradient, batch, dropout).backward()
-            optimizer.step()
-        loss = sum(forward(network, network, batch).loss for batch in _batches(held_out))
-        if loss < best_loss:
-            best, best_loss, best_epoch = Network(*map(np.copy, network)), loss, epoch
-        elif epoch - best_epoch >= PATIENCE:
-            break
+    with ThreadPoolExecutor(len(learners)) as threads:
+        for epoch in progress(range(len(lessons))):
+            for step in _in_groups(rng.permutation(lessons[epoch]), step_size):
+                groups = _in_groups(step, course.batch_size)
+                optimizer.step(list(threads.map(_Learner.gradient_of, learners, groups)))
+            loss = sum(outcome.loss for outcome in judge(network))
+            if loss < best_loss:
+                best, best_loss, best_epoch = Network(*map(np.copy, network)), loss, epoch
+            elif epoch - best_epoch >= PATIENCE:
+                break
     return best
 
 
-def _batches(examples: Sequence[Example]) -> Iterable[Batch]:
-    for start in range(0, len(examples), BATCH_SIZE):
-        yield make_batch(examples[start : start + BATCH_SIZE])
+def _in_groups(numbers: np.ndarray, size: int) -> list[np.ndarray]:
+    return [numbers[start : start + size] for start in range(0, len(numbers), size)]
 
 
-def _hide_inputs(batch: Batch, symbols: Symbols, rng: np.random.Generator) -> None:
-    """Make some words and tags unknown, so that the network leans on no one input."""
-    for column, rate, unknown in (
-        (WORD_INPUT, WORD_DROPOUT, first_word_row(symbols)),
-        (TAG_INPUT, TAG_DROPOUT, FIRST_LABEL_ROW),
-    ):
-        rows = batch.inputs[:, column]
-        rows[(rng.random(len(rows)) < rate) & (rows > 0)] = unknown
+def _batch(examples: Examples, numbers: np.ndarray) -> Batch:
+    return make_batch([examples[number] for number in numbers])
 
 
-def _random_masks(rng: np.random.Generator) -> Dropout:
+class _Learner:
+    """Finds one batch's gradient at a time, with random numbers of its own."""
+
+    def __init__(
+        self, network: Network, examples: Examples, course: Course, rng: np.random.Generator
+    ) -> None:
+        self._network, self._examples, self._course, self._rng = network, examples, course, rng
+        self._gradient = Network(*map(np.zeros_like, network))
+        self._dropout = _random_masks(rng, course.dropout)
+
+    def gradient_of(self, numbers: np.ndarray) -> Network:
+        for array in self._gradient:
+            array.fill(0)
+        batch, unknown_word = (
+            _batch(self._examples, numbers),
+            first_word_row(self._examples.symbols),
+        )
+        self._hide(batch.inputs[:, WORD_INPUT, None], self._course.word_dropout, unknown_word)
+        self._hide(batch.inputs[:, TAG_INPUT:], TAG_DROPOUT, FIRST_LABEL_ROW)
+        forward(self._network, self._gradient, batch, self._dropout).backward()
+        return self._gradient
+
+    def _hide(self, rows: np.ndarray, rate: float, unknown: int) -> None:
+        """Make some words or tags unknown, so that the network leans on no one input."""
+        rows[(self._rng.random(len(rows)) < rate) & (rows[:, 0] > 0)] = unknown
+
+
+def _random_masks(rng: np.random.Generator, rate: float) -> Dropout:
     """Masks cut at random from one long one, which is far cheaper than drawing each."""
-    pool = (rng.random(1 << 21) > DROPOUT).astype(np.float32) / np.float32(1 - DROPOUT)
+    pool = (rng.random(1 << 21) > rate).astype(np.float32) / np.float32(1 - rate)
 
     def mask(shape: tuple[int, ...]) -> np.ndarray:
         size = shape[0] * shape[1]
@@ -108,15 +161,15 @@ class _Adam:
 
     def __init__(self, network: Network, steps: int) -> None:
         self.network = network
-        self.gradient = Network(*map(np.zeros_like, network))
         self._moments = [np.zeros((2, weights.size), np.float32) for weights in network]
         self._steps, self._taken = steps, 0
 
-    def step(self) -> None:
+    def step(self, gradients: list[Network]) -> None:
         self._taken += 1
         rate = LEARNING_RATE * min(self._taken / WARM_UP_STEPS, 1 - self._taken / self._steps)
-        for weights, gradient, moments in zip(
-            self.network, self.gradient, self._moments, strict=True
+        for weights, moments, total, *others in zip(
+            self.network, self._moments, *gradients, strict=True
         ):
-            adam_step(weights.ravel(), gradient.ravel(), moments, rate, WEIGHT_DECAY)
-            gradient.fill(0)
+            for other in others:
+                total += other
+            adam_step(weights.ravel(), total.ravel(), moments, rate, WEIGHT_DECAY)

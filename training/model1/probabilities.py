@@ -50,7 +50,7 @@ class Frame(NamedTuple):
 # An event is one decision. A head event generates `label` as the head child of `parent`. The other
 # kinds generate a `label`, and unless it is STOP the `tag` and `word` of its head.
 HEAD_EVENT, MODIFIER_EVENT, ROOT_EVENT = 0, 1, 2
-EVENT = np.dtype([(name, "i8") for name in ("kind", *Frame._fields, "label", "tag", "word")])
+EVENT = np.dtype([(name, "i4") for name in ("kind", *Frame._fields, "label", "tag", "word")])
 
 
 @inline
@@ -122,23 +122,25 @@ def prior_cost(counts: Counts, label: int, tag: int, word: int) -> float:
 
 
 @inline
-def _frame(event: Record) -> Frame:
-    return Frame(
-        event.parent,
-        event.head,
-        event.side,
-        event.previous,
-        event.previous_class,
-        event.verb,
-        event.head_tag,
-        event.head_word,
+def _widened(event: Record) -> tuple[Frame, int, int, int]:
+    """An event's frame, label, tag and word. Adding 0 makes a number 64 bits wide."""
+    frame = Frame(
+        event.parent + 0,
+        event.head + 0,
+        event.side + 0,
+        event.previous + 0,
+        event.previous_class + 0,
+        event.verb + 0,
+        event.head_tag + 0,
+        event.head_word + 0,
     )
+    return frame, event.label + 0, event.tag + 0, event.word + 0
 
 
 @inline
 def _observe_event(table: np.ndarray, event: Record, times: int) -> int:
     """Count an event in the contexts that the functions above read; return the new entries."""
-    frame, label, tag, word = _frame(event), event.label, event.tag, event.word
+    frame, label, tag, word = _widened(event)
     if event.kind == HEAD_EVENT:
         added = observe(table, HEAD, (frame.parent, frame.head_tag, frame.head_word), label, times)
         lexeme = (frame.head_tag, frame.head_word)
@@ -171,7 +173,7 @@ def _fill_table(table: np.ndarray, events: np.ndarray, times: np.ndarray) -> boo
 
 def count_table(events: np.ndarray, times: np.ndarray) -> np.ndarray:
     """The hash table of counts for distinct events and the times that each was seen."""
-    size = 1 << max(10, (8 * len(events)).bit_length())
+    size = 1 << max(10, (6 * len(events)).bit_length())
     while not _fill_table(table := np.zeros(size, ENTRY), events, times):
         size *= 2
     return table
@@ -182,7 +184,7 @@ def score_events(counts: Counts, events: np.ndarray, costs: np.ndarray) -> None:
     """Write the cost of each event."""
     for index in range(len(events)):
         event = events[index]
-        frame, label, tag, word = _frame(event), event.label, event.tag, event.word
+        frame, label, tag, word = _widened(event)
         if event.kind == HEAD_EVENT:
             costs[index] = head_cost(counts, frame.parent, frame.head_tag, frame.head_word, label)
         elif event.kind == ROOT_EVENT:

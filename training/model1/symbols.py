@@ -4,7 +4,10 @@ import unicodedata
 from collections.abc import Sequence
 from functools import lru_cache
 
+import numpy as np
+
 from training.model1.probabilities import LABEL_BITS
+from training.packed import PackedTrees
 from treebank.errors import CollinsError
 from treebank.heads import POSSESSIVE_NP
 from treebank.transforms import BASE_NP
@@ -81,6 +84,22 @@ class Symbols:
 
     def word_id(self, word: str) -> int:
         return self.word_ids.get(word_key(word), UNKNOWN_WORD)
+
+
+class Numbering:
+    """The symbols' numbers for those of some packed trees. A tag that they lack is 0."""
+
+    def __init__(self, trees: PackedTrees, symbols: Symbols) -> None:
+        phrases = [symbols.phrase_ids.get(name, UNSEEN_PHRASE) for name in trees.labels]
+        self.phrases = np.array(phrases, np.int16)
+        self.tags = np.array([symbols.tag_ids.get(name, 0) for name in trees.labels], np.int16)
+        self.words = np.array([*map(symbols.word_id, trees.spellings)], np.int32)
+
+    def renumber(self, nodes: np.ndarray) -> np.ndarray:
+        renumbered, labels = nodes.copy(), nodes["label"]
+        renumbered["label"] = np.where(nodes["children"], self.phrases[labels], self.tags[labels])
+        renumbered["word"] = self.words[nodes["word"]]
+        return renumbered
 
 
 class Roles:

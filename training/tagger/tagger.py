@@ -11,19 +11,31 @@ from typing import NamedTuple
 import numpy as np
 
 from training.compiled import inline, kernel
-from training.model1.symbols import Symbols
+from training.model1.symbols import Numbering, Symbols
+from training.packed import PackedTrees
 from training.tagger.features import FEATURES, TAG, WINDOW, find_features
 
 UNIT = 1 / 32  # nats for each step of a weight
 TAG_BEAM = 3.0  # a tag this many nats less likely than the best is not offered
 
 
+class TagChoices(NamedTuple):
+    tags: np.ndarray  # [token, choice] likeliest first, and then zeros
+    costs: np.ndarray  # -ln p
+
+
+def own_tags(trees: PackedTrees, symbols: Symbols) -> TagChoices:
+    """The trees' tags, each as the only choice."""
+    tags = Numbering(trees, symbols).tags[trees.leaves()["label"], None]
+    return TagChoices(tags, np.zeros(tags.shape, np.float32))
+
+
 class Tagger(NamedTuple):
     weights: np.ndarray  # [bucket, tag] int8, for a power of two of buckets
     lexicon: np.ndarray  # [word] its usual tag, and a code for all its common ones
 
-    def choices(self, clues: np.ndarray, first_tag: int, most: int) -> tuple[np.ndarray, ...]:
-        """[token, choice] tags, likeliest first and then zeros, and their costs, -ln p.
+    def choices(self, clues: np.ndarray, first_tag: int, most: int) -> TagChoices:
+        """Up to `most` tags for each token.
 
         `clues` has a row for each token between two margins. A tag given there is the only choice.
         """
@@ -32,7 +44,7 @@ class Tagger(NamedTuple):
         features = np.empty(len(FEATURES), np.int64)
         scores = np.empty(self.weights.shape[1], np.int32)
         _tag_sentence(self.weights, clues, first_tag, TAG_BEAM, features, scores, tags, costs)
-        return tags, costs
+        return TagChoices(tags, costs)
 
     @staticmethod
     def restore(arrays: dict[str, np.ndarray], symbols: Symbols) -> Tagger:

@@ -3,6 +3,7 @@ import pytest
 import collins
 from collins._parsing.pipeline import Pipeline
 from common import tagged
+from decoding.model1 import guidance
 from decoding.model1.signatures import LEXEME, TAG_CHOICES, UNFINISHED, get
 from decoding.search.decoder import Decoder
 from treebank.interop import as_tree
@@ -62,3 +63,12 @@ def test_a_retry_leaves_the_spans_from_the_first_word_open(guided_model_path):
 
     assert head_words_of_unfinished_phrases(first) == set()
     assert head_words_of_unfinished_phrases(retry) == {0}
+
+
+def test_a_rare_words_effect_is_what_a_prepared_one_would_be(guided_model_path, monkeypatch):
+    expected = collins.load(guided_model_path).parse(SENTENCE)
+    monkeypatch.setattr(guidance, "PREPARED_WORDS", 2)
+    parser = collins.load(guided_model_path)
+    assert (parser._pipeline.decoder.tables.network.places == guidance.NOT_PREPARED).sum() > 10
+    result = parser.parse(SENTENCE)
+    assert (result.tree, result.score) == (expected.tree, pytest.approx(expected.score, abs=1e-4))

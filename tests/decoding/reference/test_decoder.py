@@ -13,7 +13,7 @@ from decoding.search.decoder import Decoder
 from decoding.search.plan import plan_searches
 from decoding.search.tokens import tag_parts, tagged_token, word_part
 from enumeration import TOY_TREES, TOY_WORDS
-from training.model import train_model
+from training.counting import train_model
 from training.modelfile import load_model
 from treebank.heads import english_head_rules
 from treebank.reading.reader import parse_tree

@@ -1,3 +1,6 @@
+import pytest
+
+import collins
 from common import tagged
 from decoding.model1.chart import MAX_LENGTH, Room
 from decoding.search.decoder import Decoder
@@ -60,3 +63,23 @@ def test_an_overlong_sentence_keeps_every_word(parser):
     result = parser.parse(sentence)
     assert result.fallback
     assert result.tree.pos() == sentence
+
+
+@pytest.mark.parametrize(
+    ("guide", "beam", "length", "source"),
+    [(True, None, 12, 2), (True, None, 13, 0), (True, 12, 5, 0), (False, None, 5, 0)],
+)
+def test_a_short_sentences_tree_comes_from_a_wider_search(
+    guided_model_path, monkeypatch, guide, beam, length, source
+):
+    pipeline = collins.load(guided_model_path, beam=beam, guide=guide)._pipeline
+    decoder, tokens, read = pipeline.decoder, pipeline.encode((LONG * 2)[:length]).tokens, []
+
+    def derive(workspace, tokens, length, search, done=0, real=Workspace.derive):
+        read.append(decoder.searches.index(search))
+        real(workspace, tokens, length, search, done)
+
+    monkeypatch.setattr(Workspace, "derive", derive)
+    monkeypatch.setattr(decoder._reader, "best", lambda *_: read[-1:])
+    monkeypatch.setattr(decoder._reader, "in_order", lambda *_: read[-1:])
+    assert decoder.finish(None, tokens) == decoder.k_best(tokens, 1) == [source]

@@ -1,5 +1,4 @@
 import math
-from functools import partial
 
 import numpy as np
 import pytest
@@ -7,6 +6,7 @@ import pytest
 import collins
 from common import SAMPLE, run_collins, tagged
 from training.archive import read_archive, write_archive
+from training.guide import learning
 from training.guide.backprop import forward
 from training.guide.examples import (
     FINISHED,
@@ -14,12 +14,14 @@ from training.guide.examples import (
     ROLES,
     TAKES_LEFT,
     TAKES_RIGHT,
+    Examples,
     make_batch,
-    make_example,
 )
-from training.guide.inputs import table_size, word_rows
+from training.guide.inputs import table_size
 from training.guide.network import Network, Sizes, random_network
 from training.modelfile import MODEL_FORMAT
+from training.packed import pack_trees
+from training.tagger.tagger import own_tags
 from treebank.clean import clean
 from treebank.reading.reader import parse_tree
 from treebank.transforms import to_model_tree
@@ -28,13 +30,16 @@ SENTENCE = tagged("The/DT cook/NN said/VBD that/IN a/DT boat/NN of/IN fish/NN le
 
 
 def example_of(model, tree):
-    transformed = to_model_tree(tree, model.head_rules)
-    return make_example(transformed, model.symbols, partial(word_rows, model.symbols))
+    trees = pack_trees([to_model_tree(tree, model.head_rules)])
+    return Examples(trees, model.symbols, *own_tags(trees, model.symbols))[0]
 
 
 def test_the_gradient_matches_finite_differences(parser, sample_trees):
     model, rng = parser._pipeline.model, np.random.default_rng(1)
     batch = make_batch([example_of(model, tree) for tree in sample_trees[:3]])
+    rivals = rng.permutation(batch.inputs[:, -1])  # a second candidate tag for each token
+    shares = rng.dirichlet([1, 1], len(rivals))
+    batch = batch._replace(inputs=np.column_stack([batch.inputs, rivals]), shares=shares)
     start = random_network(
         Sizes(3, 5, 2, 4, 6), table_size(model.symbols), ROLES * model.symbols.first_tag, rng
     )
@@ -99,3 +104,19 @@ def test_a_misshapen_guide_is_refused(tmp_path, guided_model_path, name, damage)
     write_archive(tmp_path / "bad", archive, MODEL_FORMAT)
     with pytest.raises(collins.CollinsError, match="malformed: the guide"):
         collins.load(tmp_path / "bad")
+
+
+def test_more_words_get_a_wider_network_and_fewer_epochs():
+    small, middling, large = map(learning.course_for, (100_000, 2_000_000, 10_000_000))
+    assert small.sizes.local < middling.sizes.local == large.sizes.local
+    assert small.epochs > middling.epochs > large.epochs
+
+
+def test_two_threads_learn_the_same_bytes_every_time(tmp_path, monkeypatch):
+    monkeypatch.setattr(learning, "SMALL", learning.LARGE._replace(sizes=Sizes(8, 16, 8, 16, 16)))
+    for name in "ab":
+        collins.train([SAMPLE / "train"] * 7).save(tmp_path / name)
+    assert (tmp_path / "a").read_bytes() == (tmp_path / "b").read_bytes()
+    usual, named = collins.load(tmp_path / "a"), collins.load(tmp_path / "a", beam=8)
+    assert usual._pipeline.decoder.searches == named._pipeline.decoder.searches
+    assert usual._pipeline.owner() == named._pipeline.owner()

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from training.model import train_model
+from training.counting import train_model
 from training.model1.probabilities import (
     HEAD_EVENT,
     LEFT_SIDE,
@@ -24,7 +24,7 @@ def train(*texts, **options):
 
 
 def probability(model, *events):
-    return float(np.exp(-model.event_costs(events)).sum())
+    return float(np.exp(-model.event_costs(list(events))).sum())
 
 
 def all_constituents(symbols):
@@ -120,7 +120,7 @@ class TestWorkedExamples:
 
 def modifier_frames(text, parent, **options):
     model = train(text, rare_below=1, **options)
-    events = model.tree_events(clean(parse_tree(text)))
+    events = model.tree_events(clean(parse_tree(text))).tolist()
     wanted = (MODIFIER_EVENT, model.symbols.phrase_ids[parent])
     return model.symbols, [Frame(*event[1:9]) for event in events if event[:2] == wanted]
 

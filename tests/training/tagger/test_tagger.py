@@ -11,10 +11,12 @@ from collins._reading.sentence import Sentence
 from common import SAMPLE
 from decoding.search.tokens import as_records
 from training.model1.symbols import Symbols, directed_quotes, word_key
+from training.packed import pack_trees
 from training.tagger.features import WINDOW
 from training.tagger.learning import guessed_tags
 from treebank.interop import as_tree
 from treebank.scoring import BracketScore
+from treebank.tree import Tree
 
 WORDS = st.sampled_from(["The", "cook", "mended", "nets", "blorps", "in", "Zed", ",", ".", '"'])
 TOKENS = st.tuples(WORDS, st.sampled_from([None, None, None, "NN", "VBD", "unseen"]))
@@ -58,10 +60,14 @@ def test_an_unseen_word_is_tagged_by_its_spelling(tmp_path):
 
 
 def test_a_guessed_tag_is_never_learnt_from_its_own_sentence():
-    sentences = [[("only", "B")]] * 4 + [[("often", "A")]] * 8 + [[("also", "C")]] * 8
-    guesses = list(guessed_tags(sentences, Symbols([], ["A", "B", "C"], ["also", "often", "only"])))
-    assert ["B"] not in guesses[:4]
-    assert guesses[4:] == [["A"]] * 8 + [["C"]] * 8
+    leaves = (
+        [Tree("B", [], "only")] * 4 + [Tree("A", [], "often")] * 8 + [Tree("C", [], "also")] * 8
+    )
+    symbols = Symbols([], ["A", "B", "C"], ["also", "often", "only"])
+    tags, _ = guessed_tags(pack_trees(leaves), len(leaves), symbols, 1)
+    guesses = "".join(symbols.labels[tag] for tag in tags[:, 0])
+    assert "B" not in guesses[:4]
+    assert guesses[4:] == "A" * 8 + "C" * 8
 
 
 def test_the_parser_overrules_the_tagger_on_evidence_past_its_window(tmp_path):

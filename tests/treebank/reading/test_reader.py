@@ -4,7 +4,7 @@ import shutil
 import nltk
 import pytest
 
-from collins._train import clean_trees
+from collins._training.material import clean_trees
 from common import run_collins
 from treebank.brackets import build_tree
 from treebank.clean import clean

@@ -3,6 +3,8 @@ import json
 import pytest
 
 import collins
+from collins._training import fit
+from commands import run_here
 from common import SAMPLE, run_collins
 
 BIRDS = "(S (NP (NNS Birds)) (VP (VBP fly)))\n"
@@ -17,6 +19,7 @@ def test_info_shows_the_corpus_settings_labels_and_licence(tmp_path, guided_mode
     assert done.stderr.count("no head rule for NP VP:") == 1
     assert json.loads(run_collins("info", tmp_path / "m", "--json").stdout) == {
         "corpora": [{"name": "birds/train", "trees": 3, "tokens": 6}],
+        "silver": [],
         "dev": [],
         "licence": "CC0\x1b[2J",
         "settings": {"distance": False, "head_rules": "custom", "tagger": True, "guide": None},
@@ -59,3 +62,46 @@ def test_labels_with_no_head_rule_get_one_warning_and_their_first_child(tmp_path
     assert [phrase.head for phrase in ruled.parse(words).phrases()] == [2, 1]
     [warning] = caplog.messages
     assert "GRUPPE SATZ" in warning and "--head-rules" in warning
+
+
+def test_silver_trees_teach_what_gold_lacks_and_are_listed_apart(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "gold").write_text(BIRDS * 3)
+    (tmp_path / "guessed").write_text("(S (NP (NNS Birds)) (VP (VBP fly) (ADVP (RB south))))" * 12)
+    printed = run_here(capsys, "train", "gold", "--silver", "guessed", "-o", "m")
+    assert "trained on 3 trees and 12 silver ones" in printed.err
+    assert "(ADVP (RB south))" in str(collins.load("m").parse("Birds fly south"))
+    shown = run_here(capsys, "info", "m").out
+    assert "Trained on  gold: 3 trees, 6 tokens\nSilver      guessed: 12 trees, 36 tokens" in shown
+    collins.train("gold", silver="guessed").save("again")
+    assert (tmp_path / "again").read_bytes() == (tmp_path / "m").read_bytes()
+
+
+def test_gold_outvotes_half_as_much_silver_again(tmp_path):
+    (tmp_path / "gold").write_text("(S (A x) (B y))" * 40)
+    (tmp_path / "guessed").write_text("(T (C x) (B y))" * 60)
+    parser = collins.train(tmp_path / "gold", silver=tmp_path / "guessed")
+    assert str(parser.parse(["x", "y"])) == "(TOP (S (A x) (B y)))"
+
+
+@pytest.mark.parametrize("retag", [None, False])
+def test_gold_trees_alone_choose_the_settings(tmp_path, monkeypatch, retag):
+    seen = {}
+
+    def calibrate(model, network, course, logits, trees, tags, real=fit.calibrate):
+        seen.update(words={leaf.word for tree in trees for leaf in tree.leaves()}, tags=tags)
+        return real(model, network, course, logits, trees, tags)
+
+    monkeypatch.setattr(fit, "calibrate", calibrate)
+    (tmp_path / "gold").write_text(BIRDS * 40)
+    (tmp_path / "guessed").write_text(BIRDS.replace("Birds", "Bats") * 300)
+    parser = collins.train(tmp_path / "gold", silver=tmp_path / "guessed", retag=retag)
+    assert seen["words"] == {"Birds", "fly"}
+    assert (seen["tags"] is None) == (retag is False)
+    assert str(parser.parse("Bats fly")) == "(TOP (S (NP (NNS Bats)) (VP (VBP fly))))"
+
+
+def test_silver_with_no_words_is_named(tmp_path):
+    (tmp_path / "guessed").write_text("(S (-NONE- *))")
+    with pytest.raises(collins.CollinsError, match="guessed: no trees with words"):
+        collins.train(SAMPLE / "train", silver=tmp_path / "guessed")

@@ -1,0 +1,1 @@
+"""Treebank files into a Parser."""

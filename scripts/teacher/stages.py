@@ -1,0 +1,102 @@
+"""From gold trees and text to silver trees, in stages that keep their results and resume."""
+
+import argparse
+import json
+import os
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from collins._training.material import clean_trees
+from teacher.processes import report
+from teacher.sifting import well_formed
+from teacher.styles import restyled
+from treebank.heads import HeadRules, english_head_rules
+from treebank.reading.files import write_atomically
+from treebank.reading.reader import parse_tree
+from treebank.scoring import BracketScore
+from treebank.scoring.spans import flatten
+from treebank.tree import Tree
+from treebank.writer import format_tree
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "--work",
+        type=Path,
+        required=True,
+        help="keep each stage's results here, and go on from them",
+    )
+    add("--encoder", type=Path, required=True, help="a directory in the Hugging Face layout")
+    add("--layers", type=int, help="use only so many of the encoder's layers (default: all)")
+    add("--frozen", type=int, default=0, help="leave so many layers untrained (default: 0)")
+    add("--epochs", type=int, default=6, help="of the teacher's training (default: 6)")
+    add("--percent", type=int, default=100, help="of the text to label (default: 100)")
+    add("--jobs", type=int, default=os.cpu_count(), help="processes (default: one for each core)")
+
+
+def make_silver(
+    args: argparse.Namespace,
+    gold: Sequence[Path],
+    texts: Sequence[Path],
+    dev: Path | None = None,
+    rules: HeadRules | None = None,
+    restyle: bool = False,
+) -> Path:
+    """Train the teacher, label the text, and sift the trees. Gives the file of those kept."""
+    _check_options(args)
+    from teacher import labelling, learning  # PyTorch takes seconds to import
+
+    course = learning.Course(args.encoder, args.layers, args.frozen, args.epochs)
+    _claim(args.work, {"gold": [p.name for p in gold], "text": [p.name for p in texts]}, course)
+    teacher, labelled = args.work / "teacher.pt", args.work / "labelled"
+    silver = args.work / f"{args.percent}-percent" / "teacher-labelled.mrg"
+    if not teacher.exists():
+        learning.train([*map(flatten, clean_trees(gold, None))], course, teacher, args.jobs)
+    if dev and not (figures := args.work / "teacher.txt").exists():
+        _write(figures, [_measure(teacher, dev)])
+        report(figures.read_text().strip())
+    labelling.label(teacher, texts, labelled, args.percent, args.jobs)
+    if not silver.exists():
+        trees = clean_trees(labelling.shard_paths(labelled, args.percent), "utf-8")
+        kept = well_formed(trees, clean_trees(gold, None), rules or english_head_rules())
+        _write(silver, map(format_tree, restyled(kept) if restyle else kept))
+    return silver
+
+
+def _check_options(args: argparse.Namespace) -> None:
+    if not (args.encoder / "config.json").is_file():
+        sys.exit(f"{args.encoder}: no config.json, so not an encoder in the Hugging Face layout")
+    if not 1 <= args.percent <= 100 or min(args.epochs, args.jobs, args.layers or 1) < 1:
+        sys.exit("--percent is from 1 to 100, and --epochs, --jobs and --layers are 1 or more")
+
+
+def _claim(work: Path, inputs: dict[str, list[str]], course: tuple[object, ...]) -> None:
+    """Refuse a directory whose teacher was made in another way."""
+    record, recipe = work / "recipe.json", json.dumps([inputs, course], default=os.path.abspath)
+    if not record.exists():
+        _write(record, [recipe])
+    elif record.read_text().strip() != recipe:
+        sys.exit(f"{work} was begun with other data or settings, which {record.name} lists")
+
+
+def _measure(teacher_path: Path, dev: Path) -> str:
+    from teacher.network import Teacher
+
+    golds, score, right = list(clean_trees(dev, None)), BracketScore(), []
+    parses = Teacher.load(teacher_path)[0].parse([flatten(gold).words for gold in golds])
+    for gold, parse in zip(golds, map(parse_tree, parses), strict=True):
+        score.add(gold, parse)
+        right += map(str.__eq__, _tags(gold), _tags(parse))
+    return f"the teacher on dev: F1 {score.f1:.2f}, tags {100 * sum(right) / len(right):.2f}"
+
+
+def _tags(tree: Tree) -> list[str]:
+    return [leaf.label for leaf in tree.leaves()]
+
+
+def _write(path: Path, lines: Iterable[str]) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with write_atomically(path) as file:
+        file.writelines(f"{line}\n".encode() for line in lines)

@@ -1,0 +1,106 @@
+"""From packed trees to plain Model 1: its symbols, and the counts of its events."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from training.model import Model, model_tree
+from training.model1.events import events_of
+from training.model1.probabilities import EVENT, LABEL_BITS
+from training.model1.symbols import Numbering, Roles, Symbols, word_key
+from training.packed import PackedTrees, pack_trees
+from treebank.errors import log
+from treebank.heads import HeadRules
+from treebank.transforms import PENN_LABELS
+from treebank.tree import Tree
+
+RARE_BELOW = 3
+# Silver counts are divided by this and rounded down. That drops the rare words and events, which
+# are most of the distinct ones and the least sure, and costs no accuracy.
+SILVER_DISCOUNT = 4
+# Mail addresses, @names and phone numbers. A model is passed around, and need not know them.
+PERSONAL = re.compile(r".*@\w.*|(?:(?:[-+./_]|-[lr]rb-)*\d){7,}")
+TREES_AT_ONCE = 30_000
+
+
+class EventCounts(NamedTuple):
+    events: np.ndarray  # EVENT
+    times: np.ndarray
+
+
+def symbols_of(
+    trees: PackedTrees, gold: int, head_rules: HeadRules, rare_below: int = RARE_BELOW
+) -> Symbols:
+    """The labels and vocabulary of transformed trees, of which the first `gold` are gold."""
+    is_leaf = trees.nodes["children"] == 0
+    phrases, tags = (
+        sorted(trees.labels[label] for label in np.unique(trees.nodes["label"][wanted]))
+        for wanted in (~is_leaf, is_leaf)
+    )
+    missing = [name for name in phrases if PENN_LABELS.get(name, name) not in head_rules]
+    if missing:
+        message = "no head rule for %s: their first child is the head; see --head-rules"
+        log.warning(message, " ".join(missing))
+    shares = np.repeat(
+        np.where(np.arange(len(trees)) < gold, 1, 1 / SILVER_DISCOUNT), trees.lengths
+    )
+    counts = np.bincount(trees.nodes["word"][is_leaf], shares, len(trees.spellings))
+    words: Counter[str] = Counter()
+    for spelling, count in zip(trees.spellings, counts.tolist(), strict=True):
+        words[word_key(spelling)] += count
+    common = (word for word, count in words.items() if count >= rare_below)
+    return Symbols(phrases, tags, sorted(word for word in common if not PERSONAL.fullmatch(word)))
+
+
+def count_events(trees: PackedTrees, symbols: Symbols, distance: bool) -> EventCounts:
+    numbering, roles = Numbering(trees, symbols), Roles(symbols, distance)
+    parts = []
+    for first in range(0, len(trees), TREES_AT_ONCE):
+        some = trees.between(first, first + TREES_AT_ONCE)
+        events = events_of(numbering.renumber(some.nodes), some.sizes, roles)
+        parts.append(merged([EventCounts(events, np.ones(len(events), np.int64))]))
+    return merged(parts)
+
+
+def with_silver(gold: EventCounts, silver: EventCounts) -> EventCounts:
+    times = silver.times // SILVER_DISCOUNT
+    return merged([gold, EventCounts(silver.events[times > 0], times[times > 0])])
+
+
+def merged(parts: list[EventCounts]) -> EventCounts:
+    """The distinct events in order, each with the sum of its counts."""
+    events = np.concatenate([np.zeros(0, EVENT), *(part.events for part in parts)])
+    times = np.concatenate([np.zeros(0, np.int64), *(part.times for part in parts)])
+    keys = [
+        _key(events, "word"),
+        _key(events, "head_word", "label", "tag"),
+        _key(events, "previous", "previous_class", "verb", "head_tag"),
+        _key(events, "kind", "parent", "head", "side"),
+    ]
+    order = np.lexsort(keys)
+    is_new = np.any([np.diff(key[order], prepend=-1) != 0 for key in keys], axis=0)
+    firsts = np.flatnonzero(is_new)
+    return EventCounts(events[order[firsts]], np.add.reduceat(times[order], firsts))
+
+
+def _key(events: np.ndarray, *names: str) -> np.ndarray:
+    """Several fields in one number. All but the first are no wider than a label."""
+    key = np.zeros(len(events), np.int64)
+    for name in names:
+        key = key << LABEL_BITS | events[name]
+    return key
+
+
+def train_model(
+    trees: Iterable[Tree],
+    head_rules: HeadRules,
+    distance: bool = True,
+    rare_below: int = RARE_BELOW,
+) -> Model:
+    """Plain Model 1 from clean trees, with no tagger: the steps of training, in short."""
+    packed = pack_trees(model_tree(tree, head_rules, distance) for tree in trees)
+    symbols = symbols_of(packed, len(packed), head_rules, rare_below)
+    return Model(symbols, head_rules, distance, *count_events(packed, symbols, distance))
