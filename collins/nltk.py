@@ -32,9 +32,15 @@ class CollinsParser(ParserI):
         results = self._parser.kbest(sent, self._k) if self._k > 1 else [self._parser.parse(sent)]
         return (r.tree for r in results if r.words and (self._fallback or not r.fallback))
 
-    def parse_sents(self, sents: Iterable[GivenSentence]) -> Iterator[Iterator[Tree]]:
+    def parse_sents(
+        self, sents: Iterable[GivenSentence], verbose: bool = False
+    ) -> Iterator[Iterator[Tree]]:
         return map(self.parse, sents)
 
     # NLTK's Stanford, CoreNLP and BLLIP interfaces have these names, so code for them runs on.
-    raw_parse = tagged_parse = parse
+    # Their `verbose` shows a Java program's log, and we have none.
+    def raw_parse(self, sent: GivenSentence, verbose: bool = False) -> Iterator[Tree]:
+        return self.parse(sent)
+
+    tagged_parse = raw_parse
     raw_parse_sents = tagged_parse_sents = parse_sents

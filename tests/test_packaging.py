@@ -8,7 +8,9 @@ from common import ROOT, SAMPLE, run_collins
 
 def test_a_wheel_works_outside_the_checkout(tmp_path, model_path):
     source, site = tmp_path / "source", tmp_path / "site"
-    shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "__pycache__", "*.egg-info"))
+    shutil.copytree(
+        ROOT, source, ignore=shutil.ignore_patterns(".*", "build", "__pycache__", "*.egg-info")
+    )
     install = [sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--no-build-isolation"]
     subprocess.run([*install, "--target", site, source], check=True, capture_output=True)
     options = {"cwd": tmp_path, "env": {**os.environ, "PYTHONPATH": str(site)}}
@@ -18,5 +20,6 @@ def test_a_wheel_works_outside_the_checkout(tmp_path, model_path):
     assert (tmp_path / "m").read_bytes() == model_path.read_bytes()
     parsed = run_collins("parse", stdin="She left.", **options)
     assert parsed.stdout == "(TOP (S (NP (PRP She)) (VP (VBD left)) (. .)))\n"
+    assert (site / "collins_spacy_factory.py").exists()
     assert (site / "bin" / "collins").exists()
     assert (site / "collins" / "py.typed").exists()

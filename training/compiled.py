@@ -14,10 +14,10 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
-from numba.core.caching import FunctionCache
 from numba.extending import register_jitable
 
-from treebank.errors import log
+from training.kernel_cache import KernelCache
+from treebank.errors import CollinsError, log
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Record = Any  # one element of an array with named fields
@@ -26,6 +26,11 @@ CACHE_LINE = 64
 OPTIONS = {"_nrt": False, "error_model": "numpy"}
 _compiled_modules = {__name__}
 _kernels: set[Callable[..., Any]] = set()
+
+if numba.config.DISABLE_JIT:
+    raise CollinsError("the parser runs only as compiled code; unset NUMBA_DISABLE_JIT")
+if not Path(__file__).is_file():
+    raise CollinsError("the parser cannot run from a zip archive; install collins with pip")
 
 
 class _CompileNotice(event.Listener):
@@ -36,23 +41,14 @@ class _CompileNotice(event.Listener):
     def on_start(self, compilation: event.Event) -> None:
         if not self.given and compilation.data["dispatcher"].py_func in _kernels:
             self.given = True
-            log.info("compiling; this takes up to a minute, and only on the first run")
+            log.info("compiling; this takes up to a minute, and is kept for later runs")
 
     def on_end(self, compilation: event.Event) -> None:
         pass
 
 
-event.register("numba:compile", _CompileNotice())
-
-
-class _QuickCache(FunctionCache):
-    """Loads a kernel without first setting up Numba's compiler, which is a third of start-up."""
-
-    CHECKED_WITH = ("0.68.",)  # this leans on Numba's insides, so other versions go the usual way
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        with self._guard_against_spurious_io_errors():
-            return self._load_overload(signature, context)
+NOTICE = _CompileNotice()
+event.register("numba:compile", NOTICE)
 
 
 def inline(function: Function) -> Function:
@@ -69,15 +65,10 @@ def vectorized(function: Function) -> Function:
 
 def kernel(function: Function, nogil: bool = True) -> Function:
     """A compiled function that Python calls. It releases the GIL and is cached on disk."""
-    # Numba's cache watches only the kernel's own file, but names its entries after the function.
-    function.__qualname__ += "_" + source_digest(function.__module__)
     _kernels.add(function)
-    try:
-        dispatcher = numba.njit(cache=True, nogil=nogil, **OPTIONS)(function)
-    except RuntimeError:  # there is no directory in which a cache can be written
-        return numba.njit(nogil=nogil, **OPTIONS)(function)
-    if numba.__version__.startswith(_QuickCache.CHECKED_WITH) and not numba.config.DISABLE_JIT:
-        dispatcher._cache = _QuickCache(function)
+    dispatcher = numba.njit(nogil=nogil, **OPTIONS)(function)
+    source, digest = Path(function.__code__.co_filename), source_digest(function.__module__)
+    dispatcher._cache = KernelCache(f"{source.stem}.{function.__name__}", source, digest)
     return dispatcher
 
 
@@ -96,7 +87,7 @@ def steady_kernel(function: Function, nogil: bool = True) -> Function:
             entry_point = dispatcher.compile(tuple(map(numba.typeof, arguments)))
         return entry_point(*arguments)
 
-    return dispatcher if numba.config.DISABLE_JIT else cast(Function, call)
+    return cast(Function, call)
 
 
 def brief_kernel(function: Function) -> Function:

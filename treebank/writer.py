@@ -6,20 +6,20 @@ from collections.abc import Sequence
 from treebank.brackets import Bracket
 from treebank.tree import TOP, Tree
 
-UNSAFE = re.compile(r"[()\s]")
+UNSAFE = re.compile(r"[()\s]|\\\Z")
 NEEDS_CARE = re.compile(r"[()\s\\]")
-BRACKETS = {"(": "-LRB-", ")": "-RRB-"}
+# NLTK reads "\)" as an escaped bracket, and EVALB allows no space before ")".
+BACKSLASH = "-BSL-"
+NAMES = {"(": "-LRB-", ")": "-RRB-", "\\": BACKSLASH}
 
 
 def escape(text: str) -> str:
-    """Spell a word or label so that it is one atom: brackets by name, white space as "_"."""
-    return UNSAFE.sub(lambda match: BRACKETS.get(match[0], "_"), text)
+    """Spell a word or label as one atom: brackets and a last backslash by name, spaces as "_"."""
+    return UNSAFE.sub(lambda match: NAMES.get(match[0], "_"), text)
 
 
 def format_leaf(word: str, tag: str) -> str:
-    # NLTK reads "\)" as an escaped bracket, so a final backslash needs a space after it.
-    gap = " " if word.endswith("\\") else ""
-    return f"({escape(tag)} {escape(word)}{gap})"
+    return f"({escape(tag)} {escape(word)})"
 
 
 def format_tree(tree: Tree) -> str:

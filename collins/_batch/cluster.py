@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 import pickle
+import pkgutil
 import threading
 from collections.abc import Generator, Iterator
 from concurrent.futures import CancelledError
@@ -12,6 +13,7 @@ from functools import partial
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
+from collins import __version__
 from collins._batch.job import Options
 from collins._batch.shards import Shard
 from collins._batch.work import SHARDS_PER_JOB, Parsed, parse_shard
@@ -27,29 +29,41 @@ if TYPE_CHECKING:
 
 PATIENCE = 2  # the seconds between looks at how many workers there are
 
+_building = threading.Lock()
 
-class ParserPlugin(distributed.WorkerPlugin):
-    """The scheduler hands a plugin to each worker once, also to one that joins later.
 
-    The parser stays on the worker between shards, and so does its prefix cache.
+def _parcel(pipeline: Pipeline) -> Any:
+    """A plugin, which the scheduler hands to each worker once, also to one that joins later.
+
+    It is of Dask's own class and holds only bytes and text. So it cannot keep a worker that lacks
+    collins from starting, even if a killed run leaves it on the scheduler.
     """
+    parcel = distributed.WorkerPlugin()
+    parcel.pickled, parcel.identity = pickle.dumps(pipeline), pipeline.identity()
+    parcel.pipeline = None
+    return parcel
 
-    def __init__(self, pipeline: Pipeline) -> None:
-        self._pickled, self._identity = pickle.dumps(pipeline), pipeline.identity()
-        self._pipeline: Pipeline | None = None
 
-    def setup(self, worker: Any) -> None:
-        self._lock = threading.Lock()
+def _pipeline_in(parcel: Any) -> Pipeline:
+    """Built by a worker's first task. It stays between shards, and so does its prefix cache."""
+    with _building:
+        if parcel.pipeline is None:
+            pipeline = pickle.loads(parcel.pickled)
+            if pipeline.identity() != parcel.identity:
+                raise CollinsError("a worker has another version of collins")
+            parcel.pipeline = pipeline
+        return parcel.pipeline
 
-    def pipeline(self) -> Pipeline:
-        """Built by the first task: `setup` runs in the event loop, which must not be held up."""
-        with self._lock:
-            if self._pipeline is None:
-                pipeline = pickle.loads(self._pickled)
-                if pipeline.identity() != self._identity:
-                    raise CollinsError("a worker has another version of collins")
-                self._pipeline = pipeline
-            return self._pipeline
+
+def _check_installed(client: Any, address: str) -> None:
+    question = pkgutil.resolve_name, "collins:__version__"
+    try:
+        versions = {client.run_on_scheduler(*question), *client.run(*question).values()}
+    except ImportError:
+        versions = set()
+    if versions != {__version__}:
+        cause = f"the scheduler and every worker need collins {__version__} installed"
+        raise CollinsError(cause, address)
 
 
 def parse_on_cluster(
@@ -57,7 +71,8 @@ def parse_on_cluster(
 ) -> Generator[Parsed, None, None]:
     """Yield shards as they finish. Dask gives those of a lost worker to another."""
     with _connected(address) as client:
-        client.register_plugin(ParserPlugin(pipeline), name=name)
+        _check_installed(client, address)
+        client.register_plugin(_parcel(pipeline), name=name)
         try:
             yield from _keep_busy(client, name, options, shards)
         finally:
@@ -77,8 +92,10 @@ def _connected(address: str) -> Iterator[Any]:
     with client:
         try:
             yield client
+        except ImportError as error:
+            raise CollinsError(f"a worker cannot run collins: {error}", address) from None
         except distributed.KilledWorker:
-            cause = "several workers died on one shard; they may need more memory"
+            cause = "several workers died on one shard; they may need more memory, or collins"
             raise CollinsError(cause, address) from None
         except (OSError, CancelledError):
             cause = "lost the scheduler; run the command again to go on"
@@ -113,11 +130,12 @@ def _keep_busy(
 
 
 def _parse_on_worker(name: str, shard: Shard, options: Options) -> tuple[Parsed, list[str]]:
-    pipeline = distributed.get_worker().plugins[name].pipeline()
-    warnings = _Warnings()
+    worker, warnings = distributed.get_worker(), _Warnings()
     log.addHandler(warnings)
     try:
-        return parse_shard(pipeline, shard, options), warnings.messages
+        return parse_shard(_pipeline_in(worker.plugins[name]), shard, options), warnings.messages
+    except OSError as error:  # which the client would take for a lost connection
+        raise CollinsError(str(error), f"worker {worker.address}") from None
     finally:
         log.removeHandler(warnings)
 

@@ -7,17 +7,21 @@ when a shard is full, to see whether a sentence ends there. Tokenising is left t
 import hashlib
 import json
 import os
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
 
 from collins._batch.job import Options
+from collins._reading.columns import Layout, read_conll, with_layout
 from collins._reading.inputs import read_form, with_forms
 from collins._reading.sentence import Sentence
 from treebank.errors import CollinsError
 from treebank.reading.reader import read_leaves
 
+# Whether a list's "2." ends a sentence depends on earlier lines, as does a line of just ".".
+ITEM_END = re.compile(r"(?<!\w)\d\d?\s*\.\W*$")
 MAX_OVERRUN = 20_000_000  # the characters by which a shard may grow in search of a sentence's end
 
 
@@ -29,6 +33,7 @@ class Passage(NamedTuple):
     line: int  # the number of the first
     start: int  # the characters before it
     text: str
+    layout: Layout | None  # of a file in columns, from its first sentence
 
 
 @dataclass(frozen=True)
@@ -37,7 +42,7 @@ class Shard:
     passages: list[Passage]
 
     def digest(self) -> str:
-        return hashlib.sha256(json.dumps(self.passages).encode()).hexdigest()
+        return hashlib.sha256(json.dumps([each[:5] for each in self.passages]).encode()).hexdigest()
 
 
 def cut(paths: list[str], options: Options, model_tags: frozenset[str]) -> Iterator[Shard]:
@@ -47,12 +52,13 @@ def cut(paths: list[str], options: Options, model_tags: frozenset[str]) -> Itera
     number, room = 0, size
     for source, form, lines in _files(paths, options, model_tags):
         first_line, start = 1, 0
+        layout, lines = with_layout(lines, model_tags) if form == "conll" else (None, lines)
         while taken := _take(lines, room, form, model_tags):
             text = "\n".join(taken) + "\n"
             if len(text) > room + MAX_OVERRUN:
                 cause = f"no line ends a sentence in the next {MAX_OVERRUN:,} characters"
                 raise CollinsError(f"{cause}; is --input {form} right?", source, first_line)
-            passages.append(Passage(source, form, first_line, start, text))
+            passages.append(Passage(source, form, first_line, start, text, layout))
             first_line, start, room = first_line + len(taken), start + len(text), room - len(text)
             if room <= 0:
                 yield Shard(number, passages)
@@ -76,7 +82,7 @@ def _ends_sentence(line: str, form: str, model_tags: frozenset[str]) -> bool:
     """Whether the form's reader carries nothing over from this line to the next."""
     if form not in ("text", "conll") or not line.strip():
         return True
-    if form == "conll" or not any(map(str.isalpha, line)):  # "." may go on a list's "1"
+    if form == "conll" or not any(map(str.isalpha, line)) or ITEM_END.search(line):
         return False
     try:
         *_, last = read_form([line, "x"], form, "", model_tags)
@@ -105,8 +111,12 @@ def sentences_of(passage: Passage, model_tags: frozenset[str]) -> Iterator[Sente
         yield from (Sentence(*json.loads(line)) for line in lines)
         return
     shift = passage.start if passage.form == "text" else 0  # other forms count within the line
+    if passage.form == "conll":
+        sentences = read_conll(lines, passage.source, model_tags, passage.layout)
+    else:
+        sentences = read_form(lines, passage.form, passage.source, model_tags)
     try:
-        for sentence in read_form(lines, passage.form, passage.source, model_tags):
+        for sentence in sentences:
             if shift and sentence.offsets:
                 offsets = [(start + shift, end + shift) for start, end in sentence.offsets]
                 sentence = sentence._replace(start=sentence.start + shift, offsets=offsets)

@@ -9,20 +9,32 @@ from collins._cli.options import add_encoding
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("gold", help="a file of gold trees, one a line")
     parser.add_argument("test", help="a file of parses, one a line")
-    parser.add_argument("-p", dest="parameters", metavar="FILE.prm", help="a parameter file")
+    parser.add_argument(
+        "-p",
+        dest="parameters",
+        action="append",
+        default=[],
+        metavar="FILE.prm",
+        help="a parameter file",
+    )
     parser.add_argument("-e", dest="max_error", type=int, metavar="N", help="sets MAX_ERROR")
     parser.add_argument("-c", dest="cutoff_len", type=int, metavar="N", help="sets CUTOFF_LEN")
     parser.add_argument(
-        "-d", dest="debug", action="store_const", const=1, help="list unmatched brackets on stderr"
+        "-d",
+        "-D",
+        dest="debug",
+        action="store_const",
+        const=1,
+        help="list unmatched brackets on stderr",
     )
     add_encoding(parser)
 
 
 def run(args: Namespace) -> None:
-    from treebank.evalb.parameters import Parameters, read_parameters
+    from treebank.evalb.parameters import read_parameters
     from treebank.evalb.report import Report
 
-    parameters = Parameters() if args.parameters is None else read_parameters(args.parameters)
+    parameters = read_parameters(*args.parameters)
     for name in ("max_error", "cutoff_len", "debug"):
         if getattr(args, name) is not None:
             setattr(parameters, name, getattr(args, name))

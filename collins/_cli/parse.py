@@ -15,7 +15,7 @@ from collins._cli.options import (
     pipeline_for,
     positive,
 )
-from collins._reading.inputs import FORMS, read_sentences, stdin_is_idle
+from collins._reading.inputs import FORMS, read_sentences, stdin_is_live
 from collins._reading.sentence import Sentence
 from collins._running.progress import progress_bar
 from collins._writing.outputs import OUTPUTS, PAGE_END, PAGE_START, Notes, format_result
@@ -114,18 +114,14 @@ def _answers(pipeline: Pipeline, files: list[str], args: Namespace) -> Iterable[
         place = f"{task.sentence.source}:{task.sentence.line}" if results[0].fallback else None
         return Answer(_format(pipeline, results, Notes(task.number, width=width), args), place)
 
-    def would_block() -> bool:
-        return STDIN in files and stdin_is_idle()
-
     tasks = with_spans(
         pipeline, _sentences(pipeline, files, args), args.span, args.spans, args.root
     )
     needs_one_cache = args.cache or args.stats
     if fork := CAN_FORK and args.jobs > 1 and not needs_one_cache:
         pipeline.prepare_to_fork(args.jobs)
-    return ordered_map(
-        answer, tasks, args.jobs, lambda task: task.sentence.words, would_block, fork
-    )
+    live = STDIN in files and stdin_is_live()
+    return ordered_map(answer, tasks, args.jobs, lambda task: task.sentence.words, live, fork)
 
 
 def _format(pipeline: Pipeline, results: list[Result], notes: Notes, args: Namespace) -> str:

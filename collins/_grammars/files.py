@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from collins._grammars.notation import (
+    ARROW,
     Entry,
     fields,
     gr_children,
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
 GR_START = "ROOT"
 INDUCED, INDUCED_FORMAT = "# collins induced grammar, format ", "1"
 SUM_TOLERANCE = 0.01  # as in NLTK
+HASH_RULE = re.compile(r"""#\s*(?:->|→)\s*['"]""")  # the Penn tag, and no comment
 MAX_NAMED = 5  # symbols in one warning
 
 
@@ -86,6 +88,8 @@ def build(draft: Draft, normalize: bool) -> Grammar:
         raise CollinsError(cause, draft.source, draft.start_line)
     _check_sums(entries, totals, draft.source, normalize)
     _report_undefined(entries, totals, draft.source)
+    if draft.start is None:
+        _report_unreachable(entries, draft.source)
     rules = []
     for parent, children, probability, _ in entries:
         share = 1.0 if probability is None else probability
@@ -97,13 +101,17 @@ def build(draft: Draft, normalize: bool) -> Grammar:
 def _read(path: PathLike, encoding: str | None) -> Draft:
     draft = Draft(source_name(path))
     is_nltk = None  # the first rule decides
-    for number, text in _statements(read_lines(path, encoding)):
+    statements = list(_statements(read_lines(path, encoding)))
+    parents = {rule[1] for _, text in statements if (rule := ARROW.match(text))}
+    if not any(HASH_RULE.match(text) for _, text in statements):
+        parents.discard("#")
+    for number, text in statements:
         try:
-            if text.startswith(("#", "%")):
+            if text.startswith(("#", "%")) and not HASH_RULE.match(text):
                 _read_remark(draft, text, number)
                 continue
             is_nltk = is_nltk_rule(text) if is_nltk is None else is_nltk
-            entries = nltk_entries(text) if is_nltk else [gr_entry(text)]
+            entries = nltk_entries(text, parents) if is_nltk else [gr_entry(text)]
             draft.entries += (entry._replace(line=number) for entry in entries)
         except CollinsError as error:
             raise CollinsError(error.cause, draft.source, number) from None
@@ -221,3 +229,19 @@ def _report_undefined(entries: list[Entry], parents: Iterable[str], source: str 
         listed = " ".join(names[:MAX_NAMED]) + " ..." * (len(names) > MAX_NAMED)
         cause = f"no rule expands {listed}; a word needs quotes"
         log.warning("%s", CollinsError(cause, source, uses[0][1]))
+
+
+def _report_unreachable(entries: list[Entry], source: str | None) -> None:
+    """With no start symbol named, a symbol that the first does not lead to may be the one meant."""
+    children: dict[str, set[str]] = {}
+    for entry in entries:
+        children.setdefault(entry.parent, set()).update(
+            c for c in entry.children if isinstance(c, str)
+        )
+    waiting = [start := entries[0].parent]
+    while waiting:
+        waiting += children.pop(waiting.pop(), ())
+    if lost := [entry for entry in entries if entry.parent in children]:
+        listed = " ".join([*children][:MAX_NAMED]) + " ..." * (len(children) > MAX_NAMED)
+        cause = f"{listed} cannot be reached from the start symbol {start}; --start names another"
+        log.warning("%s", CollinsError(cause, source, lost[0].line))

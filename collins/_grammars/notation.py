@@ -16,7 +16,8 @@ NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 ARROW = re.compile(r"([^\s]+?)\s*(?:->|→)(.*)")
 NLTK_PIECE = re.compile(
     r"""\s*(?:
-        (?P<symbol>''(?!\S)|[^\s'"\[\]|\#][^\s"\[\]|]*)     # the Penn tag '' is no empty word
+        (?P<symbol>''(?!\S)|[^\s'"\[\]|\#][^\s"\[\]|]*)     # the Penn tag '' may be one
+      | (?P<escaped>(?P<mark>['"])(?:[^\s'"\\]*\\['"])+[^\s'"]*(?P=mark)(?![^\s|\[]))  # 'cook\'s'
       | (?P<word>"[^"]*"|'[^']*')
       | \[(?P<weight>[^\]]*)\]
       | (?P<bar>\|)
@@ -25,6 +26,7 @@ NLTK_PIECE = re.compile(
     )""",
     re.VERBOSE,
 )
+PIECE_OR_HASH = re.compile(NLTK_PIECE.pattern.replace(">''(", r">(?:''|\#)("), re.VERBOSE)
 
 
 class Entry(NamedTuple):
@@ -87,13 +89,18 @@ def _is_quoted(name: str) -> bool:
     return len(name) > 2 and name[0] == name[-1] == '"'
 
 
-def nltk_entries(text: str) -> Iterator[Entry]:
-    """The alternatives on a line in NLTK's notation."""
+def nltk_entries(text: str, parents: set[str]) -> Iterator[Entry]:
+    """The alternatives on a line in NLTK's notation.
+
+    The Penn tags # and '' are symbols if they have rules, and otherwise a comment and no word.
+    """
     if not (rule := ARROW.match(text)):
         raise CollinsError("expected a rule of the form PARENT -> CHILDREN")
     children: list[str | Word] = []
     probability = None
-    for piece in NLTK_PIECE.finditer(rule[2]):
+    for piece in (PIECE_OR_HASH if "#" in parents else NLTK_PIECE).finditer(rule[2]):
+        if probability is not None and piece[0].strip() == "#":
+            break
         if piece["stray"]:
             raise CollinsError(f"unmatched {piece['stray']}")
         if piece["symbol"] in ("->", "→"):
@@ -105,7 +112,9 @@ def nltk_entries(text: str) -> Iterator[Entry]:
             raise CollinsError(f"expected | or the end of the line, not {piece[0].strip()}")
         elif piece["weight"] is not None:
             probability = _probability(piece["weight"].strip())
-        elif not piece["comment"]:
+        elif piece["escaped"]:
+            children.append(Word(re.sub(r"\\(['\"])", r"\1", piece["escaped"][1:-1])))
+        elif not piece["comment"] and piece[0].strip() not in {"''", '""'} - parents:
             children.append(piece["symbol"] or Word(piece["word"][1:-1]))
     yield Entry(rule[1], tuple(children), probability)
 

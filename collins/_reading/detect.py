@@ -3,20 +3,14 @@
 import re
 from itertools import pairwise
 
+from collins._reading.columns import are_columns
 from collins._reading.splitter import sentence_ends
-from collins._reading.tagged import (
-    SEPARATORS,
-    columns_of,
-    conll_layout,
-    fields_of,
-    is_conll_comment,
-    is_known,
-)
+from collins._reading.tagged import SEPARATORS, fields_of, is_tag
 from collins._reading.tokenizer import tokenize
 
 SAMPLE_WIDTH = 2000  # the characters of a line that are looked at
 TREE_LINE = re.compile(r"\s*\((?:\s*|[A-Z][^\s()]*\s*)(?:\(\s*[A-Z(]|$)|\s*\([A-Z$]+ [^\s()]+\)$")
-TAG_LIKE = re.compile(r"[A-Z][A-Z$]+")
+MARKUP_LINE = re.compile(r"\s*<[^()]*>")  # such as <S ID=1>
 LOOSE_PUNCTUATION = re.compile(r"(?:^| )(?:[.,;?!]|n't|'s|``|''|-[LR]RB-)(?= |$)")
 TIGHT_PUNCTUATION = re.compile(r"\w(?:[,;?!]|n['’]t|['’]s)(?=[ \"”]|$)|[\w)\"”]\.[\"”)]?$")
 
@@ -27,7 +21,7 @@ def detect_form(lines: list[str], model_tags: frozenset[str], is_whole: bool) ->
     filled = [line for line in lines if line]
     if _are_trees(filled):
         return "trees"
-    if are_columns(filled, model_tags):
+    if is_conll(lines, model_tags):
         return "conll"
     if _are_tagged(filled, model_tags):
         return "tagged"
@@ -43,30 +37,14 @@ def _most(tests: list[bool]) -> bool:
 
 def _are_trees(lines: list[str]) -> bool:
     """A title or banner may stand above the trees, but most of what follows it is bracketing."""
+    lines = [line for line in lines if not MARKUP_LINE.fullmatch(line)]
     first = next((index for index, line in enumerate(lines) if TREE_LINE.match(line)), len(lines))
     return _most([line.lstrip()[0] in "()#" for line in lines[first:]])
 
 
-def are_columns(lines: list[str], model_tags: frozenset[str]) -> bool:
-    """Whether these lines, none of them blank, are CoNLL's."""
-    rows = [row for row in map(columns_of, lines) if not is_conll_comment(row, model_tags)]
-    if not rows:
-        return any(line.startswith(("# sent_id", "# text =", "# newdoc")) for line in lines)
-    first = rows[0]
-    if not _most([len(row) == len(first) for row in rows]) or _is_counted(first, model_tags):
-        return False
-    word_column, tag_columns = conll_layout(first, model_tags)
-    if word_column and len(first) >= 10 and "_" in first:
-        return True
-    return any(
-        _most([column < len(row) and _is_tag(row[column], model_tags) for row in rows])
-        and any(
-            column < len(row) and row[column] in model_tags and row[column].isalpha()
-            for row in rows
-        )
-        and (len(rows) > 1 or len(first) <= 4 or word_column > 0)
-        for column in tag_columns
-    )
+def is_conll(lines: list[str], model_tags: frozenset[str]) -> bool:
+    first = next(filter(None, map(fields_of, lines)), [])
+    return not _is_counted(first, model_tags) and are_columns(lines, model_tags)
 
 
 def _are_tagged(lines: list[str], model_tags: frozenset[str]) -> bool:
@@ -75,19 +53,14 @@ def _are_tagged(lines: list[str], model_tags: frozenset[str]) -> bool:
         return True
     fields = [field for row in rows for field in row]
     endings = [[field.rpartition(mark) for mark in SEPARATORS] for field in fields]
-    tagged = [any(word and _is_tag(tag, model_tags) for word, _, tag in each) for each in endings]
+    tagged = [any(word and is_tag(tag, model_tags) for word, _, tag in each) for each in endings]
     return bool(tagged) and 2 * sum(tagged) >= len(tagged) + (not tagged[0])
 
 
 def _is_counted(fields: list[str], model_tags: frozenset[str]) -> bool:
     """Whether a line is in Collins's own form, and has more than the one word of a CoNLL row."""
     count_fits = len(fields) > 3 and len(fields) % 2 == 1 and fields[0] == str(len(fields) // 2)
-    return count_fits and _most([_is_tag(tag, model_tags) for tag in fields[2::2]])
-
-
-def _is_tag(text: str, model_tags: frozenset[str]) -> bool:
-    """Another tag set's tags count too, so that they are reported and not parsed as words."""
-    return is_known(text, model_tags) or bool(TAG_LIKE.fullmatch(text))
+    return count_fits and _most([is_tag(tag, model_tags) for tag in fields[2::2]])
 
 
 def _is_prose(lines: list[str], model_tags: frozenset[str]) -> bool:

@@ -1,6 +1,8 @@
 """Reading sentences to parse, in each form that `--input` names."""
 
+import os
 import select
+import stat
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
@@ -9,10 +11,11 @@ from itertools import chain
 from math import inf
 from typing import cast
 
-from collins._reading.detect import are_columns, detect_form
+from collins._reading.columns import read_conll
+from collins._reading.detect import detect_form, is_conll
 from collins._reading.sentence import Sentence, from_text
 from collins._reading.splitter import split_lines
-from collins._reading.tagged import read_conll, read_tagged, read_tokens
+from collins._reading.tagged import read_tagged, read_tokens
 from collins._reading.tokenizer import tokenize
 from treebank.errors import NotTextError, log
 from treebank.reading.files import STDIN, PathLike, files_under, open_bytes, read_lines, source_name
@@ -102,8 +105,7 @@ def _with_form(
         return None, lines
     if form == "auto":
         return detect_form(sample, model_tags, is_whole), lines
-    in_columns = are_columns([line for line in sample if line.strip()], model_tags)
-    return "conll" if in_columns else form, lines
+    return "conll" if is_conll(sample, model_tags) else form, lines
 
 
 def _holds_trees(folder: PathLike, encoding: str | None, model_tags: frozenset[str]) -> bool:
@@ -122,7 +124,7 @@ def _sample(lines: Iterator[str], file: PathLike) -> tuple[list[str], bool]:
     for line in lines:
         sample.append(line)
         has_words = has_words or bool(line.strip())
-        if len(sample) >= arrived and not (has_words and stdin_is_idle(SAMPLE_WAIT)):
+        if len(sample) >= arrived and not (has_words and _stdin_is_idle(SAMPLE_WAIT)):
             arrived += _lines_arriving()
         if has_words and len(sample) >= min(arrived, SAMPLE_LINES):
             return sample, False
@@ -140,9 +142,17 @@ def _announce(form: str, path: PathLike) -> str:
     return form
 
 
-def stdin_is_idle(wait: float = 0) -> bool:
+def _stdin_is_idle(wait: float) -> bool:
     """Whether reading more of standard input might have to wait."""
     try:
         return not select.select([sys.stdin], [], [], wait)[0]
     except (OSError, ValueError):  # Windows cannot tell
-        return not sys.stdin.seekable()
+        return stdin_is_live()
+
+
+def stdin_is_live() -> bool:
+    """Whether it is a pipe or a terminal. On Windows these too claim that they can seek."""
+    try:
+        return not stat.S_ISREG(os.fstat(sys.stdin.fileno()).st_mode)
+    except (OSError, ValueError):
+        return True

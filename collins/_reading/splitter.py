@@ -2,21 +2,24 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 
 from collins._reading.sentence import Sentence, from_text
-from collins._reading.tokenizer import TITLES, Segment, tokenize
+from collins._reading.tokenizer import ITEM_NAME, OPENING_WORDS, TITLES, Segment, tokenize
 
 CLOSERS = frozenset({*"\"”“’')]}»", "''"})
 STOP = re.compile(r"[.。！？]|[?!]+")
 ELLIPSIS = re.compile(r"…|\.[. ]+")
 TITLE = re.compile(rf"(?:{TITLES})\.")
 # After an abbreviation, only a word that is seldom capitalised shows that a sentence has ended.
-OPENING_WORD = re.compile(
-    "A|After|Although|An|And|As|At|But|For|He|Her|His|How|However|I|If|In|It|Its|Many|Most|My|On"
-    "|Our|She|Since|So|Some|That|The|Their|Then|There|These|They|This|Those|We|What|When|While|Who"
-    "|Why|Yet|You|Mrs?\\.|Ms\\."
+OPENING_WORD = re.compile(rf"{OPENING_WORDS}|{OPENING_WORDS.upper()}|Mrs?\.|Ms\.")
+LIST_ITEM = re.compile(rf"\s*(?:[*•‣◦#]+|-|(?:\d\d?|[abd-h])\.|\(?(?:{ITEM_NAME.pattern})\))\s+\S")
+# After a quoted question or cry: who spoke, a verb of speaking, and nothing that it introduces.
+SPEAKER = re.compile(
+    r"(?:[\w.]+ ){1,3}(?i:said|says|ask(?:ed|s)|answered|replied|cried|called|shouted|yelled"
+    r"|exclaimed|whispered|muttered|demanded|[ei]nquired|wondered|added|repeated|snapped|gasped)"
+    r"(?! (?:that|nothing|if|whether|:|, [\"“]|[\"“]))(?: |$)"
 )
-LIST_ITEM = re.compile(r"\s*(?:[*•‣◦#]+|-|\d\d?[.)])\s+\S")
 LONGEST_RUN = 250  # tokens; a sentence that has run on so far ends with its line
 
 
@@ -70,11 +73,33 @@ def sentence_ends(tokens: list[Segment], seen: int = 0) -> Iterator[int]:
             end += 1
         while _is_citation(tokens[end : end + 3]):
             end += 3
-        is_item_number = index == start + 1 and re.fullmatch(r"\d\d?", tokens[start].word)
         following = tokens[end].word if end < len(tokens) else None
-        if not is_item_number and _ends(tokens[index].word, end > index + 1, following):
+        if _is_item_number(tokens, start, index) or _names_speaker(tokens, index, end):
+            continue
+        if _ends(tokens[index].word, end > index + 1, following):
             start = end
             yield end
+
+
+def _is_item_number(tokens: list[Segment], start: int, stop: int) -> bool:
+    """Whether a full stop is a list's: as in "1. Tea", or in "Buy: 1. tea, 2. jam"."""
+    name = tokens[stop - 1].word
+    if stop == start or tokens[stop].word != "." or not ITEM_NAME.fullmatch(name):
+        return False
+    if stop == start + 1 or not name.isdecimal():
+        return stop == start + 1 and not name.isupper()
+    number, before = int(name), tokens[stop - 2].word
+    if number == 1:
+        return before == ":" and tokens[stop - 2].end < tokens[stop - 1].start
+    earlier = pairwise(token.word for token in tokens[start:stop])
+    return before in (",", ";", "and", "or") and (str(number - 1), ".") in earlier
+
+
+def _names_speaker(tokens: list[Segment], stop: int, end: int) -> bool:
+    """Whether the sentence goes on as "Why?" Ann asked does."""
+    if end == stop + 1 or tokens[stop].word[-1] not in "?!" or tokens[end - 1].word in ")]}":
+        return False
+    return bool(SPEAKER.match(" ".join(token.word for token in tokens[end : end + 6])))
 
 
 def _closes(token: Segment, following: Segment) -> bool:

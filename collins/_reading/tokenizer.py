@@ -4,6 +4,7 @@ NLTK's tokenisers do not serve here: they take a second to import, know neither 
 nor emoji, and need downloaded data to tell a full stop from an abbreviation.
 """
 
+import re
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -17,10 +18,20 @@ TITLES = (
 )
 # These keep their full stop, and may end a sentence too.
 ABBREVIATIONS = (
-    "Jan|Feb|Mar|Apr|Jun|Jul|Aug|Sept?|Oct|Nov|Dec|Mon|Tues?|Thurs?|Fri"
-    "|Ala|Ariz|Calif|Colo|Conn|Fla|Ga|Ill|Ind|Kan|Ky|La|Mass|Md|Mich|Minn|Mo|Neb|Nev|Okla|Ore|Pa"
-    "|Tenn|Va|Vt|Wash|Wis|Wyo|Assn|Ave|Blvd|Bros|Co|Corp|Cos|Dept|Esq|Inc|Jr|Ltd|Ph\\.D|Rd|Sr|St"
-    "|Univ|al|approx|ca|dept|eds?|etc|ibid|incl|spp?"
+    "(?i:Jan|Feb|Apr|Jun|Jul|Aug|Sept?|Oct|Nov|Dec|Mon|Tues?|Thurs?|Fri|Ariz|Calif|Colo|Fla|Mich"
+    "|Minn|Nev|Okla|Tenn|Wyo|Assn|Ave|Blvd|Bros|Co|Corp|Dept|Esq|Inc|Jr|Ltd|Ph\\.D|Rd|Sr|St|Univ"
+    "|approx|etc|ibid|incl)"
+    # In another case these are words, names or postal codes.
+    "|Mar|Ala|Conn|Cos|Ga|Ill|Ind|Kan|Ky|La|Mass|Md|Mo|Neb|Ore|Pa|Va|Vt|Wash|Wis|al|ca|eds?|spp?"
+)
+# Words that are seldom capitalised but at the start of a sentence.
+OPENING_WORDS = (
+    "A|After|Although|An|And|As|At|But|For|He|Her|His|How|However|I|If|In|It|Its|Many|Most|My|On"
+    "|Our|She|Since|So|Some|That|The|Their|Then|There|These|They|This|Those|We|What|When|While|Who"
+    "|Why|Yet|You"
+)
+DOMAINS = (
+    "com|org|net|edu|gov|mil|int|info|biz|io|dev|app|ai|co|uk|ca|au|nz|de|fr|nl|eu|jp|ru|ch|tv"
 )
 BEFORE_NUMBERS = "(?i:art|c|ch|eqs?|figs?|nos?|pp?|refs?|sec|tel|vols?)"
 # Even the treebanks that split at hyphens leave these on their word.
@@ -35,9 +46,16 @@ SUFFIXES = "esque|fold|ish|less|wise"
 LETTER = r"(?:[\p{L}\p{N}_](?!\uFE0F|\u20E3)[\p{M}\xAD\u200C\u200D\u2060]*+)"
 END = rf"(?!{LETTER})"
 HYPHEN = r"[-\u2010-\u2013]"
-CLITIC = rf"(?i:n['’]t|['’](?:s|m|d|re|ve|ll)){END}"
+APOSTROPHE = "['’‘`´ʼ′＇]"
+CLITIC = rf"(?i:n{APOSTROPHE}t|{APOSTROPHE}(?:s|m|d|re|ve|ll)){END}"
+# A full stop that lacks the space after it, as in "It rained.We left", but not in "os.Path.join".
+RUN_ON = (
+    rf"(?<=\p{{Ll}}{{2}})\.(?:{OPENING_WORDS})(?![\w.(])"
+    r"|(?<=(?<![\w.])\p{Ll}{2,30})\.\p{Lu}\p{Ll}++(?!\w|\(|\.\w)"
+)
 # What may stand between two letters of one word.
-INSIDE = r"['’.]|(?<=\d)[,:/\xA0\u202F](?=\d)|(?<=\p{Lu})&(?=\p{Lu})"
+INSIDE = rf"{APOSTROPHE}|(?!{RUN_ON})\.|" + r"(?<=\d)[,:/\xA0\u202F](?=\d)|(?<=\p{Lu})&(?=\p{Lu})"
+URL_REST = r"(?:[^\s<>()\"“”]|\(\w+\))+(?<![.,;:!?'’\]…])"
 JOINED = rf"{HYPHEN}|/"
 JOINED_AFFIX = rf"(?<=(?<!{LETTER})(?i:{PREFIXES})){HYPHEN}|{HYPHEN}(?=(?:{SUFFIXES}){END})"
 
@@ -62,11 +80,14 @@ def _pattern(split_hyphens: bool) -> Any:
         # A terminal's colour code is no token.
         r"\x1b\[[0-9;]*m(*SKIP)(*FAIL)",
         # Web and mail addresses; @name, #topic and emoticons.
-        r"(?:(?:https?|ftp)://|www\.)(?:[^\s<>()\"“”]|\(\w+\))+(?<![.,;:!?'’\]…])",
+        rf"(?:(?:https?|ftp)://|www\.){URL_REST}",
         r"\w[\w.+-]{0,63}@\w[\w-]{0,62}(?:\.[\w-]+)+",
+        rf"(?:[A-Za-z\d][A-Za-z\d-]{{0,62}}+\.){{1,8}}(?:{DOMAINS}|{DOMAINS.upper()}){END}"
+        rf"(?![.-]\w)(?::\d+)?(?:/(?:{URL_REST})?)?",
         rf"(?<!\S)(?:[@#]\p{{L}}{LETTER}*|[:;=]['-]?[()DPp/]{END}|<3{END})",
         # Dr., U.S. and U.S.-based; No. 7; an initial, but not the end of "So am I. We ...".
-        rf"(?:{TITLES}|{ABBREVIATIONS}|(?:\p{{L}}\.){{1,8}}\p{{L}})\.(?!\.|{LETTER})"
+        rf"(?:{TITLES})\.(?=\p{{Lu}}\p{{Ll}})",
+        rf"(?:{TITLES}|(?i:{TITLES})(?=\. )|{ABBREVIATIONS}|(?:\p{{L}}\.){{1,8}}\p{{L}})\.(?!\.|{LETTER})"
         + ("" if split_hyphens else rf"(?:{HYPHEN}{letters})*"),
         rf"{BEFORE_NUMBERS}\.(?= ?\d)",
         rf"(?<!{HYPHEN})(?!I\. \p{{Lu}}\p{{Ll}}{{0,3}}\b)\p{{Lu}}\p{{M}}*\.(?= \p{{L}})",
@@ -100,9 +121,24 @@ SURE_TAGS = {
 }
 
 
+LIST_TAG, ITEM_NAME = "LS", re.compile(r"\d\d?|[A-Za-z]|[ivx]{2,4}")
+
+
+def _list_marker(tokens: list[Segment]) -> int | None:
+    """Where the 1 or a stands in a sentence that begins "1.", "a)" or "(1)", and goes on."""
+    index = int(bool(tokens) and tokens[0].word == "(")
+    if len(tokens) < index + 3 or not ITEM_NAME.fullmatch(tokens[index].word):
+        return None
+    name, mark, following = tokens[index : index + 3]
+    is_marked = mark.word in (")" if index else ".)") and name.end == mark.start
+    return index if is_marked and mark.end < following.start else None
+
+
 def punctuation_tags(tokens: list[Segment], model_tags: frozenset[str]) -> list[str | None]:
     """The tags that the spacing settles, such as which way a straight quote faces; else None."""
     tags = [SURE_TAGS.get(token.word) for token in tokens]
+    if (marker := _list_marker(tokens)) is not None:
+        tags[marker] = LIST_TAG
     in_quote = False
     for index, (word, start, end) in enumerate(tokens):
         if word not in OPENERS:

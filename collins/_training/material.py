@@ -7,6 +7,8 @@ from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from collins._running.progress import progress_bar
 from training.model import Corpus, Origin, model_tree
 from training.packed import PackedTrees, pack_trees
@@ -14,11 +16,12 @@ from treebank.clean import clean
 from treebank.errors import CollinsError, log
 from treebank.heads import HeadRules
 from treebank.reading.files import PathLike
-from treebank.reading.reader import read_treebank
+from treebank.reading.reader import Located, read_treebank
 from treebank.tree import Tree
 
 Paths = PathLike | Iterable[PathLike]
 
+LARGE_TREEBANK, RARE_LABEL, RARE_LABELS_NAMED = 1000, 2, 10  # trees; times; labels
 SPLIT_NAMES = frozenset({"train", "training", "dev", "test", "combined"})
 
 
@@ -49,11 +52,15 @@ class Material(NamedTuple):
 
 
 def clean_trees(paths: Paths, encoding: str | None, skip_bad: bool = False) -> Iterator[Tree]:
+    return (located.tree for located in _located_trees(paths, encoding, skip_bad))
+
+
+def _located_trees(paths: Paths, encoding: str | None, skip_bad: bool) -> Iterator[Located]:
     wordless = 0
     for path in _listed(paths):
         for located in read_treebank(path, encoding, skip_bad):
             if (tree := clean(located.tree)).children:
-                yield tree
+                yield located._replace(tree=tree)
             else:
                 wordless += 1
     if wordless:
@@ -69,8 +76,10 @@ def read_material(paths: Paths, rules: HeadRules, recipe: Recipe) -> Material:
         """Notes in `corpora` what each path gave."""
         for path in (paths := _listed(paths)):
             trees = tokens = 0
-            cleaned = clean_trees(path, recipe.encoding, recipe.skip_bad)
-            for tree in progress_bar(cleaned, "reading", "trees"):
+            cleaned = _located_trees(path, recipe.encoding, recipe.skip_bad)
+            for tree, source, line in progress_bar(cleaned, "reading", "trees"):
+                if corpora is gold:
+                    places.append((source, line))
                 trees, tokens = trees + 1, tokens + len(tree.leaves())
                 yield model_tree(tree, rules, recipe.distance)
             corpora.append(Corpus(_corpus_name(path), trees, tokens))
@@ -79,14 +88,30 @@ def read_material(paths: Paths, rules: HeadRules, recipe: Recipe) -> Material:
                 "no trees with words to train on", ", ".join(map(str, paths)) or None
             )
 
+    places: list[tuple[str, int]] = []  # of the gold trees
     gold: list[Corpus] = []
     silver: list[Corpus] = []
     dev: list[Corpus] = []
     dev_trees = pack_trees(transformed(recipe.dev, dev) if recipe.dev and recipe.guide else ())
     silver_trees = transformed(recipe.silver, silver) if recipe.silver else ()
     trees = pack_trees(chain(transformed(paths, gold), silver_trees))
+    _report_rare_labels(trees.between(0, len(places)), places)
     origin = Origin(tuple(gold), tuple(dev), recipe.licence, tuple(silver))
-    return Material(trees, sum(corpus.trees for corpus in gold), dev_trees, origin)
+    return Material(trees, len(places), dev_trees, origin)
+
+
+def _report_rare_labels(trees: PackedTrees, places: list[tuple[str, int]]) -> None:
+    """In a large treebank, a label that hardly occurs is often a typing error."""
+    labels, firsts, counts = np.unique(trees.nodes["label"], return_index=True, return_counts=True)
+    rare = counts <= RARE_LABEL
+    if len(trees) >= LARGE_TREEBANK and rare.any():
+        first_trees = np.searchsorted(np.cumsum(trees.sizes), firsts[rare], side="right")
+        named = [
+            "{} ({}:{})".format(trees.labels[label], *places[tree])
+            for label, tree in zip(labels[rare], first_trees, strict=True)
+        ]
+        listed = ", ".join(named[:RARE_LABELS_NAMED]) + ", ..." * (len(named) > RARE_LABELS_NAMED)
+        log.warning("%d labels or tags occur only once or twice: %s", len(named), listed)
 
 
 def _corpus_name(path: PathLike) -> str:

@@ -15,6 +15,26 @@ JSON_VERSION = 1
 # JSON allows these in a string, but some readers take them for line ends or for markup.
 JSON_ESCAPES = {ord(each): f"\\u{ord(each):04x}" for each in "\x85\u2028\u2029<"}
 
+PENN_TAGS = {
+    "ADJ": "JJ JJR JJS AFX",
+    "ADP": "IN RP",
+    "ADV": "RB RBR RBS WRB",
+    "AUX": "MD",
+    "CCONJ": "CC",
+    "DET": "DT PDT WDT",
+    "INTJ": "UH",
+    "NOUN": "NN NNS",
+    "NUM": "CD",
+    "PART": "POS TO",
+    "PRON": "PRP PRP$ WP WP$ EX",
+    "PROPN": "NNP NNPS",
+    "PUNCT": ". , : `` '' -LRB- -RRB- HYPH NFP",
+    "SCONJ": "",
+    "SYM": "SYM $ #",
+    "VERB": "VB VBD VBG VBN VBP VBZ",
+}
+UPOS = {tag: upos for upos, tags in PENN_TAGS.items() for tag in (upos, *tags.split())}
+
 PAGE_START = """<!DOCTYPE html>
 <html lang="en">
 <head>
@@ -106,6 +126,8 @@ def _finite(number: float) -> float | None:
 
 
 def _conllu(result: Result, notes: Notes) -> str:
+    if not result.words:
+        return ""  # the format has no empty sentence
     lines = []
     if notes.number:
         lines.append(f"# sent_id = {notes.number}" + (f"-{notes.rank}" if notes.rank else ""))
@@ -125,7 +147,7 @@ def _conllu(result: Result, notes: Notes) -> str:
         if offsets:
             misc += "|TokenRange={}:{}".format(*offsets[position])
         link = ("0", "root") if head is None else (str(head + 1), "dep")
-        columns = (str(position + 1), word, "_", "_", tag, "_", *link, "_", misc)
+        columns = (str(position + 1), word, "_", UPOS.get(tag, "X"), tag, "_", *link, "_", misc)
         lines.append("\t".join(map(_one_line, columns)))
     return "\n".join(lines) + "\n\n"
 

@@ -52,8 +52,7 @@ class Parse:
 
 
 def _atom(token: Any) -> str:
-    text = escape(str(token))
-    return f"{text} " if text.endswith("\\") else text  # NLTK reads "\)" as an escaped bracket
+    return escape(str(token))
 
 
 def step_back(root: NullPath) -> Parse:

@@ -22,3 +22,9 @@ def test_the_nltk_adapter_gives_alternatives_and_fallbacks_on_request(parser):
     assert len(trees) == 2 and trees == [each.tree for each in parser.kbest(tokens, 2)]
     assert CollinsParser(parser).parse_one(stops) is None
     assert CollinsParser(parser, fallback=True).parse_one(stops).leaves() == [".", "."]
+
+
+def test_verbose_is_accepted_as_nltks_interfaces_accept_it(parser):
+    adapter, text = CollinsParser(parser), "The cook left."
+    assert list(adapter.raw_parse(text, verbose=False)) == [parser.parse(text).tree]
+    assert list(*adapter.raw_parse_sents([text], verbose=True)) == [parser.parse(text).tree]

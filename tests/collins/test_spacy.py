@@ -1,10 +1,13 @@
 """The NLTK adapter and the spaCy component."""
 
 import pickle
+import subprocess
+import sys
 
 import pytest
 
 from collins import CollinsError
+from common import ROOT
 
 TEXT = "The cook  left.\nThe boats float."
 
@@ -79,3 +82,69 @@ def test_a_missing_or_stale_parse_is_an_error(nlp):
         retokenizer.merge(doc[0:2])
     with pytest.raises(CollinsError, match="have changed"):
         trees(doc)
+
+
+def test_parses_follow_their_sentences_when_docs_are_joined_or_cut(spacy, nlp):
+    first, second = nlp("Birds fly."), nlp(TEXT)
+    joined = spacy.tokens.Doc.from_docs([first, second])
+    assert trees(joined) == trees(first) + trees(second)
+    cut = [sentence.as_doc(copy_user_data=True) for sentence in joined.sents]
+    assert [tree for doc in cut for tree in trees(doc)] == trees(joined)
+
+
+def test_parses_stored_in_format_1_are_read(spacy, nlp):
+    stored = spacy.tokens.DocBin().from_disk(ROOT / "tests/stored/format-1/parses.spacy")
+    [doc] = stored.get_docs(nlp.vocab)
+    assert "collins.parses.1" in doc.user_data and trees(doc) == trees(nlp(TEXT))
+
+
+def test_benepars_attributes(nlp):
+    sentence = next(nlp(TEXT).sents)
+    subject, verb, stop = sentence._.children
+    assert sentence._.parse_string == "(S (NP (DT The) (NN cook)) (VP (VBD left)) (. .))"
+    assert [each._.labels for each in (sentence, subject, verb, stop)] == [
+        ("S",),
+        ("NP",),
+        ("VP",),
+        (),
+    ]
+    assert [each.text for each in subject._.children] == ["The", "cook"] and not [*verb._.children]
+    assert (sentence[1]._.parse_string, sentence[1]._.parent) == ("(NN cook)", subject)
+    assert subject._.parent.text == "The cook  left." and sentence._.parent is None
+    with pytest.raises(CollinsError, match="not a constituent"):
+        _ = sentence[1:4]._.labels
+
+
+def test_another_parsers_attribute_still_answers_for_its_own_docs(spacy, model_path):
+    spacy.tokens.Span.set_extension("constituents", getter=lambda _: "theirs", force=True)
+    try:
+        nlp = spacy.blank("en")
+        nlp.add_pipe("collins", config={"model": str(model_path)})
+        assert nlp.make_doc(TEXT)[:]._.constituents == "theirs"
+        assert nlp(TEXT)[:]._.constituents[0].label_ == "S"
+    finally:
+        spacy.tokens.Span.remove_extension("constituents")
+
+
+SPAWNING = """
+import multiprocessing, pickle, sys
+if __name__ == "__main__":
+    multiprocessing.set_start_method("spawn")
+    nlp = pickle.load(open(sys.argv[1], "rb"))
+    for doc in nlp.pipe(["Birds fly.", "The cook left."], n_process=2, batch_size=1):
+        print(doc[:]._.parse_string)
+"""
+
+
+def test_a_pickled_pipeline_parses_in_spawned_processes(nlp, tmp_path):
+    (tmp_path / "nlp").write_bytes(pickle.dumps(nlp))
+    (tmp_path / "script.py").write_text(SPAWNING)
+    command = [sys.executable, tmp_path / "script.py", tmp_path / "nlp"]
+    serial = [nlp(text)[:]._.parse_string for text in ("Birds fly.", "The cook left.")]
+    assert subprocess.check_output(command, text=True, timeout=300).splitlines() == serial
+
+
+def test_a_program_with_its_own_training_module_can_use_spacy(spacy, tmp_path):
+    (tmp_path / "training.py").touch()
+    code = "import spacy, sys; nlp = spacy.blank('en'); print(nlp.has_factory('collins'))"
+    assert subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path) == b"True\n"

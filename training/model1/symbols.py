@@ -1,5 +1,6 @@
 """The numbering of labels, tags and words, and what Model 1 needs to know about each label."""
 
+import re
 import unicodedata
 from collections.abc import Sequence
 from functools import lru_cache
@@ -11,7 +12,7 @@ from training.packed import PackedTrees
 from treebank.errors import CollinsError
 from treebank.heads import POSSESSIVE_NP
 from treebank.transforms import BASE_NP
-from treebank.writer import escape
+from treebank.writer import BACKSLASH, escape
 
 MAX_LABELS = (1 << LABEL_BITS) - 2
 UNKNOWN_WORD = 0
@@ -25,8 +26,10 @@ MODIFIER_CLASSES = {"CC": CONJUNCTION, "CONJP": CONJUNCTION, ",": PUNCTUATION, "
 STRAIGHT_QUOTE, OPENING_QUOTE, CLOSING_QUOTE = '"', "``", "''"
 ASCII_CHARACTERS = str.maketrans(
     {"“": "``", "„": "``", "«": "``", "”": "''", "»": "''", "‘": "`", "’": "'", "ʼ": "'"}
+    | dict.fromkeys("´′＇", "'")
     | {"—": "--", "―": "--", "–": "-", "‐": "-", "‑": "-", "‒": "-", "−": "-", "…": "..."}
 )
+BACKWARD_CLITIC = re.compile(r"(?i)(?<=^n)`(?=t$)|^`(?=(?:s|m|d|re|ve|ll)$)")  # n`t and `s
 # The Penn Treebank writes square brackets as curly ones, so those are one word.
 WHOLE_WORDS = {
     "–": "--",
@@ -42,7 +45,8 @@ def plain_spelling(word: str) -> str:
     word = WHOLE_WORDS.get(word, word)
     if not word.isascii():
         word = unicodedata.normalize("NFC", word).translate(ASCII_CHARACTERS)
-    return escape(word).replace("\\/", "/").replace("\\*", "*")
+    word = BACKWARD_CLITIC.sub("'", word) if "`" in word else word
+    return escape(word).replace("\\/", "/").replace("\\*", "*").replace(BACKSLASH, "\\")
 
 
 def directed_quotes(words: Sequence[str], tags: Sequence[str | None]) -> Sequence[str]:

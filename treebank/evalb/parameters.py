@@ -42,8 +42,15 @@ class Parameters:
         return self.delete_label.union(*pairs)
 
 
-def read_parameters(path: PathLike) -> Parameters:
+def read_parameters(*paths: PathLike) -> Parameters:
+    """Later files add to the lists of earlier ones, and replace their numbers."""
     parameters = Parameters()
+    for path in paths:
+        _read(path, parameters)
+    return parameters
+
+
+def _read(path: PathLike, parameters: Parameters) -> None:
     source = source_name(path)
     for number, line in enumerate(read_lines(path), 1):
         key, *values = FIELD.findall(line) or ["#"]
@@ -54,7 +61,6 @@ def read_parameters(path: PathLike) -> Parameters:
                 raise CollinsError(error.cause, source, number) from None
         elif not key.startswith("#"):
             log.warning("%s:%d: Unknown keyword (%s) in parameter file", source, number, key)
-    return parameters
 
 
 def _set(parameters: Parameters, key: str, values: list[str]) -> None:

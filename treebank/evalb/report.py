@@ -111,11 +111,12 @@ def _row(number: int, length: int, status: Status, counts: Counts) -> str:
 
 
 def _totals_row(score: BracketScore) -> str:
-    return (
+    brackets = (
         f"{'':16}{score.recall:6.2f} {score.precision:6.2f} {score.matched:6} {score.gold:5}"
-        f" {score.test:5}  {score.crossing:5}  {score.words:5} {score.correct_tags:5}"
-        f"   {score.tag_accuracy:6.2f}\n"
+        f" {score.test:5}  {score.crossing:5}"
     )
+    tags = f"  {score.words:5} {score.correct_tags:5}   {score.tag_accuracy:6.2f}\n"
+    return brackets + tags if score.gold and score.test else tags
 
 
 def _summary(title: str, totals: Totals) -> str:

@@ -1,6 +1,8 @@
 """Reading and comparing one line of each file."""
 
 import re
+import string
+from bisect import bisect_left
 from collections import defaultdict
 from functools import lru_cache
 from typing import NamedTuple
@@ -11,7 +13,10 @@ from treebank.scoring.counts import Counts
 from treebank.scoring.spans import FlatTree, Span, count_crossing
 
 # An opening bracket with its label, and its word if it is a leaf; or anything else.
-PIECE = re.compile(r"\(\s*([^\s()]*)(?:(?<=[^\s(])\s+([^\s()]+)\s*\))?|(\)|[^\s()]+)", re.ASCII)
+# To EVALB "(TOP )" and "( )" are leaves too, whose word is empty.
+PIECE = re.compile(
+    r"\((?:\s*(?=[^\s()]))?([^\s()]*)(\s+(?:[^\s()]+\s*)?\))?|(\)|[^\s()]+)", re.ASCII
+)
 QUOTES = frozenset("'\"/")
 
 
@@ -31,9 +36,9 @@ def read_line(line: str) -> FlatTree:
     tags: list[str] = []
     spans: list[Span] = []
     stack: list[tuple[str, int]] = []
-    for label, word, other in PIECE.findall(line):
-        if word:
-            words.append(word)
+    for label, leaf, other in PIECE.findall(line):
+        if leaf:
+            words.append(leaf[:-1].strip(string.whitespace))
             tags.append(label)
         elif not other:
             stack.append((label, len(words)))
@@ -51,14 +56,12 @@ def read_line(line: str) -> FlatTree:
 
 def compare(gold: FlatTree, test: FlatTree, parameters: Parameters) -> Outcome | None:
     """None if the test tree has no word that counts."""
-    gold_kept, test_kept = (
-        [tag not in parameters.delete_label for tag in tree.tags] for tree in (gold, test)
-    )
-    if not any(test_kept):
+    gold_side, test_side = _Side(gold, parameters), _Side(test, parameters)
+    if not test_side.counted:
         return None
-    if sum(gold_kept) != sum(test_kept):
-        _restore_quotes(gold, gold_kept, test, test_kept, parameters)
-    gold, test = gold.keep(gold_kept), test.keep(test_kept)
+    if len(gold_side.counted) != len(test_side.counted):
+        _restore_quotes(gold_side, test_side)
+    gold, test = gold_side.tree(), test_side.tree()
     _check_words(gold, test, parameters)
     gold_brackets, test_brackets = _brackets(gold, parameters), _brackets(test, parameters)
     missed, extra = _unmatched(gold_brackets, test_brackets, parameters)
@@ -73,30 +76,43 @@ def compare(gold: FlatTree, test: FlatTree, parameters: Parameters) -> Outcome |
     return Outcome(counts, missed, extra)
 
 
-def _restore_quotes(
-    gold: FlatTree,
-    gold_kept: list[bool],
-    test: FlatTree,
-    test_kept: list[bool],
-    parameters: Parameters,
-) -> None:
-    """Walk both sentences in step, and keep each quote that only one side deleted."""
+class _Side:
+    """One tree's words that count, and the quotes that may be put back among them."""
 
-    def is_quote(tree: FlatTree, index: int) -> bool:
-        return tree.words[index] in QUOTES and tree.tags[index] in parameters.quote_label
+    def __init__(self, whole: FlatTree, parameters: Parameters) -> None:
+        self._whole = whole
+        self.is_deleted = [tag in parameters.delete_label for tag in whole.tags]
+        self.counted = [index for index, gone in enumerate(self.is_deleted) if not gone]
+        self.places = {  # for each quote, the number of counted words before it
+            index: bisect_left(self.counted, index)
+            for index, word in enumerate(whole.words)
+            if word in QUOTES and whole.tags[index] in parameters.quote_label
+        }
 
-    left = right = 0
-    while left < len(gold_kept) and right < len(test_kept):
-        same_word = gold.words[left] == test.words[right]
-        if same_word and is_quote(gold, left) and is_quote(test, right):
-            gold_kept[left] = test_kept[right] = gold_kept[left] or test_kept[right]
-        elif not gold_kept[left] and (test_kept[right] or not is_quote(gold, left)):
-            left += 1
-            continue
-        elif not test_kept[right]:
-            right += 1
-            continue
-        left, right = left + 1, right + 1
+    def put_back(self, quote: int) -> None:
+        self.counted.insert(self.places[quote], quote)
+        for later in self.places:
+            self.places[later] += later >= quote
+
+    def tree(self) -> FlatTree:
+        times = [0] * len(self.is_deleted)
+        for index in self.counted:
+            times[index] += 1
+        words, tags = ([each[index] for index in self.counted] for each in self._whole[:2])
+        return self._whole.keep(times)._replace(words=words, tags=tags)
+
+
+def _restore_quotes(gold: _Side, test: _Side) -> None:
+    """Put back a deleted quote wherever the other side keeps one after as many counted words.
+
+    EVALB does not ask whether it is the same quote, so neighbours come back together, or twice.
+    """
+    for theirs in test.places:
+        place = test.places[theirs]
+        for ours in gold.places:
+            if gold.places[ours] == place and gold.is_deleted[ours] != test.is_deleted[theirs]:
+                side, quote = (gold, ours) if gold.is_deleted[ours] else (test, theirs)
+                side.put_back(quote)
 
 
 def _check_words(gold: FlatTree, test: FlatTree, parameters: Parameters) -> None:

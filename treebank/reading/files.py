@@ -121,7 +121,8 @@ def open_bytes(path: PathLike) -> Iterator[IO[bytes]]:
     """The bytes of a file, of a member of a zip archive, or of standard input for "-"."""
     with _reading(path):
         if path == STDIN:
-            yield sys.stdin.buffer
+            stdin = sys.stdin  # held, or Python would close it at exit under a thread that reads
+            yield stdin.buffer
             return
         archive = None if os.path.exists(path) else next(filter(_is_zip, Path(path).parents), None)
         with _open_member(archive, Path(path)) if archive else open(path, "rb") as file:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from treebank.clean import EMPTY_TAG
 from treebank.errors import CollinsError, log
 from treebank.reading.blocks import Block, find_blocks
+from treebank.reading.dialects import has_numbered_leaves, is_corpus_search, mark_empty_elements
 from treebank.reading.files import PathLike, read_lines, source_name
 from treebank.reading.layout import read_each
 from treebank.reading.recovery import salvage
@@ -89,7 +90,7 @@ class _Reading:
 
     def __init__(self, skip_bad: bool = False) -> None:
         self.skip_bad = skip_bad
-        self.trees = self.bad_trees = self.prose_lines = 0
+        self.trees = self.bad_trees = self.prose_lines = self.non_words = 0
         self.first_prose = ""
 
     def treebank(
@@ -119,9 +120,14 @@ class _Reading:
         else:
             trees = (tree for block in blocks for tree in scan(block, source))
         before = self.trees
-        for tree in trees:
+        for nodes, line in trees:
+            if has_numbered_leaves(nodes):
+                cause = "numbered leaves mark discontinuous trees, which Model 1 cannot take"
+                raise CollinsError(cause, source, line)
+            if is_corpus_search(nodes):
+                self.non_words += mark_empty_elements(nodes)
             self.trees += 1
-            yield tree
+            yield nodes, line
         if prose_lines and self.trees > before:  # a file of nothing but prose counts as a file
             self.prose_lines += prose_lines
             self.first_prose = self.first_prose or f"{source}:{first_prose}"
@@ -136,5 +142,7 @@ class _Reading:
         if self.prose_lines:
             message = "passed over %d lines of text outside any tree, the first at %s"
             log.warning(message, self.prose_lines, self.first_prose)
+        if self.non_words:
+            log.warning("dropped %d IDs, codes and traces of CorpusSearch trees", self.non_words)
         if self.bad_trees:
             log.warning("skipped %d damaged trees; read %d", self.bad_trees, self.trees)

@@ -15,6 +15,10 @@ NODE = re.compile(r"\(\s*([^\s()]*)\s*([^\s()]*)\s*([^(]*)", re.ASCII)
 CLOSING = ") \t\n\r\f\v"
 UNCLOSED = "the tree that starts here is missing a ')'"
 LONG_TOKEN = re.compile(rf"(?<![^\s()])[^\s()]{{{MAX_TOKEN_LENGTH + 1}}}", re.ASCII)
+# A no-break space or the like may be part of a word, but not of what lies between words.
+ODD_SPACE = re.compile(r"[^\S \t\n\r\f\v]")
+SPACING = re.compile(rf"\)\s+|\([^\s()]*(?:\s+(?=\()|{ODD_SPACE.pattern}+)")
+FEATURES = re.compile(r"(\([^\s()#]+)##[^\s()]*##")  # SPMRL's, as in (NN##case=nom## Hund)
 
 
 def scan(block: Block, source: str) -> Iterator[Scanned]:
@@ -47,6 +51,10 @@ def scan(block: Block, source: str) -> Iterator[Scanned]:
 
 def _nodes(block: Block, source: str) -> Iterator[Node]:
     text = "\n".join([line for _, line in block]).lstrip()
+    if not text.isascii() and ODD_SPACE.search(text):
+        text = SPACING.sub(lambda match: ODD_SPACE.sub(" ", match[0]), text)
+    if "##" in text:
+        text = FEATURES.sub(r"\1", text)
     if not text.startswith("("):
         raise CollinsError(f"{_quote(text)} stands outside any tree", source, block[0][0])
     if len(text) <= MAX_TOKEN_LENGTH:

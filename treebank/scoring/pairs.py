@@ -72,7 +72,9 @@ def align(gold: list[Entry], test: list[Entry]) -> Iterator[tuple[FlatTree, Flat
     Blank lines are spacing if there are enough trees without them, and failed parses if they make
     the two sides equally long. Otherwise one is a failed parse only where a tree is missing.
     """
-    if sum(not entry.blank for entry in test) >= len(gold):
+    parses = sum(not entry.blank for entry in test)
+    counts = f" ({len(gold)} gold trees, {parses} parses)" if parses != len(gold) else ""
+    if parses >= len(gold):
         test = [entry for entry in test if not entry.blank]
     one_for_one = len(test) >= len(gold) and all(entry.blank for entry in test[len(gold) :])
     next_tree = _next_trees(test)
@@ -82,16 +84,18 @@ def align(gold: list[Entry], test: list[Entry]) -> Iterator[tuple[FlatTree, Flat
             at += at < len(test) and not test[at].tree.words
             continue
         if at == len(test):
-            cause = f"sentence {number} has no parse: the other side ends before it"
+            cause = f"sentence {number} has no parse: the other side ends before it{counts}"
             raise CollinsError(cause, expected.source, expected.line)
         if test[at].blank and not one_for_one and _fits(expected, test[next_tree[at]]):
             at = next_tree[at]
-        _check_words(number, expected, test[at])
+        _check_words(number, expected, test[at], counts)
         yield expected.tree, test[at].tree
         at += 1
     for extra in test[at:]:
         if not extra.blank:
-            cause = f"sentence {len(gold) + 1} has no gold tree: the other side ends before it"
+            cause = (
+                f"sentence {len(gold) + 1} has no gold tree: the other side ends before it{counts}"
+            )
             raise CollinsError(cause, extra.source, extra.line)
 
 
@@ -108,14 +112,15 @@ def _fits(gold: Entry, test: Entry) -> bool:
     return not test.blank and _first_difference(gold.tree, test.tree) is None
 
 
-def _check_words(number: int, gold: Entry, test: Entry) -> None:
+def _check_words(number: int, gold: Entry, test: Entry, counts: str) -> None:
     if (index := _first_difference(gold.tree, test.tree)) is not None:
         expected, found = (
             repr(words[index]) if index < len(words) else "the end"
             for words in (gold.tree.words, test.tree.words)
         )
         cause = f"sentence {number} differs from {gold.place} at word {index + 1}"
-        raise CollinsError(f"{cause}: expected {expected}, found {found}", test.source, test.line)
+        cause += f": expected {expected}, found {found}{counts}"
+        raise CollinsError(cause, test.source, test.line)
 
 
 def _first_difference(gold: FlatTree, test: FlatTree) -> int | None:

@@ -32,7 +32,7 @@ class FlatTree(NamedTuple):
     def spans(self) -> Iterator[Span]:
         return zip(self.labels, self.starts, self.ends, strict=True)
 
-    def keep(self, kept: Sequence[bool]) -> FlatTree:
+    def keep(self, kept: Sequence[int]) -> FlatTree:
         """The tree over only the marked words. Phrases left with no word vanish."""
         position = [0, *accumulate(map(int, kept))]
         spans = [

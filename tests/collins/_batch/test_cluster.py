@@ -1,6 +1,7 @@
 """`collins batch --scheduler` on a real scheduler and workers, started here on loopback."""
 
 import json
+import re
 import signal
 import subprocess
 import sys
@@ -20,9 +21,11 @@ ON_LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "
 
 
 @contextmanager
-def dask(folder, *args):
+def dask(folder, *args, hidden=None):
     """In a directory of its own, from where the test's relative paths lead nowhere."""
     folder.mkdir()
+    if hidden:  # the working directory comes first on the path
+        (folder / f"{hidden}.py").write_text("raise ModuleNotFoundError(__name__)")
     command = [sys.executable, "-m", "dask", *args, *ON_LOOPBACK]
     with (
         open(folder / "log", "w") as log,
@@ -43,9 +46,9 @@ def scheduler_in(folder):
         yield process, json.loads((folder / "address").read_text())["address"]
 
 
-def worker_in(folder, address, threads="1"):
+def worker_in(folder, address, threads="1", hidden=None):
     flags = ["--no-nanny", "--nthreads", threads, "--local-directory", "."]
-    return dask(folder, "worker", address, *flags)
+    return dask(folder, "worker", address, *flags, hidden=hidden)
 
 
 @pytest.fixture(scope="module")
@@ -96,7 +99,7 @@ def test_a_worker_builds_one_parser_and_drops_it_afterwards(cluster, parser, tmp
 
     def cache_stats(dask_worker):
         plugin = dask_worker.plugins.get("counted")
-        return plugin and plugin.pipeline().decoder.cache.stats()
+        return plugin and plugin.pipeline.decoder.cache.stats()
 
     path, options = tmp_path / "repeats", Options("tagged", shard_size=1)
     path.write_text("Birds/NNS fly/VBP\n" * 20)
@@ -132,3 +135,38 @@ def test_a_lost_scheduler_gives_one_line_and_a_local_run_goes_on(job, capsys, tm
     assert messages.endswith("lost the scheduler; run the command again to go on\n")
     assert "Traceback" not in messages
     assert "300 sentences" in run_here(capsys, "batch", *job, "-o", "out").err
+
+
+def test_a_cluster_without_collins_gets_one_line_and_can_still_start_workers(
+    cluster, job, capsys, tmp_path, parser
+):
+    from collins._batch.cluster import _parcel
+
+    address = cluster.scheduler.address
+    cluster.register_plugin(_parcel(parser._pipeline), name="left by a killed run")
+    with worker_in(tmp_path / "bare", address, hidden="collins"):
+        cluster.wait_for_workers(2, timeout=120)
+        cluster.unregister_worker_plugin("left by a killed run")
+        printed = run_here(capsys, "batch", *job, "-o", "out", "--scheduler", address, status=1)
+    assert printed.err.endswith("installed\n") and "Traceback" not in printed.err
+    plugins = cluster.run_on_scheduler(lambda dask_scheduler: [*dask_scheduler.worker_plugins])
+    assert not [name for name in plugins if "collins" in name]
+    while len(cluster.nthreads()) > 1:
+        time.sleep(0.05)
+
+
+def test_a_workers_own_failure_is_not_taken_for_a_lost_scheduler(cluster, job, capsys):
+    def fill_disk(is_full):
+        from unittest.mock import Mock
+
+        from collins._batch import cluster, work
+
+        full = Mock(side_effect=OSError(28, "No space left on device"))
+        cluster.parse_shard = full if is_full else work.parse_shard
+
+    cluster.run(fill_disk, True)
+    try:
+        args = ["batch", *job, "-o", "out", "--scheduler", cluster.scheduler.address]
+        assert re.search("worker .*No space left", run_here(capsys, *args, status=1).err)
+    finally:
+        cluster.run(fill_disk, False)

@@ -250,9 +250,25 @@ def test_a_file_that_is_no_cache_is_left_alone(parse, tmp_path, model_path):
         assert (tmp_path / "c").read_bytes() == content and not list(tmp_path.glob("c.*"))
 
 
-def test_only_the_first_run_says_that_it_is_compiling(tmp_path, model_path):
-    code = "import collins, logging, sys; logging.basicConfig(level='INFO'); "
-    command = [sys.executable, "-c", code + "collins.load(sys.argv[1])", model_path]
-    environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)}
-    runs = [subprocess.run(command, env=environment, capture_output=True, text=True) for _ in "12"]
-    assert [run.stderr.count("compiling") for run in runs] == [1, 0]
+@pytest.mark.parametrize("rest", ["\n", "An unfinished\n", "half a li"])
+def test_what_follows_a_sentence_on_a_pipe_does_not_hold_it_back(model_path, rest):
+    with start_parsing(model_path, "--input=text", "-j2") as process:
+        print("The cook left.\n" + rest, end="", file=process.stdin, flush=True)
+        assert select.select([process.stdout], [], [], 120)[0]
+        assert process.stdout.readline().startswith("(TOP (S (NP (DT The) (NN cook))")
+
+
+def test_a_pipe_is_answered_on_a_system_like_windows(model_path):
+    """There `select` takes no pipe, a pipe claims to be seekable, and nothing forks."""
+    code = """if True:
+        import select, sys, unittest.mock as mock, collins._cli, collins._running.workers as w
+        w.CAN_FORK, select.select = False, mock.Mock(side_effect=OSError)
+        sys.stdin = mock.Mock(wraps=sys.stdin, buffer=sys.stdin.buffer, seekable=lambda: True)
+        sys.exit(collins._cli.main())"""
+    command = [sys.executable, "-c", code, "parse", "-m", model_path, "-j2"]
+    with subprocess.Popen(
+        command, text=True, stdin=subprocess.PIPE, stdout=subprocess.PIPE
+    ) as process:
+        print(BIRDS, end="", file=process.stdin, flush=True)
+        assert select.select([process.stdout], [], [], 120)[0]
+        assert process.stdout.readline() == BIRDS_TREE

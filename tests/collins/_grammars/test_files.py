@@ -237,3 +237,27 @@ def test_atis_counts(data):
     counts, texts = zip(*(line.split(" : ") for line in lines if line[:1].isdigit()), strict=True)
     done = run_collins("grammar", data / "grammars" / "atis.cfg", "--count", stdin="\n".join(texts))
     assert tuple(done.stdout.split()) == counts and len(counts) == 98
+
+
+@pytest.mark.parametrize(
+    ("rules", "sentence", "tree"),
+    [
+        ("S -> 'a' B\nB -> 'b' | ''", "a", "(S a (B ))"),
+        ("S -> 'a' B\nB -> 'b' | \"\"", "a", "(S a (B ))"),
+        ("S -> 'a' ''\n'' -> 'q'", "a q", "(S a ('' q))"),
+        (r"S -> 'cook\'s' '\' 'a'", "cook's \\ a", "(S cook's -BSL- a)"),
+        ("S -> # N [1.0] # a note\n# -> '£' [1.0]\nN -> '5' [1.0]", "£ 5", "(S (# £) (N 5))"),
+        ("# -> marks a rule\nS -> 'a' # N", "a", "(S a)"),
+    ],
+)
+def test_quotes_and_hashes_are_read_as_meant(tmp_path, rules, sentence, tree):
+    (tmp_path / "g").write_text(rules, encoding="utf-8")
+    assert str(load(tmp_path / "g").parse(sentence.split())) == tree
+
+
+def test_a_symbol_that_the_first_rule_cannot_reach_is_reported(tmp_path, caplog):
+    (tmp_path / "g").write_text("N -> 'fish' [1.0]\nS -> N [1.0]")
+    load(tmp_path / "g", start="S")
+    assert not caplog.text
+    load(tmp_path / "g")
+    assert "g:2: S cannot be reached from the start symbol N" in caplog.text

@@ -35,6 +35,7 @@ SPELLINGS = {
     "2012": ("conll", "d 0 0 Birds NNS (S* - - - - * -\nd 0 1 fly VBP *) - - - - * -\n"),
     "universal": ("conll", CONLLU),
     "tree": ("trees", "(S (NP (NNS Birds)) (VP (VBP fly) (NP (-NONE- *))))"),
+    "marked up": ("trees", "<P>\n<S ID=1>\n(S (NNS Birds) (VBP fly))\n</S>\n</P>"),
     "titled": ("trees", "Some trees\n\n( (S\n  (NP (NNS Birds))\n  (VP (VBP fly))))"),
 }
 
@@ -101,6 +102,7 @@ def test_conll_words_may_be_hashes_numbers_and_phrases(read):
         ("tagged", "a/DT\na/DT my_var", "'my_var' is not"),
         ("tagged", "a/DT\n/NN", "'/NN' is not"),
         ("tagged", "a/DT\n3 Birds NNS fly VBP", "is not of the form"),
+        ("tagged", "a/DT\nThe dog barks.", "use --input text or tokens"),
         ("auto", "a/DT dog/NN\na dog/NN", "'a' is not"),
         ("conll", "a DT\ndog\n", "a column is missing"),
         ("conll", "1-2 ab\n1\n", "a column is missing"),
@@ -200,7 +202,7 @@ def test_odd_tokens_are_one_leaf_each(parser, read):
     [tokens] = read(" ".join(odd), "tokens")
     result = parser.parse([*tokens, "ice cream"])
     assert result.tree.leaves() == [*odd, "ice cream"]
-    printed = ["f-LRB-x-RRB-", ":--RRB-", "-LRB-", "\\", "555_0142", "ice_cream"]
+    printed = ["f-LRB-x-RRB-", ":--RRB-", "-LRB-", "-BSL-", "555_0142", "ice_cream"]
     assert nltk.Tree.fromstring(str(result)).leaves() == printed
 
 

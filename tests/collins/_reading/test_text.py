@@ -8,8 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from nltk.tokenize import NLTKWordTokenizer
 
+from benchmarks.text import measure
 from collins._reading.splitter import LONGEST_RUN, split_text
 from collins._reading.tokenizer import tokenize
+from training.model1.symbols import word_key
 from treebank.reading.reader import read_leaves
 
 OLD = frozenset({"``", "''", ":", "-LRB-", "-RRB-"})
@@ -151,3 +153,64 @@ def test_a_treebanks_own_words_are_left_whole(data, corpus):
         word for each in leaves[:400] for word in each[0] if not re.search(r"-.[RC]B-|\\", word)
     ]
     assert sum(words(f"{word} A", tags)[0] == word for word in gold) > 0.99 * len(gold)
+
+
+@pytest.mark.parametrize(
+    "sentences",
+    [
+        ["MR. LEE LEFT."],
+        ["we met dr. okafor at acme inc. last week."],
+        ["ACME INC. PAID.", "I am ill.", "Rest."],
+        ['"Why?" Ann asked.', "“Run!” Mr. Lee shouted, waving."],
+        ['"Why?"', "Ann left."],
+        ['"Stop!"', "Ann said nothing."],
+        ["Buy these: 1. tea, 2. jam and 3. Bread.", "Go."],
+        ["We won 2, and they won 3.", "Good."],
+    ],
+)
+def test_stops_that_end_no_sentence(sentences):
+    assert [each.text for each in split_text(" ".join(sentences), NEW)] == sentences
+
+
+@pytest.mark.parametrize("marks", ["a) b)", "(a) (b)", "A) B)", "ii) iii)", "(1) (2)", "a. b."])
+def test_lettered_items_are_sentences(marks):
+    text = "{} Wait in line\n{} Pay the fee".format(*marks.split())
+    assert [each.text for each in split_text(text, NEW)] == text.splitlines()
+
+
+def test_a_missing_space_does_not_hide_a_sentences_end():
+    found = split_text("It rained.We left.Ann met Mr.Lee in Leeds.He ran os.Path.join today.", NEW)
+    assert [" ".join(each.words) for each in found] == [
+        "It rained .",
+        "We left .",
+        "Ann met Mr. Lee in Leeds .",
+        "He ran os.Path.join today .",
+    ]
+
+
+@pytest.mark.parametrize("name", ["my-site.com", "a.my-site.co.uk/x-y?z=1", "MY-SITE.ORG:80/"])
+def test_a_domain_is_one_token(name):
+    assert words(f"Use {name}, or {name}.", NEW) == ["Use", name, ",", "or", name, "."]
+
+
+@pytest.mark.parametrize("mark", "’‘`´ʼ′＇")
+def test_every_look_alike_is_an_apostrophe(mark):
+    found = words("I don't know O'Neil's dog.".replace("'", mark), NEW)
+    assert [each.replace(mark, "'") for each in found] == words("I don't know O'Neil's dog.")
+    assert (word_key(found[2]), word_key(found[5])) == ("n't", "'s")
+
+
+@pytest.mark.parametrize(
+    ("text", "index"),
+    [("1. Pack it.", 0), ("b) Pay up", 0), ("(2) Go home", 1), ("1 dog ran.", None), ("I. ", None)],
+)
+def test_a_list_marker_gets_its_tag(text, index):
+    [sentence] = split_text(text, NEW | {"LS"})
+    assert [at for at, tag in enumerate(sentence.tags) if tag == "LS"] == [index][
+        : index is not None
+    ]
+
+
+def test_accuracy_on_web_text(data):
+    tokens, sentences = measure(data / "ud-ewt" / "dev.conllu.xz")
+    assert tokens >= 98.74 and sentences >= 85.4

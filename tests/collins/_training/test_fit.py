@@ -105,3 +105,11 @@ def test_silver_with_no_words_is_named(tmp_path):
     (tmp_path / "guessed").write_text("(S (-NONE- *))")
     with pytest.raises(collins.CollinsError, match="guessed: no trees with words"):
         collins.train(SAMPLE / "train", silver=tmp_path / "guessed")
+
+
+def test_labels_that_a_large_treebank_hardly_has_are_listed(tmp_path, caplog):
+    odd = BIRDS.replace("NNS", "CC-1") + BIRDS.replace("VP", "X")
+    (tmp_path / "trees").write_text(BIRDS * 1000 + odd)
+    collins.train(tmp_path / "trees", guide=False)
+    places = [f"({tmp_path / 'trees'}:{line})" for line in (1001, 1002)]
+    assert "2 labels or tags occur only once or twice: CC-1 {}, X {}".format(*places) in caplog.text

@@ -85,6 +85,7 @@ def test_conllu_is_read_by_nltk(parser):
     rows = [line for line in text.splitlines() if line[:1].isdigit()]
     graph = DependencyGraph(rows, top_relation_label="root")
     assert str(graph.tree()) == "(left (cook The) .)"
+    assert [row.split("\t")[3] for row in rows] == ["DET", "NOUN", "VERB", "PUNCT"]
     assert rows[2].endswith("\tRelation=TOP/TOP/S|SpaceAfter=No|TokenRange=9:13")
 
 
@@ -117,7 +118,8 @@ def test_only_a_fallback_is_flagged(parser, output, flag):
 @pytest.mark.parametrize("length", [0, 1001])
 def test_no_words_and_too_many_words_are_written(parser, output, length):
     text = format_result(parser.parse([("zebra", "NN")] * length), output)
-    assert text.endswith("\n") and text.count("zebra") >= length
+    is_left_out = (output, length) == ("conllu", 0)
+    assert text == "" if is_left_out else text.endswith("\n") and text.count("zebra") >= length
 
 
 @given(st.lists(st.text(min_size=1).filter(str.strip), min_size=1, max_size=5))

@@ -42,7 +42,9 @@ def rows(report):
     return [tuple(map(int, each[1:3] + each[5:11])) for each in fields]
 
 
-@pytest.mark.parametrize("case", ["sample.sample", "wsj.COLLINS", "quotes.COLLINS", "quotes.new"])
+@pytest.mark.parametrize(
+    "case", ["sample.sample", "wsj.COLLINS", "quotes.COLLINS", "quotes.new", "adjacent.new"]
+)
 def test_the_output_is_evalbs_own(data, case):
     trees, parameters = case.split(".")
     files = [f"{parameters}.prm", f"{trees}.gld", f"{trees}.tst"]
@@ -112,7 +114,11 @@ def test_the_layout_of_a_report(folder):
         (QUOTES_PRM, "(A (X a) (NN '))", "(A (X a) ('' '))", (2, 1, 0, 0, 0, 0, 0, 0)),
         # Ways of writing no parse.
         ("", TREE, "(())", (2, 2, 0, 0, 0, 0, 0, 0)),
-        ("", TREE, "(TOP )", (2, 2, 0, 0, 0, 0, 0, 0)),
+        (COLLINS_PRM, TREE, "(TOP )", (2, 2, 0, 0, 0, 0, 0, 0)),
+        ("", TREE, "(TOP )", (2, 1, 0, 0, 0, 0, 0, 0)),
+        (COLLINS_PRM, TREE, "( )", (2, 1, 0, 0, 0, 0, 0, 0)),
+        # A quote comes back for any other that stands after as many counted words.
+        (QUOTES_PRM, "(A (X a) (POS '))", "(A (X a) ('' \") ('' '))", (2, 1, 0, 0, 0, 0, 0, 0)),
         ("", "(A (X 5\xa05))", "( A ( X 5\xa05 ) )", (1, 0, 1, 1, 1, 0, 1, 1)),
     ],
 )
@@ -232,3 +238,17 @@ def test_a_damaged_parameter_file_is_usable_or_its_first_bad_line_is_named(folde
     out, trees = io.StringIO(), write_lines(folder / "gold", [TREE])
     Report(parameters, out, io.StringIO()).write(trees, trees)
     assert out.getvalue().count("Tagging accuracy") == 2
+
+
+@pytest.mark.parametrize(
+    ("test", "row"), [(OTHER, "0     0     0.00"), ("(NN rain) (VBD fell)", "2     2   100.00")]
+)
+def test_totals_with_no_brackets_have_only_the_tags(folder, test, row):
+    assert f"=\n      {row}\n=== Summary" in evalb(folder, [TREE], [test])[0]
+
+
+def test_every_parameter_file_applies(tmp_path):
+    flags = [("-p", write_lines(tmp_path / x, [f"DELETE_LABEL {x}"])) for x in ("NP", "VP")]
+    trees = write_lines(tmp_path / "trees", [TREE])
+    done = run_collins("evalb", "-D", *flags[0], *flags[1], trees, trees)
+    assert rows(done.stdout) == [(2, 0, 1, 1, 1, 0, 2, 2)]

@@ -292,3 +292,9 @@ def test_damage_gives_a_score_or_our_error_with_a_position(folder, content):
             assert error.source and (error.line or error.cause == "no trees found")
         else:
             assert score.sentences == 3
+
+
+@pytest.mark.parametrize("parses", ["a", "abb", "b"])
+def test_sides_of_different_lengths_are_both_counted(parses):
+    with pytest.raises(CollinsError, match=rf"\(2 gold trees, {len(parses)} parses\)"):
+        collins.score(["(S (X a))", "(S (X b))"], [f"(S (X {word}))" for word in parses])

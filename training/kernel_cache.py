@@ -1,0 +1,95 @@
+"""Keeping compiled kernels on disk, in place of Numba's cache.
+
+That one ignores a folder that it cannot write, fails for good on a damaged file, and watches only
+a kernel's own source. Here a file's name is a digest of all that the machine code depends on, and
+its first bytes are a digest of the rest.
+"""
+
+import hashlib
+import os
+import pickle
+import stat
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core.caching import NullCache
+from numba.core.compiler import CompileResult
+from numba.core.serialize import dumps
+
+from treebank.errors import CollinsError, log
+from treebank.reading.files import write_atomically
+
+DIGEST_SIZE = hashlib.sha256().digest_size
+# These load a kernel without first setting up Numba's compiler, which is a third of start-up.
+QUICK_VERSIONS = ("0.68.",)
+
+
+class KernelCache(NullCache):
+    """One kernel's compiled forms. They are read from any folder, and written to the first."""
+
+    def __init__(self, name: str, source: Path, source_digest: str) -> None:
+        self._name, self._source, self._source_digest = name, source, source_digest
+
+    def load_overload(self, types: Any, context: Any) -> Any:
+        name = self._file_name(types, context.codegen())
+        for folder in _folders(self._source):
+            with suppress(OSError):
+                contents = (folder / name).read_bytes()
+                digest, body = contents[:DIGEST_SIZE], contents[DIGEST_SIZE:]
+                if hashlib.sha256(body).digest() == digest:
+                    if not numba.__version__.startswith(QUICK_VERSIONS):
+                        context.refresh()
+                    return CompileResult._rebuild(context, *pickle.loads(body))
+        return None
+
+    def save_overload(self, types: Any, compiled: Any) -> None:
+        name, body = self._file_name(types, compiled.codegen), dumps(compiled._reduce())
+        for folder in _folders(self._source):
+            with suppress(OSError, CollinsError):
+                folder.mkdir(parents=True, exist_ok=True)
+                with write_atomically(folder / name) as file:
+                    file.write(hashlib.sha256(body).digest() + body)
+                return
+        _warn_once()
+
+    def _file_name(self, types: Any, codegen: Any) -> str:
+        versions = numba.__version__, sys.version_info[:2], codegen.magic_tuple()
+        key = repr((self._source_digest, versions, str(types)))
+        return f"{self._name}-{hashlib.sha256(key.encode()).hexdigest()[:24]}.kernel"
+
+
+def _folders(source: Path) -> Iterator[Path]:
+    if named := os.environ.get("NUMBA_CACHE_DIR"):
+        yield Path(named, "collins")
+    yield source.parent / "__pycache__"
+    home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
+    if (folder := Path(home or os.path.expanduser("~/.cache"), "collins")).is_absolute():
+        yield folder
+    with suppress(OSError):
+        yield _private_temporary_folder()
+
+
+def _private_temporary_folder() -> Path:
+    """A kernel's file is code, so no other user may be able to put one here."""
+    if sys.platform == "win32":  # where each user has a temporary folder
+        return Path(tempfile.gettempdir(), "collins")
+    folder = Path(tempfile.gettempdir(), f"collins-{os.getuid()}")
+    folder.mkdir(mode=0o700, exist_ok=True)
+    status = folder.lstat()
+    if not stat.S_ISDIR(status.st_mode) or status.st_uid != os.getuid() or status.st_mode & 0o077:
+        raise PermissionError(folder)
+    return folder
+
+
+@cache
+def _warn_once() -> None:
+    log.warning(
+        "cannot save compiled code anywhere, so every run compiles again; "
+        "set NUMBA_CACHE_DIR to a folder that can be written"
+    )
