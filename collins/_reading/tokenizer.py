@@ -87,7 +87,8 @@ def _pattern(split_hyphens: bool) -> Any:
         rf"(?<!\S)(?:[@#]\p{{L}}{LETTER}*|[:;=]['-]?[()DPp/]{END}|<3{END})",
         # Dr., U.S. and U.S.-based; No. 7; an initial, but not the end of "So am I. We ...".
         rf"(?:{TITLES})\.(?=\p{{Lu}}\p{{Ll}})",
-        rf"(?:{TITLES}|(?i:{TITLES})(?=\. )|{ABBREVIATIONS}|(?:\p{{L}}\.){{1,8}}\p{{L}})\.(?!\.|{LETTER})"
+        rf"(?:{TITLES}|(?i:{TITLES})(?=\. )|{ABBREVIATIONS}"
+        rf"|(?:\p{{L}}\.){{1,8}}\p{{L}})\.(?!\.|{LETTER})"
         + ("" if split_hyphens else rf"(?:{HYPHEN}{letters})*"),
         rf"{BEFORE_NUMBERS}\.(?= ?\d)",
         rf"(?<!{HYPHEN})(?!I\. \p{{Lu}}\p{{Ll}}{{0,3}}\b)\p{{Lu}}\p{{M}}*\.(?= \p{{L}})",

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 import torch
 import transformers
 from torch import nn
 
-from teacher.chart import Chain, best_tree
+from teacher.chart import Chain, ChartParser
 from teacher.inputs import CASES, Inputs, PieceReader, batches, stack
 
 LSTM_WIDTH, SPAN_WIDTH = 192, 192
@@ -74,23 +75,31 @@ class Teacher(nn.Module):
             weights.requires_grad = bool(layer and int(layer[1]) >= layers)
 
     @torch.inference_mode()
-    def parse(
-        self, sentences: Sequence[Sequence[str]], given: Sequence[Sequence[str | None]] = ()
-    ) -> list[str]:
-        """Each sentence's tree, on one line. Tags that are `given` replace the teacher's."""
+    def judge(
+        self, sentences: Sequence[Sequence[str]]
+    ) -> Iterator[tuple[int, list[str], np.ndarray]]:
+        """In no set order: a sentence's index, its tags, and log odds by span and chain."""
         self.eval()
         inputs = [self.reader.read(words) for words in sentences]
-        trees = [""] * len(sentences)
         for batch in batches(inputs, range(len(inputs)), WORDS_IN_A_BATCH):
             tag_logits, span_logits = self(stack([inputs[index] for index in batch]))
-            best, chain_ids = span_logits[..., 1:].max(-1)
-            gains = (best - span_logits[..., 0]).numpy()
+            log_odds = (span_logits[..., 1:] - span_logits[..., :1]).numpy()
             for row, index in enumerate(batch):
                 tags = [self.design.tags[tag] for tag in tag_logits[row].argmax(-1).tolist()]
-                if given:
-                    tags = [sure or tag for sure, tag in zip(given[index], tags, strict=True)]
-                chains = [self.design.chains[chain + 1] for chain in chain_ids[row].tolist()]
-                trees[index] = best_tree(sentences[index], tags, gains[row], chains)
+                yield index, tags, log_odds[row]
+
+    def parse(
+        self,
+        chart: ChartParser,
+        sentences: Sequence[Sequence[str]],
+        given: Sequence[Sequence[str | None]] = (),
+    ) -> list[str]:
+        """Each sentence's tree, on one line. Tags that are `given` replace the teacher's."""
+        trees = [""] * len(sentences)
+        for index, tags, log_odds in self.judge(sentences):
+            if given:
+                tags = [sure or tag for sure, tag in zip(given[index], tags, strict=True)]
+            trees[index] = chart.best_tree(sentences[index], tags, log_odds)
         return trees
 
     def save(self, path: Path, steps: int) -> None:

@@ -4,10 +4,12 @@ import argparse
 import json
 import os
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from pathlib import Path
 
 from collins._training.material import clean_trees
+from teacher.chart import ChartParser
 from teacher.processes import report
 from teacher.sifting import well_formed
 from teacher.styles import restyled
@@ -47,21 +49,27 @@ def make_silver(
     """Train the teacher, label the text, and sift the trees. Gives the file of those kept."""
     _check_options(args)
     from teacher import labelling, learning  # PyTorch takes seconds to import
+    from teacher.network import Teacher
 
     course = learning.Course(args.encoder, args.layers, args.frozen, args.epochs)
     _claim(args.work, {"gold": [p.name for p in gold], "text": [p.name for p in texts]}, course)
-    teacher, labelled = args.work / "teacher.pt", args.work / "labelled"
+    weights, labelled = args.work / "teacher.pt", args.work / "labelled"
     silver = args.work / f"{args.percent}-percent" / "teacher-labelled.mrg"
-    if not teacher.exists():
-        learning.train([*map(flatten, clean_trees(gold, None))], course, teacher, args.jobs)
+    if silver.exists():
+        return silver
+    gold_trees = list(clean_trees(gold, None))
+    flat = [flatten(tree) for tree in gold_trees]
+    if not weights.exists():
+        learning.train(flat, course, weights, args.jobs)
+    teacher, _ = Teacher.load(weights)
+    chart = ChartParser(flat, teacher.design.chains[1:])
     if dev and not (figures := args.work / "teacher.txt").exists():
-        _write(figures, [_measure(teacher, dev)])
+        _write(figures, [_measure(partial(teacher.parse, chart), dev)])
         report(figures.read_text().strip())
-    labelling.label(teacher, texts, labelled, args.percent, args.jobs)
-    if not silver.exists():
-        trees = clean_trees(labelling.shard_paths(labelled, args.percent), "utf-8")
-        kept = well_formed(trees, clean_trees(gold, None), rules or english_head_rules())
-        _write(silver, map(format_tree, restyled(kept) if restyle else kept))
+    labelling.label(teacher, chart, texts, labelled, args.percent, args.jobs)
+    trees = clean_trees(labelling.shard_paths(labelled, args.percent), "utf-8")
+    kept = well_formed(trees, gold_trees, rules or english_head_rules())
+    _write(silver, map(format_tree, restyled(kept) if restyle else kept))
     return silver
 
 
@@ -81,14 +89,12 @@ def _claim(work: Path, inputs: dict[str, list[str]], course: tuple[object, ...])
         sys.exit(f"{work} was begun with other data or settings, which {record.name} lists")
 
 
-def _measure(teacher_path: Path, dev: Path) -> str:
-    from teacher.network import Teacher
-
+def _measure(parse: Callable[[list[Sequence[str]]], list[str]], dev: Path) -> str:
     golds, score, right = list(clean_trees(dev, None)), BracketScore(), []
-    parses = Teacher.load(teacher_path)[0].parse([flatten(gold).words for gold in golds])
-    for gold, parse in zip(golds, map(parse_tree, parses), strict=True):
-        score.add(gold, parse)
-        right += map(str.__eq__, _tags(gold), _tags(parse))
+    parses = parse([flatten(gold).words for gold in golds])
+    for gold, found in zip(golds, map(parse_tree, parses), strict=True):
+        score.add(gold, found)
+        right += map(str.__eq__, _tags(gold), _tags(found))
     return f"the teacher on dev: F1 {score.f1:.2f}, tags {100 * sum(right) / len(right):.2f}"
 
 

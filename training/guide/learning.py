@@ -44,15 +44,17 @@ class Course(NamedTuple):
 
 
 SMALL = Course(Sizes(), 16, 16, 1, 0.15, 0.2, (0.13, 0.18, 0.25), DEFAULT_BEAM)
-LARGE = Course(Sizes(96, 256, 128, 256, 256), 3, 32, 2, 0.05, 0.08, (0.18, 0.25, 0.35), 8.0)
-MANY_WORDS, WORDS_TO_READ = 1_000_000, 10_000_000
+LARGE = Course(Sizes(96, 256, 128, 256, 256), 4, 32, 2, 0.05, 0.08, (0.18, 0.25, 0.35), 8.0)
+MEDIUM = LARGE._replace(sizes=Sizes(80, 192, 96, 192, 192))
+MEDIUM_WORDS, LARGE_WORDS, WORDS_TO_READ = 1_000_000, 3_000_000, 6_000_000
 
 
 def course_for(words: int) -> Course:
     """More data can feed a wider network, with less dropout and in fewer epochs."""
-    if words < MANY_WORDS:
+    if words < MEDIUM_WORDS:
         return SMALL
-    return LARGE._replace(epochs=max(LARGE.epochs, 1 + round(WORDS_TO_READ / words)))
+    course = MEDIUM if words < LARGE_WORDS else LARGE
+    return course._replace(epochs=max(course.epochs, 1 + round(WORDS_TO_READ / words)))
 
 
 def train_network(

@@ -107,8 +107,8 @@ def test_a_misshapen_guide_is_refused(tmp_path, guided_model_path, name, damage)
 
 
 def test_more_words_get_a_wider_network_and_fewer_epochs():
-    small, middling, large = map(learning.course_for, (100_000, 2_000_000, 10_000_000))
-    assert small.sizes.local < middling.sizes.local == large.sizes.local
+    small, middling, large = map(learning.course_for, (100_000, 1_000_000, 10_000_000))
+    assert small.sizes.local < middling.sizes.local < large.sizes.local
     assert small.epochs > middling.epochs > large.epochs
 
 
