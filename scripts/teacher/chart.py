@@ -57,7 +57,8 @@ class ChartParser:
         return self._ids.setdefault(label, len(self._ids))
 
     def _siblings(self, tree: FlatTree) -> Iterable[tuple[int, int, int]]:
-        brackets = sorted([*tree.spans()][::-1], key=lambda span: (span[1], -span[2]))
+        parents_first = [*tree.spans()][::-1]
+        brackets = sorted(parents_first, key=lambda span: (span[1], -span[2]))
         phrases = [(*span, 0) for span in [(TOP, 0, len(tree.words)), *brackets]]
         for phrase, children in zip(phrases, families(tree.tags, phrases), strict=True):
             labels = [EDGE, *(self._id(child[0]) for child in children), EDGE]

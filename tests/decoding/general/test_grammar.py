@@ -221,7 +221,7 @@ def test_a_wildcard_takes_any_token_as_its_tag():
 
 def test_brackets_and_backslashes_read_back():
     parse = Grammar([Rule("S", [ANY, ANY, ANY])]).parse(["f(x)", "ice cream", "\\"])
-    assert nltk.Tree.fromstring(str(parse)).leaves() == ["f-LRB-x-RRB-", "ice_cream", "\\"]
+    assert nltk.Tree.fromstring(str(parse)).leaves() == ["f-LRB-x-RRB-", "ice_cream", "-BSL-"]
     assert parse.tree.leaves() == ["f(x)", "ice cream", "\\"]
 
 

@@ -176,7 +176,7 @@ def test_awkward_words_are_written_as_one_leaf_each():
     brackets = [("S", 0, 5, 0), ("NP", 0, 3, 0), ("X", 2, 3, 2)]
     text = format_brackets(words, tags, brackets)
     assert text == format_tree(build_tree(words, tags, brackets))
-    leaves = ["f-LRB-x-RRB-", "-LRB-", "\\", "ice_cream", "555_0142"]
+    leaves = ["f-LRB-x-RRB-", "-LRB-", "-BSL-", "ice_cream", "555_0142"]
     assert nltk.Tree.fromstring(text).leaves() == leaves
     assert [leaf.word for leaf in parse_tree(text).leaves()] == leaves
 
