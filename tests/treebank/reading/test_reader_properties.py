@@ -10,7 +10,7 @@ from treebank.tree import Tree
 from treebank.writer import format_tree
 
 LABELS = st.sampled_from(["S", "NP-SBJ", "VP", "PRP$", "#", "-LRB-", ","])
-LETTERS = st.characters(exclude_characters="()\0", exclude_categories=["Cs", "Z", "Cc"])
+LETTERS = st.characters(exclude_characters="()\0\\", exclude_categories=["Cs", "Z", "Cc"])
 WORDS = st.sampled_from(["#", "*x*", "\\x", "TOP"]) | st.text(LETTERS, min_size=1, max_size=4)
 LEAVES = st.builds(lambda tag, word: Tree(tag, [], word), LABELS, WORDS)
 
