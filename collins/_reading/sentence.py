@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from collins._reading.tokenizer import Segment, punctuation_tags, tokenize
+from collins._reading.tokenizer import Segment, punctuation_tags, tokenize, with_whole_marker
 from treebank.errors import CollinsError
 from treebank.limits import MAX_TOKEN_LENGTH
 
@@ -81,6 +81,7 @@ def from_text(
     start: int = 0,
 ) -> Sentence:
     """The sentence that a text and its tokens make."""
+    tokens = with_whole_marker(tokens, model_tags)
     words, offsets = [token.word for token in tokens], [token[1:] for token in tokens]
     tags = punctuation_tags(tokens, model_tags)
     return within_limits(Sentence(words, tags, source, line, text, start, offsets))

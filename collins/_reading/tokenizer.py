@@ -123,16 +123,26 @@ SURE_TAGS = {
 
 
 LIST_TAG, ITEM_NAME = "LS", re.compile(r"\d\d?|[A-Za-z]|[ivx]{2,4}")
+WHOLE_MARKER = re.compile(r"(?:\d\d?|[a-z]|[ivx]{2,4})\.")
 
 
 def _list_marker(tokens: list[Segment]) -> int | None:
     """Where the 1 or a stands in a sentence that begins "1.", "a)" or "(1)", and goes on."""
+    if len(tokens) > 1 and WHOLE_MARKER.fullmatch(tokens[0].word):
+        return 0
     index = int(bool(tokens) and tokens[0].word == "(")
     if len(tokens) < index + 3 or not ITEM_NAME.fullmatch(tokens[index].word):
         return None
     name, mark, following = tokens[index : index + 3]
     is_marked = mark.word in (")" if index else ".)") and name.end == mark.start
     return index if is_marked and mark.end < following.start else None
+
+
+def with_whole_marker(tokens: list[Segment], model_tags: frozenset[str]) -> list[Segment]:
+    """The treebanks that split at hyphens write a list item's "1." as one word."""
+    if HYPHEN_TAG not in model_tags or _list_marker(tokens) != 0 or tokens[1].word != ".":
+        return tokens
+    return [Segment(tokens[0].word + ".", tokens[0].start, tokens[1].end), *tokens[2:]]
 
 
 def punctuation_tags(tokens: list[Segment], model_tags: frozenset[str]) -> list[str | None]:

@@ -1,8 +1,10 @@
 import json
+import re
 
 import pytest
 
 import collins
+from benchmarks.bundled import everyday_errors
 from collins._parsing.settings import BUNDLED_MODEL
 from collins._training.material import clean_trees
 from common import run_collins
@@ -22,10 +24,18 @@ def test_text_parses_with_no_model_named():
 
 
 def test_it_is_small_and_states_its_corpora_and_licence():
-    assert BUNDLED_MODEL.stat().st_size <= 12_000_000
+    assert BUNDLED_MODEL.stat().st_size <= 16_000_000
     facts = json.loads(run_collins("info", "--json").stdout)
-    assert [corpus["name"] for corpus in facts["corpora"]] == ["gum/train", "craft-sample/train"]
-    assert facts["dev"] == [] and facts["licence"].startswith("CC BY-SA 4.0")
+    assert [corpus["name"] for corpus in facts["corpora"]] == [
+        "masc/train",
+        "gum/train",
+        "craft-sample/train",
+    ]
+    assert [corpus["name"] for corpus in facts["silver"] + facts["dev"]] == [
+        "teacher-labelled.mrg",
+        "masc/dev",
+    ]
+    assert facts["licence"].startswith("CC BY-SA 4.0")
 
 
 @pytest.mark.parametrize(
@@ -34,6 +44,9 @@ def test_it_is_small_and_states_its_corpora_and_licence():
         ("Did you feed the cat?", "SQ", "(VP (VB feed) (NP (DT the) (NN cat)))"),
         ("Where is the nearest station?", "SBARQ", "(WHADVP (WRB Where))"),
         ("Please send me the report.", "S", "(VP (VB send) (NP (PRP me))"),
+        ("Cats purr.", "S", "(VP (VBP purr))"),
+        ("Storm Closes Roads", "S", "(VBZ Closes)"),
+        ("2. Fold the towels.", "S", "(LST (LS 2.))"),
         ("The zorbles were glimping quietly.", "S", "(NNS zorbles)) (VP (VBD were) (VP (VBG"),
     ],
 )
@@ -50,6 +63,16 @@ def test_typography_does_not_change_the_parse(english):
 
 def test_accuracy_from_bare_tokens(english, data):
     score = BracketScore()
-    for gold in clean_trees(data / "gum" / "dev", None):
+    for gold in clean_trees(data / "masc" / "dev", None):
         score.add(gold, as_tree(str(english.parse([word for word, _ in gold.tagged()]))))
-    assert score.f1 >= 80
+    assert score.f1 >= 85.5
+
+
+def test_the_everyday_set(english, data):
+    wrong, total = everyday_errors(english, data / "everyday" / "sentences.tsv")
+    assert total - len(wrong) >= 19
+
+
+def test_it_knows_no_mail_address_or_phone_number(english):
+    words = english._pipeline.model.symbols.words
+    assert not [word for word in words if re.search(r"\w@\w|\d{3}\W?\d{4}", word)]

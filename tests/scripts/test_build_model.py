@@ -38,9 +38,9 @@ def test_the_stages_build_a_model_and_resume(tmp_path, sample_trees):
     config = transformers.BertConfig(vocab_size=len(pieces), num_hidden_layers=1, **sizes)
     transformers.BertModel(config).save_pretrained(tmp_path / "encoder")
     (tmp_path / "encoder" / "vocab.txt").write_text("\n".join(pieces))
-    done = build(tmp_path, "--epochs", "10", "--percent", "30")
+    done = build(tmp_path, "--epochs", "40", "--percent", "30")
     assert done.returncode == 0, done.stderr
-    done = build(tmp_path, "--epochs", "10", "--percent", "40")
+    done = build(tmp_path, "--epochs", "40", "--percent", "40")
     assert done.stderr.count("shard ") == 10 and "the teacher on dev" not in done.stderr
     origin = collins.load(tmp_path / "built")._pipeline.model.origin
     assert [each.name for each in origin.corpora] == [
