@@ -16,6 +16,7 @@ from treebank.tree import TOP, Tree
 # What XML cannot hold, and what would steer a terminal.
 UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 PADDING = "\0"
+NEVER_WRAP = 10**8  # characters; NLTK 3.8 fails on None
 LONGEST_UPRIGHT = 100  # words; NLTK's layout slows sharply with length
 
 FONT_SIZE, CHARACTER_WIDTH, GAP, ROW_HEIGHT, MARGIN = 14, 8.5, 14, 36, 10  # pixels
@@ -58,7 +59,7 @@ def _is_wide(character: str) -> bool:
 def _upright(tree: Tree) -> list[str]:
     from nltk.tree import TreePrettyPrinter
 
-    text = TreePrettyPrinter(to_nltk(tree)).text(unicodelines=True, maxwidth=None)
+    text = TreePrettyPrinter(to_nltk(tree)).text(unicodelines=True, maxwidth=NEVER_WRAP)
     return [line.rstrip() for line in text.rstrip().split("\n")]
 
 
