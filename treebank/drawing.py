@@ -16,8 +16,8 @@ from treebank.tree import TOP, Tree
 # What XML cannot hold, and what would steer a terminal.
 UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 PADDING = "\0"
-NEVER_WRAP = 10**8  # characters; NLTK 3.8 fails on None
 LONGEST_UPRIGHT = 100  # words; NLTK's layout slows sharply with length
+WIDEST_UPRIGHT = 1000  # characters in a word; NLTK wraps at some limit, which cannot be huge
 
 FONT_SIZE, CHARACTER_WIDTH, GAP, ROW_HEIGHT, MARGIN = 14, 8.5, 14, 36, 10  # pixels
 HEAD_COLOUR, PLAIN_COLOUR = "#b3401a", "#8a8f98"
@@ -40,7 +40,8 @@ def draw_text(
         return ""
     words, tags = [_padded(word) for word in words], [printable(tag) for tag in tags]
     tree = build_tree(words, tags, brackets)
-    lines = _upright(tree) if len(words) <= LONGEST_UPRIGHT else []
+    fits = len(words) <= LONGEST_UPRIGHT and max(map(len, words)) <= WIDEST_UPRIGHT
+    lines = _upright(tree) if fits else []
     if not lines or (width is not None and max(map(len, lines)) > width):
         lines = _sideways(tree)
     return "\n".join(lines).replace(PADDING, "")
@@ -59,7 +60,7 @@ def _is_wide(character: str) -> bool:
 def _upright(tree: Tree) -> list[str]:
     from nltk.tree import TreePrettyPrinter
 
-    text = TreePrettyPrinter(to_nltk(tree)).text(unicodelines=True, maxwidth=NEVER_WRAP)
+    text = TreePrettyPrinter(to_nltk(tree)).text(unicodelines=True, maxwidth=WIDEST_UPRIGHT)
     return [line.rstrip() for line in text.rstrip().split("\n")]
 
 
