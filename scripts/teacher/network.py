@@ -18,6 +18,7 @@ from teacher.inputs import CASES, Inputs, PieceReader, batches, stack
 LSTM_WIDTH, SPAN_WIDTH = 192, 192
 DROPOUT = 0.15
 WORDS_IN_A_BATCH = 1000
+HAS_BFLOAT16 = torch.cpu._is_avx512_bf16_supported()  # without the instructions it is slower
 
 torch.set_num_threads(1)  # cores are shared out by process, and threads do not survive a fork
 
@@ -49,6 +50,11 @@ class Teacher(nn.Module):
 
     def forward(self, inputs: Inputs) -> tuple[torch.Tensor, torch.Tensor]:
         """Logits by sentence, word and tag; and by sentence, span and chain."""
+        with torch.autocast("cpu", torch.bfloat16, enabled=HAS_BFLOAT16):
+            tag_logits, span_logits = self._logits(inputs)
+        return tag_logits.float(), span_logits.float()
+
+    def _logits(self, inputs: Inputs) -> tuple[torch.Tensor, torch.Tensor]:
         words = self._words(inputs)
         states, _ = self.lstm(words)
         tag_logits = self.tagger(torch.cat([words, states], -1)[:, 1:-1])
