@@ -21,13 +21,13 @@ if TYPE_CHECKING:
     from collins._score import Score as Score
     from collins._score import score as score
     from collins._training.fit import train as train
-    from decoding.search.cache import CacheStats as CacheStats
+    from decoding.cache.prefixes import CacheStats as CacheStats
     from treebank.errors import CollinsError as CollinsError
 
 __version__ = "0.2.0"
 
 _HOMES = {
-    "CacheStats": "decoding.search.cache",
+    "CacheStats": "decoding.cache.prefixes",
     "CollinsError": "treebank.errors",
     "Decision": "collins._parsing.explain",
     "Dependency": "collins._parsing.result",

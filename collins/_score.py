@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass, fields
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +15,7 @@ from treebank.reading.files import PathLike
 from treebank.scoring.breakdown import Breakdown, Tally, band_name
 from treebank.scoring.counts import BracketScore, match_brackets, percent
 from treebank.scoring.dependencies import GROUPS, types_in_group
+from treebank.scoring.functions import add_functions
 from treebank.scoring.pairs import Entry, align, is_no_parse, read_gold, read_parses
 from treebank.scoring.significance import (
     Interval,
@@ -82,10 +83,13 @@ class Score(Summary):
     by_dependency_group: dict[str, Accuracy]
     by_dependency: dict[str, Accuracy]
     comparison: Comparison | None
+    functions: Accuracy | None = None  # these two only if function tags are scored
+    by_function: dict[str, Accuracy] | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """What `collins score --json` prints."""
-        return asdict(self)
+        unasked = () if self.functions else ("functions", "by_function")
+        return {name: value for name, value in asdict(self).items() if name not in unasked}
 
 
 def score(
@@ -96,6 +100,7 @@ def score(
     seed: int = 0,
     head_rules: PathLike | None = None,
     encoding: str | None = None,
+    function_tags: bool = False,
 ) -> Score:
     """Score parses of the gold sentences. Each side is a file, a directory, or trees in order."""
     if seed < 0:
@@ -106,12 +111,14 @@ def score(
     if not numbers:
         place = (expected[0].source, expected[0].line) if expected else ("<gold>", None)
         raise CollinsError("no gold tree has words", *place)
-    parts = Breakdown(rules)
-    for pair in align(expected, _read(test, "test", encoding)):
+    parts, functions = Breakdown(rules), Tally()
+    for pair in _pairs(
+        expected, _read(test, "test", encoding), functions if function_tags else None
+    ):
         parts.add(*pair)
     comparison = None
     if compare is not None:
-        comparison = _compare(parts, align(expected, _read(compare, "compare", encoding)), seed)
+        comparison = _compare(parts, _pairs(expected, _read(compare, "compare", encoding)), seed)
     result = Score(
         **asdict(_summary(parts.all)),
         f1_interval=f1_interval(parts.sentences, seed),
@@ -127,14 +134,26 @@ def score(
         by_dependency_group=_groups(parts.dependencies),
         by_dependency=_table(parts.dependencies),
         comparison=comparison,
+        functions=_accuracy(functions, functions.commonest_first()) if function_tags else None,
+        by_function=_table(functions) if function_tags else None,
     )
     _give_notices(result, rules)
     return result
 
 
+def _pairs(
+    gold: list[Entry], test: list[Entry], functions: Tally | None = None
+) -> Iterator[tuple[FlatTree, FlatTree]]:
+    """The pairs of trees with bare labels. Their function tags are counted on the way."""
+    for expected, found in align(gold, test):
+        if functions is not None:
+            add_functions(functions, expected, found)
+        yield expected.bare(), found.bare()
+
+
 def _read(trees: Trees, side: str, encoding: str | None) -> list[Entry]:
     if isinstance(trees, str | os.PathLike):
-        return (read_gold if side == "gold" else read_parses)(trees, encoding)
+        return (read_gold if side == "gold" else read_parses)(trees, encoding, whole_labels=True)
     if isinstance(trees, Result) or hasattr(trees, "label"):  # one tree, not a list of its children
         trees = [trees]
     return [_entry(tree, f"<{side}>", number) for number, tree in enumerate(trees, 1)]
@@ -146,7 +165,7 @@ def _entry(tree: nltk.Tree | Result | str | None, source: str, number: int) -> E
     if tree is None or (isinstance(tree, str) and (not tree.strip() or is_no_parse(tree))):
         return Entry(FlatTree(), source, number)
     try:
-        return Entry(flatten(as_tree(tree)), source, number)
+        return Entry(flatten(as_tree(tree), whole_labels=True), source, number)
     except CollinsError as error:
         raise CollinsError(error.cause, source, number) from None
 
@@ -187,6 +206,9 @@ def _give_notices(result: Score, rules: HeadRules) -> None:
         log.warning("passed over %d gold trees with no words", result.wordless)
     if result.failed:
         log.warning("no parse, which costs recall, for sentence %s", _some(result.failed_sentences))
+    if result.functions and not (result.functions.gold and result.functions.test):
+        side = "parses" if result.functions.gold else "gold trees"
+        log.warning("the %s have no function tags on phrases that match", side)
     if unruled := [label for label in result.by_label if label not in rules]:
         log.warning("no head rule for %s; the first child is the head", _some(unruled))
 

@@ -22,7 +22,8 @@ def listed(name):
 
 def members(kind):
     fields = dataclasses.fields(kind) if dataclasses.is_dataclass(kind) else ()
-    return {name for name in (*vars(kind), *(each.name for each in fields)) if name[0] != "_"}
+    names = *vars(kind), *getattr(kind, "__annotations__", ()), *getattr(kind, "_fields", ())
+    return {name for name in (*names, *(each.name for each in fields)) if name[0] != "_"}
 
 
 def plain_signature(function):

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from training.functions.tagger import FunctionTagger
 from training.guide.guide import Guide
 from training.model1.events import events_of
 from training.model1.probabilities import (
@@ -60,6 +61,7 @@ class Model:
     guide: Guide | None = None
     tagger: Tagger | None = None
     origin: Origin = field(default_factory=Origin)
+    functions: FunctionTagger | None = None
 
     def __post_init__(self) -> None:
         pairs = self.events["parent"] * len(self.symbols.labels) + self.events["label"]
@@ -90,6 +92,8 @@ class Model:
 
     def tag_id(self, word: str, tag: str) -> int:
         """A tag's number. An unseen tag counts as the word's commonest one."""
+        if number := self.symbols.tag_ids.get(tag):
+            return number
         if known := self.known_tag(tag):
             return self.symbols.tag_ids[known]
         for word_id in (self.symbols.word_id(word), UNKNOWN_WORD):

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from training.archive import Archive, Format, malformed, read_archive, serialize, write_archive
+from training.functions.tagger import FunctionTagger
 from training.guide.guide import Guide
 from training.model import Corpus, Model, Origin
 from training.model1.probabilities import EVENT, HEAD_EVENT, ROOT_EVENT
@@ -66,6 +67,9 @@ def to_archive(model: Model) -> Archive:
         arrays |= {f"guide.{name}": array for name, array in model.guide.arrays().items()}
     if model.tagger:
         arrays |= {f"tagger.{name}": array for name, array in model.tagger._asdict().items()}
+    if model.functions:
+        header["functions"] = model.functions.names
+        arrays["functions.weights"] = model.functions.weights
     return Archive(header, arrays)
 
 
@@ -80,6 +84,10 @@ def from_archive(archive: Archive) -> Model:
         model.guide = _guide(header["guide"], _group(arrays, "guide."), symbols)
     if header.get("tagger"):
         model.tagger = Tagger.restore(_group(arrays, "tagger."), symbols)
+    if "functions" in header:
+        model.functions = FunctionTagger.restore(
+            strings(header["functions"]), arrays["functions.weights"]
+        )
     model.origin = _origin(header.get("silver", ()), **header.get("origin", {}))
     return model
 

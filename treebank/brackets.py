@@ -1,6 +1,7 @@
 """A tree as a flat list of brackets over its words, which is the form that a decoder gives."""
 
 from collections.abc import Sequence
+from itertools import count
 
 from treebank.heads import HeadRules
 from treebank.tree import TOP, Tree
@@ -24,6 +25,22 @@ def build_tree(words: Sequence[str], tags: Sequence[str], brackets: Sequence[Bra
             open_phrases.append((phrase, end))
         open_phrases[-1][0].children.append(Tree(tag, [], word))
     return root
+
+
+def brackets_of(tree: Tree) -> list[Bracket]:
+    """The inverse of `build_tree`, for a tree whose heads have been found."""
+    positions = count()
+    by_node: dict[int, Bracket] = {}
+
+    def extent(node: Tree, children: list[Bracket]) -> Bracket:
+        if node.word:
+            position = next(positions)
+            return node.label, position, position + 1, position
+        by_node[id(node)] = node.label, children[0][1], children[-1][2], children[node.head][3]
+        return by_node[id(node)]
+
+    tree.fold(extent)
+    return [by_node[id(node)] for node in tree.nodes() if node.children][1:]
 
 
 def sentence_head(tags: Sequence[str], brackets: Sequence[Bracket], rules: HeadRules) -> int:

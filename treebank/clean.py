@@ -15,13 +15,20 @@ def bare_label(label: str) -> str:
     return label[:1] + re.split(r"[-=|]", label[1:])[0]
 
 
-def clean(tree: Tree) -> Tree:
+@lru_cache(maxsize=4096)
+def functions_in(label: str) -> tuple[str, ...]:
+    """PP-LOC-CLR=2 has LOC and CLR. Numbers are indices, and no functions."""
+    parts = re.split(r"[-=]", label[1:].partition("|")[0])[1:]
+    return tuple(dict.fromkeys(part for part in parts if part[:1].isalpha()))
+
+
+def clean(tree: Tree, whole_labels: bool = False) -> Tree:
     """The tree under one TOP, without function tags, empty elements or the nodes they empty.
 
-    A tree with no words becomes a TOP with no children.
+    A tree with no words becomes a TOP with no children. With `whole_labels`, phrases keep theirs.
     """
-    tops = tree.fold(_kept)
-    while len(tops) == 1 and not tops[0].word and tops[0].label in ROOT_LABELS:
+    tops = tree.fold(_kept_whole if whole_labels else _kept)
+    while len(tops) == 1 and not tops[0].word and bare_label(tops[0].label) in ROOT_LABELS:
         tops = tops[0].children
     return Tree(TOP, tops)
 
@@ -31,3 +38,10 @@ def _kept(node: Tree, kept_children: list[list[Tree]]) -> list[Tree]:
         return [] if node.label == EMPTY_TAG else [node]
     children = [child for kept in kept_children for child in kept]
     return [Tree(bare_label(node.label), children)] if children else []
+
+
+def _kept_whole(node: Tree, kept_children: list[list[Tree]]) -> list[Tree]:
+    kept = _kept(node, kept_children)
+    for each in kept:
+        each.label = node.label
+    return kept

@@ -15,7 +15,9 @@ from treebank.tree import TOP, Tree
 
 # What XML cannot hold, and what would steer a terminal.
 UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
-PADDING = "\0"
+PADDING, DOUBT = "\0", "\1"
+DOUBTED_LABEL = re.compile(rf"(?<![^\s─-╿])([^\s─-╿]+){DOUBT}")
+DOUBTFUL = 0.7  # a phrase with less confidence
 LONGEST_UPRIGHT = 100  # words; NLTK's layout slows sharply with length
 WIDEST_UPRIGHT = 1000  # characters in a word; NLTK wraps at some limit, which cannot be huge
 
@@ -33,18 +35,30 @@ def as_markup(text: str) -> str:
 
 
 def draw_text(
-    words: Sequence[str], tags: Sequence[str], brackets: Sequence[Bracket], width: int | None
+    words: Sequence[str],
+    tags: Sequence[str],
+    brackets: Sequence[Bracket],
+    width: int | None,
+    confidences: Sequence[float] | None = None,
+    dim: bool = False,
 ) -> str:
-    """Lines of box characters, with no final newline."""
+    """Lines of box characters, with no final newline.
+
+    A doubtful phrase has a question mark and, with `dim`, a terminal's code for faint text.
+    """
     if not words:
         return ""
     words, tags = [_padded(word) for word in words], [printable(tag) for tag in tags]
+    if confidences:
+        pairs = zip(brackets, confidences, strict=True)
+        brackets = [(each[0] + DOUBT * (sure < DOUBTFUL), *each[1:]) for each, sure in pairs]
     tree = build_tree(words, tags, brackets)
     fits = len(words) <= LONGEST_UPRIGHT and max(map(len, words)) <= WIDEST_UPRIGHT
     lines = _upright(tree) if fits else []
     if not lines or (width is not None and max(map(len, lines)) > width):
         lines = _sideways(tree)
-    return "\n".join(lines).replace(PADDING, "")
+    text = "\n".join(lines).replace(PADDING, "")
+    return DOUBTED_LABEL.sub("\x1b[2m\\1?\x1b[22m", text) if dim else text.replace(DOUBT, "?")
 
 
 def _padded(word: str) -> str:
@@ -84,10 +98,20 @@ def _sideways(tree: Tree) -> list[str]:
 class _Node(NamedTuple):
     x: float
     level: int  # 0 for a word, 1 for its tag, and for a phrase one above its highest child
+    confidence: float | None = None
+
+    @property
+    def faintness(self) -> str:
+        is_doubtful = self.confidence is not None and self.confidence < DOUBTFUL
+        return ' opacity="0.4"' * is_doubtful
 
 
 def draw_svg(
-    words: Sequence[str], tags: Sequence[str], brackets: Sequence[Bracket], head: int
+    words: Sequence[str],
+    tags: Sequence[str],
+    brackets: Sequence[Bracket],
+    head: int,
+    confidences: Sequence[float] | None = None,
 ) -> str:
     """An image with the words in one row. A thick line joins each phrase to its head child."""
     phrases = [(TOP, 0, len(words), head), *brackets] if words else []
@@ -95,13 +119,15 @@ def draw_svg(
     nodes = [
         _Node(x, 1) for x in centres
     ]  # for each position, the largest so far that starts there
+    sureness: list[float | None] = [None, *confidences] if confidences else [None] * len(phrases)
     labels = [(_Node(x, 0), word, "") for x, word in zip(centres, words, strict=True)]
     labels += [(node, tag, "") for node, tag in zip(nodes, tags, strict=True)]
     edges = [(node, _Node(node.x, 0), False) for node in nodes]
     for phrase, children in reversed(list(zip(phrases, families(tags, phrases), strict=True))):
         label, start, _, head = phrase
         below = [nodes[child[1]] for child in children]
-        nodes[start] = _Node((below[0].x + below[-1].x) / 2, 1 + max(n.level for n in below))
+        middle, level = (below[0].x + below[-1].x) / 2, 1 + max(n.level for n in below)
+        nodes[start] = _Node(middle, level, sureness.pop())
         labels.append((nodes[start], label, words[head]))
         edges += [(nodes[start], n, c[3] == head) for n, c in zip(below, children, strict=True)]
     top = nodes[0].level if nodes else 0
@@ -152,11 +178,13 @@ def _edge(parent: _Node, child: _Node, is_head: bool, top: int) -> str:
     if child.level < parent.level - 1:
         path += f"V{_baseline(child, top) - FONT_SIZE}"
     stroke = f'"{HEAD_COLOUR}" stroke-width="2.5"' if is_head else f'"{PLAIN_COLOUR}"'
-    return f'<path d="{path}" fill="none" stroke={stroke}/>'
+    return f'<path d="{path}" fill="none" stroke={stroke}{parent.faintness}/>'
 
 
 def _label(node: _Node, text: str, head_word: str, top: int) -> str:
     style = ('fill="#111"', 'fill="#555" font-size="12"', 'fill="#17407a" font-weight="bold"')
     place = f'x="{node.x:.0f}" y="{_baseline(node, top)}"'
-    tooltip = f"<title>head: {as_markup(head_word)}</title>" if head_word else ""
-    return f"<text {place} {style[min(node.level, 2)]}>{as_markup(text)}{tooltip}</text>"
+    sure = "" if node.confidence is None else f"; confidence: {node.confidence:.2f}"
+    tooltip = f"<title>head: {as_markup(head_word)}{sure}</title>" if head_word else ""
+    look = style[min(node.level, 2)] + node.faintness
+    return f"<text {place} {look}>{as_markup(text)}{tooltip}</text>"

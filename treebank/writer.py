@@ -18,6 +18,10 @@ def escape(text: str) -> str:
     return UNSAFE.sub(lambda match: NAMES.get(match[0], "_"), text)
 
 
+def escaped(texts: Sequence[str]) -> Sequence[str]:
+    return [*map(escape, texts)] if NEEDS_CARE.search("".join(texts)) else texts
+
+
 def format_leaf(word: str, tag: str) -> str:
     return f"({escape(tag)} {escape(word)})"
 
@@ -35,10 +39,7 @@ def format_tree(tree: Tree) -> str:
 
 def format_brackets(words: Sequence[str], tags: Sequence[str], brackets: Sequence[Bracket]) -> str:
     """What `format_tree` gives for these brackets' tree, without building it; "" for no words."""
-    if NEEDS_CARE.search("".join((*words, *tags))):
-        pieces = list(map(format_leaf, words, tags))
-    else:
-        pieces = [f"({tag} {word})" for word, tag in zip(words, tags, strict=True)]
+    pieces = [f"({tag} {word})" for word, tag in zip(escaped(words), escaped(tags), strict=True)]
     for label, start, end, _ in reversed(brackets):
         pieces[start] = f"({label} {pieces[start]}"
         pieces[end - 1] += ")"

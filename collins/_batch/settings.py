@@ -24,7 +24,8 @@ def job_settings(pipeline: Pipeline, options: Options, earlier: dict[str, Any]) 
     They hold what the user chose and no default of ours, so that a later release can go on.
     """
     owner = pipeline.owner()
-    spellings = [repr(owner), *_searches_in_0_1(pipeline, owner)]
+    extras = pipeline.extras()
+    spellings = [repr(owner | extras), *(() if extras else _searches_in_0_1(pipeline, owner))]
     digests = [hashlib.sha256(text.encode()).hexdigest() for text in spellings]
     release, search = __version__, digests[0]
     if earlier.get("search") in digests:

@@ -14,8 +14,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from collins._batch.job import Options
 from collins._batch.shards import Shard, sentences_of
+from collins._batch.workers import CAN_FORK, worker_pool
 from collins._reading.sentence import Sentence
-from collins._running.workers import CAN_FORK, worker_pool
 from collins._writing.outputs import PAGE_END, PAGE_START, Notes, format_result
 
 if TYPE_CHECKING:
@@ -49,7 +49,7 @@ def parse_shard(pipeline: Pipeline, shard: Shard, options: Options) -> Parsed:
                 yield sentence.without_given_tags() if options.retag else sentence
 
     texts, fallbacks = [], 0
-    for number, result in enumerate(map(pipeline.parse, sentences()), 1):
+    for number, result in enumerate(pipeline.parse_stream(sentences()), 1):
         texts.append(format_result(result, options.output, Notes(number)))
         fallbacks += result.fallback
     if options.output == "html":

@@ -16,7 +16,7 @@ from importlib import import_module
 from collins import __version__
 from treebank.errors import CollinsError, log
 
-COMMANDS = ("batch", "evalb", "grammar", "induce", "info", "parse", "score", "train")
+COMMANDS = ("batch", "compile", "evalb", "grammar", "induce", "info", "parse", "score", "train")
 
 
 def main(argv: Sequence[str] | None = None) -> int:

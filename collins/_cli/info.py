@@ -55,6 +55,7 @@ def _facts(model: Model) -> dict[str, Any]:
         "vocabulary": len(model.symbols.words),
         "phrases": sorted({PENN_LABELS.get(label, label) for label in model.symbols.phrases}),
         "tags": model.symbols.tags,
+        "functions": model.functions.tags if model.functions else [],
     }
 
 
@@ -75,3 +76,4 @@ def _rows(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
     yield "Vocabulary", f"{facts['vocabulary']:,} words"
     yield "Phrases", " ".join(facts["phrases"])
     yield "Tags", " ".join(facts["tags"])
+    yield "Functions", " ".join(facts["functions"]) or "none"

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from collins._parsing.pipeline import Pipeline
-from decoding.search.cache import CacheStats
+from decoding.cache.prefixes import CacheStats
 from decoding.search.cachefile import CACHE_FORMAT
 from treebank.errors import CollinsError, log
 

@@ -7,6 +7,7 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from typing import TYPE_CHECKING
 
 from collins._parsing.settings import DEFAULT_CACHE_SIZE, ENGINES, Settings
+from treebank.errors import log
 
 if TYPE_CHECKING:
     from collins._parsing.pipeline import Pipeline
@@ -26,6 +27,10 @@ def add_parser_options(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--engine", choices=ENGINES, default=ENGINES[0], help="reference is exact, in plain Python"
     )
+    add = parser.add_argument
+    add("--confidence", action="store_true", help="give each phrase's probability")
+    add("--consensus", action="store_true", help="the most accurate tree, at some cost in time")
+    add("--function-tags", action="store_true", help="write labels such as NP-SBJ")
     add_cache_options(parser)
 
 
@@ -61,5 +66,8 @@ def cache_size(args: Namespace) -> int:
 def pipeline_for(args: Namespace) -> Pipeline:
     from collins._parsing.pipeline import load_pipeline
 
-    settings = Settings(args.beam, args.exact, not args.no_guide, args.engine, cache_size(args))
-    return load_pipeline(args.model, settings)
+    if args.confidence and args.output in ("ptb", "conllu"):
+        log.warning("--confidence shows in --output json, pretty or html, and not %s", args.output)
+    search = args.beam, args.exact, not args.no_guide, args.engine, cache_size(args)
+    extras = args.confidence, args.consensus, args.function_tags
+    return load_pipeline(args.model, Settings(*search, *extras))

@@ -6,7 +6,7 @@ import shutil
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from collins._cli.options import (
     add_encoding,
@@ -15,7 +15,7 @@ from collins._cli.options import (
     pipeline_for,
     positive,
 )
-from collins._reading.inputs import FORMS, read_sentences, stdin_is_live
+from collins._reading.inputs import FORMS, is_live, read_sentences
 from collins._reading.sentence import Sentence
 from collins._running.progress import progress_bar
 from collins._writing.outputs import OUTPUTS, PAGE_END, PAGE_START, Notes, format_result
@@ -28,11 +28,6 @@ if TYPE_CHECKING:
     from collins._parsing.result import Result
 
 FALLBACKS_NAMED = 3
-
-
-class Answer(NamedTuple):
-    text: str  # all that is written for a sentence
-    fallback_place: str | None  # its file and line, if it had no parse
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -69,10 +64,11 @@ def run(args: Namespace) -> None:
     if STDIN in files and sys.stdin.isatty():
         log.info("reading what you type; Ctrl-D ends")
     with kept_cache(pipeline, args.cache):
-        answers = _answers(pipeline, files, args)
+        live = any(map(is_live, [*files, args.spans] if args.spans else files))
+        answers = _answers(pipeline, files, live, args)
         if not sys.stdout.isatty():
             answers = progress_bar(answers, "parsing", "sentences")
-        _write(answers, args, flush=STDIN in files)
+        _write(pipeline, answers, live, args)
     if args.stats:
         log.info("%s", format_stats(pipeline.decoder.cache.stats()))
 
@@ -86,8 +82,13 @@ def _check_flags(args: Namespace, files: list[str]) -> None:
         raise CollinsError("--cache needs the prefix cache, which another flag turns off")
     if args.cache and args.engine == "reference":
         raise CollinsError("--cache needs the compiled engine")
-    if (args.cache or args.stats) and _is_steered(args):
-        log.warning("--kbest, --root and required spans do not use the prefix cache")
+    if (args.cache or args.stats) and (_is_steered(args) or args.confidence or args.consensus):
+        log.warning(
+            "--kbest, --root, required spans, --confidence and --consensus "
+            "do not use the prefix cache"
+        )
+    if args.kbest and args.consensus:
+        raise CollinsError("--consensus gives one tree, so it cannot go with --kbest")
     if args.spans == STDIN and STDIN in files:
         raise CollinsError("sentences and spans cannot both come from standard input")
 
@@ -98,57 +99,52 @@ def _sentences(pipeline: Pipeline, files: list[str], args: Namespace) -> Iterato
             yield sentence.without_given_tags() if args.retag else sentence
 
 
-def _answers(pipeline: Pipeline, files: list[str], args: Namespace) -> Iterable[Answer]:
+def _answers(
+    pipeline: Pipeline, files: list[str], live: bool, args: Namespace
+) -> Iterable[list[Result]]:
+    """Each sentence's trees."""
     from collins._cli.required_spans import with_spans
-    from collins._running.parallel import ordered_map
-    from collins._running.workers import CAN_FORK
+    from collins._running.parallel import batched_map
 
-    steered = _is_steered(args)
-    width = shutil.get_terminal_size().columns if sys.stdout.isatty() else None
+    sentences = _sentences(pipeline, files, args)
+    if not _is_steered(args):
+        return ([result] for result in pipeline.parse_stream(sentences, args.jobs, live))
 
-    def answer(task: Task) -> Answer:
-        if steered:
-            results = pipeline.kbest(task.sentence, args.kbest or 1, task.spans, args.root)
-        else:
-            results = [pipeline.parse(task.sentence)]
-        place = f"{task.sentence.source}:{task.sentence.line}" if results[0].fallback else None
-        return Answer(_format(pipeline, results, Notes(task.number, width=width), args), place)
+    def answer(tasks: list[Task]) -> list[list[Result]]:
+        return [
+            pipeline.kbest(task.sentence, args.kbest or 1, task.spans, args.root) for task in tasks
+        ]
 
-    tasks = with_spans(
-        pipeline, _sentences(pipeline, files, args), args.span, args.spans, args.root
-    )
-    needs_one_cache = args.cache or args.stats
-    if fork := CAN_FORK and args.jobs > 1 and not needs_one_cache:
-        pipeline.prepare_to_fork(args.jobs)
-    live = STDIN in files and stdin_is_live()
-    return ordered_map(answer, tasks, args.jobs, lambda task: task.sentence.words, live, fork)
+    tasks = with_spans(pipeline, sentences, args.span, args.spans, args.root)
+    return (results for _, results in batched_map(answer, tasks, args.jobs, live, batch_size=1))
 
 
 def _format(pipeline: Pipeline, results: list[Result], notes: Notes, args: Namespace) -> str:
-    from collins._parsing.explain import explain_result
-
     text = ""
     for rank, result in enumerate(results, 1):
         if args.kbest:
-            notes = notes._replace(rank=rank)
+            notes = Notes(notes.number, rank, width=notes.width)
         if args.explain:
+            from collins._parsing.explain import explain_result
+
             notes = notes._replace(decisions=explain_result(pipeline.model, result))
         text += format_result(result, args.output, notes)
     return text + "\n" if args.kbest and args.output == "ptb" and results[0].words else text
 
 
-def _write(answers: Iterable[Answer], args: Namespace, flush: bool) -> None:
+def _write(
+    pipeline: Pipeline, answers: Iterable[list[Result]], live: bool, args: Namespace
+) -> None:
     write, number, fallbacks, places = sys.stdout.write, 0, 0, []
+    width = shutil.get_terminal_size().columns if sys.stdout.isatty() else None
     if args.output == "html":
         write(PAGE_START)
-    for text, fallback_place in answers:
-        write(text)
-        if flush:
+    for number, results in enumerate(answers, 1):
+        write(_format(pipeline, results, Notes(number, None, None, width), args))
+        if live or number == 1:
             sys.stdout.flush()
-        number += 1
-        fallbacks += bool(fallback_place)
-        if fallback_place and fallbacks <= FALLBACKS_NAMED:
-            places.append(fallback_place)
+        if results[0].fallback and (fallbacks := fallbacks + 1) <= FALLBACKS_NAMED:
+            places.append(f"{results[0]._sentence.source}:{results[0]._sentence.line}")
     if args.output == "html":
         write(PAGE_END)
     if not number:

@@ -14,7 +14,6 @@ SPAN = re.compile(r"([0-9]{1,9}):([0-9]{1,9})(?::(.+))?")
 
 
 class Task(NamedTuple):
-    number: int  # from 1
     sentence: Sentence
     spans: list[Span]
 
@@ -42,7 +41,7 @@ def with_spans(
         except CollinsError as error:
             place = (source, number) if path else (sentence.source, sentence.line)
             raise CollinsError(error.cause, *place) from None
-        yield Task(number, sentence, spans)
+        yield Task(sentence, spans)
     if any(line.strip() for line in lines):
         raise CollinsError(f"has more lines than the {number} sentences", source)
 

@@ -15,6 +15,7 @@ def configure(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--seed", type=int, default=0, help="for the interval and the test")
     parser.add_argument("--head-rules", metavar="FILE", help="replaces the English head table")
+    parser.add_argument("--function-tags", action="store_true", help="score those too, such as SBJ")
     add_encoding(parser)
 
 
@@ -31,6 +32,7 @@ def run(args: Namespace) -> None:
         seed=args.seed,
         head_rules=args.head_rules,
         encoding=args.encoding,
+        function_tags=args.function_tags,
     )
     if args.json:
         print(json.dumps(result.to_dict(), indent=2))

@@ -1,14 +1,12 @@
 """Turning a sentence's words and tags into the decoder's tokens."""
 
 from collections.abc import Sequence
-from functools import lru_cache, partial
 from typing import NamedTuple
 
 from collins._reading.sentence import Sentence
-from decoding.search.tokens import REMEMBERED_TOKENS, PackedTokens, TokenTagger, tagged_token
+from decoding.search.tokens import PackedSentence, Packer
 from training.model import Model
 from training.model1.symbols import directed_quotes
-from training.tagger.features import WINDOW
 from treebank.errors import CollinsError, log
 
 # The Universal tags that the Penn tag set does not share.
@@ -20,33 +18,25 @@ UNIVERSAL_TAGS = frozenset(
 
 class Encoded(NamedTuple):
     sentence: Sentence
-    tokens: PackedTokens
-
-    def settled_tokens(self) -> PackedTokens:
-        """The leading tokens that no further word can change: the tagger looks WINDOW ahead."""
-        tags, length = self.sentence.tags, len(self.tokens)
-        unsettled = (index for index in range(max(length - WINDOW, 0), length) if not tags[index])
-        return self.tokens[: next(unsettled, length)]
+    packed: PackedSentence
+    has_unseen_tags: bool  # which the tree keeps, though the search takes others
 
 
 class Encoder:
     def __init__(self, model: Model) -> None:
         self._model = model
         self._tags = frozenset([*model.symbols.tags, None])
-        self._token = lru_cache(REMEMBERED_TOKENS)(partial(tagged_token, model))
-        self._tagger = TokenTagger(model, model.tagger) if model.tagger else None
+        self._packer = Packer(model)
         self._reported_tags: set[str] = set()
 
     def encode(self, sentence: Sentence) -> Encoded:
-        if not self._tags.issuperset(sentence.tags):
+        if has_unseen_tags := not self._tags.issuperset(sentence.tags):
             sentence = sentence._replace(tags=self._checked_tags(sentence))
-        words = directed_quotes(sentence.words, sentence.tags)
-        if None not in sentence.tags:
-            return Encoded(sentence, tuple(map(self._token, words, sentence.tags)))
-        if not self._tagger:
+        if not self._model.tagger and None in sentence.tags:
             cause = "the model has no tagger, so every word needs a tag"
             raise CollinsError(cause, sentence.source, sentence.line)
-        return Encoded(sentence, self._tagger.tokens(words, sentence.tags))
+        words = directed_quotes(sentence.words, sentence.tags)
+        return Encoded(sentence, self._packer.pack(words, sentence.tags), has_unseen_tags)
 
     def _checked_tags(self, sentence: Sentence) -> Sequence[str | None]:
         """The tags in the model's spelling. An unseen one is reported, a Universal one refused."""

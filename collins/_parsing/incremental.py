@@ -4,21 +4,21 @@ from __future__ import annotations
 
 from collins._parsing.pipeline import Pipeline
 from collins._parsing.result import Result
-from decoding.search.state import State
 
 GivenWord = str | tuple[str, str]
 
 
 class ParserState:
-    """A parser part-way through a sentence, from `Parser.start`. It never changes."""
+    """A parser part-way through a sentence, from `Parser.start`. It never changes.
 
-    def __init__(
-        self, pipeline: Pipeline, fed: tuple[GivenWord, ...], earlier: State | None
-    ) -> None:
+    Its columns lie in the prefix cache and in the thread's chart, and are derived again if lost.
+    """
+
+    def __init__(self, pipeline: Pipeline, fed: tuple[GivenWord, ...]) -> None:
         self._pipeline = pipeline
         self._fed = fed
         self._encoded = pipeline.encode(fed)
-        self._state = pipeline.decoder.advance(earlier, self._encoded.settled_tokens())
+        pipeline.decoder.advance(self._encoded.packed)
 
     @property
     def words(self) -> tuple[str, ...]:
@@ -26,14 +26,14 @@ class ParserState:
 
     def feed(self, token: GivenWord) -> ParserState:
         """The state after one more word or (word, tag) pair. This one stays valid."""
-        return ParserState(self._pipeline, (*self._fed, token), self._state)
+        return ParserState(self._pipeline, (*self._fed, token))
 
     def finish(self) -> Result:
         """The parse, if the sentence ends here."""
-        decoding = self._pipeline.decoder.finish(self._state, self._encoded.tokens)
+        [decoding] = self._pipeline.decode([self._encoded], is_fed=True)
         return self._pipeline.result(self._encoded, decoding)
 
     def partial(self) -> Result:
         """The best phrases over the words so far, side by side under TOP."""
-        decoding = self._pipeline.decoder.pieces(self._state, self._encoded.tokens)
+        decoding = self._pipeline.decoder.pieces(self._encoded.packed)
         return self._pipeline.result(self._encoded, decoding)

@@ -11,10 +11,9 @@ from collins._parsing.pipeline import Pipeline, load_pipeline
 from collins._parsing.required_spans import Span
 from collins._parsing.result import Result
 from collins._parsing.settings import DEFAULT_CACHE_SIZE, Settings
-from collins._reading.sentence import GivenSentence, Sentence, as_sentence
+from collins._reading.sentence import GivenSentence
 from collins._reading.splitter import split_text
-from collins._running.parallel import ordered_map
-from decoding.search.cache import CacheStats
+from decoding.cache.prefixes import CacheStats
 from training.modelfile import save_model
 from treebank.brackets import build_tree
 from treebank.clean import clean
@@ -35,9 +34,16 @@ def load(
     guide: bool = True,
     engine: str = "compiled",
     cache_size: int = DEFAULT_CACHE_SIZE,
+    confidence: bool = False,
+    consensus: bool = False,
+    function_tags: bool = False,
 ) -> Parser:
-    """The parser in a model file, or the bundled English one. `beam` is in nats."""
-    return Parser(load_pipeline(path, Settings(beam, exact, guide, engine, cache_size)))
+    """The parser in a model file, or the bundled English one. `beam` is in nats.
+
+    The last three are defaults for the arguments of the same name in `Parser.parse` and its like.
+    """
+    extras = confidence, consensus, function_tags
+    return Parser(load_pipeline(path, Settings(beam, exact, guide, engine, cache_size, *extras)))
 
 
 class Parser:
@@ -47,38 +53,80 @@ class Parser:
         self._pipeline = pipeline
 
     def parse(
-        self, tokens: GivenSentence, *, spans: Iterable[Span] = (), root: str | None = None
+        self,
+        tokens: GivenSentence,
+        *,
+        spans: Iterable[Span] = (),
+        root: str | None = None,
+        confidence: bool | None = None,
+        consensus: bool | None = None,
+        function_tags: bool | None = None,
     ) -> Result:
         """The best tree for a sentence, with these spans as constituents and this root label."""
+        pipeline = self._pipeline.asking(
+            confidence=confidence, consensus=consensus, function_tags=function_tags
+        )
         if (spans := list(spans)) or root is not None:
-            return self.kbest(tokens, 1, spans=spans, root=root)[0]
-        return self._pipeline.parse(tokens)
+            return pipeline.kbest(tokens, 1, spans, root)[0]
+        return pipeline.parse(tokens)
 
-    def parse_many(self, sentences: Iterable[GivenSentence], *, jobs: int = 1) -> Iterator[Result]:
+    def parse_many(
+        self,
+        sentences: Iterable[GivenSentence],
+        *,
+        jobs: int = 1,
+        confidence: bool | None = None,
+        consensus: bool | None = None,
+        function_tags: bool | None = None,
+    ) -> Iterator[Result]:
         """Parse a stream of sentences on `jobs` threads, and yield the results in order."""
         if isinstance(sentences, str):
             raise CollinsError("parse_many takes sentences; give a string to parse_text")
-        return self._parse_stream(
-            (as_sentence(each, self._pipeline.tags) for each in sentences), jobs
+        pipeline = self._pipeline.asking(
+            confidence=confidence, consensus=consensus, function_tags=function_tags
         )
+        # An iterator's next sentence may wait for our last result, so one job never reads ahead.
+        live = jobs == 1 and not isinstance(sentences, list | tuple)
+        return pipeline.parse_stream(sentences, _checked(jobs), live)
 
-    def parse_text(self, text: str, *, jobs: int = 1) -> Iterator[Result]:
+    def parse_text(
+        self,
+        text: str,
+        *,
+        jobs: int = 1,
+        confidence: bool | None = None,
+        consensus: bool | None = None,
+        function_tags: bool | None = None,
+    ) -> Iterator[Result]:
         """Split running text into sentences, and yield their results in order."""
         if not isinstance(text, str):
             raise CollinsError(f"the text must be a string, not {type(text).__name__}")
-        return self._parse_stream(split_text(text, self._pipeline.tags), jobs)
+        pipeline = self._pipeline.asking(
+            confidence=confidence, consensus=consensus, function_tags=function_tags
+        )
+        return pipeline.parse_stream(split_text(text, pipeline.tags), _checked(jobs))
 
     def kbest(
-        self, tokens: GivenSentence, k: int, *, spans: Iterable[Span] = (), root: str | None = None
+        self,
+        tokens: GivenSentence,
+        k: int,
+        *,
+        spans: Iterable[Span] = (),
+        root: str | None = None,
+        confidence: bool | None = None,
+        function_tags: bool | None = None,
     ) -> list[Result]:
         """Up to k distinct trees, in order of score."""
         if k < 1:
             raise CollinsError(f"k must be 1 or more, not {k}")
-        return self._pipeline.kbest(tokens, k, spans, root)
+        pipeline = self._pipeline.asking(
+            confidence=confidence, consensus=False, function_tags=function_tags
+        )
+        return pipeline.kbest(tokens, int(k), spans, root)
 
     def start(self) -> ParserState:
         """The state before a sentence's first word."""
-        return ParserState(self._pipeline, (), None)
+        return ParserState(self._pipeline, ())
 
     def logprob(self, tree: nltk.Tree | str) -> float:
         """The natural logarithm of Model 1's probability of any Penn tree."""
@@ -105,10 +153,11 @@ class Parser:
         """Read a prefix cache. One that is damaged or for another parser raises CollinsError."""
         self._pipeline.load_cache(path)
 
-    def _parse_stream(self, sentences: Iterable[Sentence], jobs: int) -> Iterator[Result]:
-        if jobs < 1:
-            raise CollinsError(f"jobs must be 1 or more, not {jobs}")
-        return ordered_map(self._pipeline.parse, sentences, jobs, lambda each: each.words)
+
+def _checked(jobs: int) -> int:
+    if jobs < 1:
+        raise CollinsError(f"jobs must be 1 or more, not {jobs}")
+    return jobs
 
 
 def pipeline_of(parser: Parser) -> Pipeline:

@@ -3,8 +3,12 @@
 `Parser` is the public face of this. The package's own modules use it directly.
 """
 
+from __future__ import annotations
+
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import starmap
 from math import inf
 from typing import Any
 
@@ -12,16 +16,27 @@ from collins import __version__
 from collins._parsing.encoder import Encoded, Encoder
 from collins._parsing.required_spans import Span, label_id, required_spans
 from collins._parsing.result import Result
-from collins._parsing.settings import BUNDLED_MODEL, Settings
+from collins._parsing.settings import BUNDLED_MODEL, EXTRAS, Settings
 from collins._reading.sentence import GivenSentence, as_sentence
+from collins._running.parallel import BATCH_SIZE, batched_map
+from decoding.model1.required_spans import ANY_LABEL
 from decoding.reference.decoder import ReferenceDecoder
 from decoding.search import cachefile
+from decoding.search.alternatives import Alternatives, Question
 from decoding.search.decoder import Decoder
-from decoding.search.plan import default_beam, plan_searches, score_of
+from decoding.search.plan import (
+    calibration_for,
+    consensus_searches,
+    default_beam,
+    plan_searches,
+    score_of,
+)
 from decoding.search.results import Decoding
+from decoding.search.runner import Required
 from training.model import Model
 from training.modelfile import load_model, model_digest
 from treebank.brackets import build_tree
+from treebank.errors import CollinsError
 from treebank.reading.files import PathLike
 
 
@@ -38,36 +53,80 @@ class Pipeline:
             if settings.engine == "reference"
             else Decoder(model, searches, settings.cache_size)
         )
+        self._alternatives = Alternatives(self.decoder)
+        self._check_function_tags()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Pipeline, (self.model, self.settings)
 
+    def asking(self, **extras: bool | None) -> Pipeline:
+        """The same, with these settings changed where they are not None."""
+        changes: dict[str, Any] = {name: on for name, on in extras.items() if on is not None}
+        if not changes:
+            return self
+        other = object.__new__(Pipeline)
+        vars(other).update(vars(self), settings=replace(self.settings, **changes))
+        other._check_function_tags()
+        return other
+
+    def _check_function_tags(self) -> None:
+        if self.settings.function_tags and not self.model.functions:
+            raise CollinsError(
+                "the model has no function tags: train it with this release, "
+                "on a treebank that has labels such as NP-SBJ"
+            )
+
     def parse(self, sentence: GivenSentence) -> Result:
         encoded = self.encode(sentence)
-        return self.result(encoded, self.decoder.decode(encoded.tokens))
+        return self.result(encoded, self.decode([encoded])[0])
+
+    def parse_stream(
+        self, sentences: Iterable[GivenSentence], jobs: int = 1, live: bool = False
+    ) -> Iterator[Result]:
+        """The results in order. If `live`, none waits for a sentence that has not come."""
+        size = 1 if self.decoder.searches[0].beam == inf else BATCH_SIZE  # exact search is slow
+        return starmap(
+            self.result, batched_map(self.decode, map(self.encode, sentences), jobs, live, size)
+        )
 
     def kbest(
         self, sentence: GivenSentence, k: int, spans: Iterable[Span], root: str | None
     ) -> list[Result]:
         encoded = self.encode(sentence)
-        required = required_spans(self.model, spans, root, len(encoded.tokens))
-        decodings = self.decoder.k_best(encoded.tokens, k, required, label_id(self.model, root))
-        return [self.result(encoded, decoding) for decoding in decodings]
+        required = required_spans(self.model, spans, root, len(encoded.sentence.words))
+        question = self._question(k, required, label_id(self.model, root))
+        return [
+            self.result(encoded, each)
+            for each in self._alternatives.answer(encoded.packed, question)
+        ]
 
     def encode(self, sentence: GivenSentence) -> Encoded:
         return self._encoder.encode(as_sentence(sentence, self.tags))
 
+    def decode(self, batch: list[Encoded], is_fed: bool = False) -> list[Decoding]:
+        if self.settings.confidence or self.settings.consensus:
+            question = self._question(1, (), ANY_LABEL)
+            return [self._alternatives.answer(each.packed, question)[0] for each in batch]
+        return self.decoder.decode([each.packed for each in batch], is_fed)
+
+    def _question(self, k: int, required: Required, root: int) -> Question:
+        searches, consensus = self.decoder.searches, bool(self.settings.consensus)
+        if not (self.settings.confidence or consensus):
+            return Question(k, required, root)
+        search = (consensus_searches(searches) if consensus else searches)[0]
+        return Question(k, required, root, calibration_for(self.model, search), consensus)
+
     def result(self, encoded: Encoded, decoding: Decoding) -> Result:
-        sentence, labels = encoded.sentence, self.model.symbols.labels
-        tags = [
-            given or labels[tag] for given, tag in zip(sentence.tags, decoding.tags, strict=True)
-        ]
-        logprob = -decoding.model_cost
-        score = score_of(decoding.cost, len(tags), self.decoder.searches[0])
-        if tags and logprob == -inf:  # pieces are not scored as a tree by the search
-            logprob = self.model.logprob(build_tree(sentence.words, tags, decoding.brackets))
-        rules = self.model.head_rules
-        return Result(sentence, tags, decoding.brackets, rules, logprob, score, decoding.fallback)
+        model, reader, words = self.model, self.decoder.reader, encoded.sentence.words
+        score = score_of(decoding.cost, len(words), self.decoder.searches[0])
+        result = Result(encoded, decoding, reader, model.head_rules, score)
+        if words and decoding.cost == inf:  # pieces are not scored as a tree by the search
+            result.logprob = model.logprob(build_tree(words, result.tags, result._brackets))
+        if self.settings.confidence:
+            result._confidences = reader.confidences(decoding)
+        if self.settings.function_tags and model.functions:
+            result._functions = model.functions.find(words, result.tags, result._brackets)
+        return result
 
     def save_cache(self, path: PathLike) -> None:
         cachefile.save_cache(self.decoder, path, self.owner())
@@ -82,15 +141,19 @@ class Pipeline:
         chosen = {"beam": beam, "exact": settings.exact, "engine": settings.engine}
         return {"model": model_digest(self.model).hex(), "guide": guided, **chosen}
 
+    def extras(self) -> dict[str, bool]:
+        """Those that are asked for."""
+        return {name: True for name in EXTRAS if getattr(self.settings, name)}
+
     def identity(self) -> str:
         """A digest of everything that decides the results."""
-        parts = __version__, self.owner(), self.decoder.searches
+        parts = __version__, self.owner(), self.extras(), self.decoder.searches
         return hashlib.sha256(repr(parts).encode()).hexdigest()
 
     def prepare_to_fork(self, jobs: int) -> None:
         """Load the kernels once for all the processes, and divide the cache's bound among them."""
         self.parse([("a", None if self.model.tagger else min(self.tags))])
-        self.decoder.cache.capacity //= jobs
+        self.decoder.cache.resize(self.decoder.cache.capacity // jobs)
 
 
 def load_pipeline(path: PathLike | None, settings: Settings) -> Pipeline:

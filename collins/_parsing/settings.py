@@ -8,6 +8,7 @@ from treebank.errors import CollinsError
 BUNDLED_MODEL = Path(__file__).parents[1] / "english.model"
 ENGINES = ("compiled", "reference")
 DEFAULT_CACHE_SIZE = 64 << 20
+EXTRAS = ("confidence", "consensus", "function_tags")  # the settings that a call may change
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,9 @@ class Settings:
     guide: bool = True
     engine: str = "compiled"
     cache_size: int = DEFAULT_CACHE_SIZE  # bytes
+    confidence: bool = False
+    consensus: bool = False
+    function_tags: bool = False
 
     def __post_init__(self) -> None:
         if self.beam is not None and not self.beam > 0:
@@ -25,5 +29,7 @@ class Settings:
             raise CollinsError(f"the engine is {' or '.join(ENGINES)}, not {self.engine!r}")
         if self.beam is not None and (self.exact or self.engine == "reference"):
             raise CollinsError("an exact search has no beam")
+        if (self.confidence or self.consensus) and self.engine == "reference":
+            raise CollinsError("the reference engine offers no confidence or consensus")
         if self.cache_size < 0:
             raise CollinsError(f"the cache size must be 0 or more bytes, not {self.cache_size}")

@@ -147,12 +147,13 @@ def _stdin_is_idle(wait: float) -> bool:
     try:
         return not select.select([sys.stdin], [], [], wait)[0]
     except (OSError, ValueError):  # Windows cannot tell
-        return stdin_is_live()
+        return is_live(STDIN)
 
 
-def stdin_is_live() -> bool:
+def is_live(path: PathLike) -> bool:
     """Whether it is a pipe or a terminal. On Windows these too claim that they can seek."""
     try:
-        return not stat.S_ISREG(os.fstat(sys.stdin.fileno()).st_mode)
+        mode = (os.fstat(sys.stdin.fileno()) if path == STDIN else os.stat(path)).st_mode
     except (OSError, ValueError):
-        return True
+        return path == STDIN
+    return not (stat.S_ISREG(mode) or stat.S_ISDIR(mode))

@@ -58,6 +58,7 @@ def fit(paths: Paths, recipe: Recipe) -> Model:
 
     model = counted(trees.between(0, gold))
     model.tagger = train_tagger(trees, gold, symbols, _bar("tagger"))
+    model.functions = material.functions.train()
     if recipe.guide and len(trees) < MIN_TREES_FOR_GUIDE:
         log.info("leaving out the guide, which needs %d trees", MIN_TREES_FOR_GUIDE)
     elif recipe.guide:
@@ -71,7 +72,7 @@ def _train_guide(
     model: Model, material: Material, retag: bool, counted: Callable[[PackedTrees], Model]
 ) -> Guide:
     """With no dev trees some gold ones are held out, from the counts that tune the guide too."""
-    (trees, gold, dev, _), symbols, tagger = material, model.symbols, model.tagger
+    (trees, gold, dev, *_), symbols, tagger = material, model.symbols, model.tagger
     tags = guessed_tags(trees, gold, symbols, TAG_CHOICES) if retag else own_tags(trees, symbols)
     held_out = np.zeros(len(trees), bool)
     if not len(dev):

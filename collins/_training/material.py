@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from collins._running.progress import progress_bar
+from training.functions.learning import FunctionLessons
 from training.model import Corpus, Origin, model_tree
 from training.packed import PackedTrees, pack_trees
 from treebank.clean import clean
@@ -49,18 +50,22 @@ class Material(NamedTuple):
     gold: int
     dev: PackedTrees
     origin: Origin
+    functions: FunctionLessons
 
 
 def clean_trees(paths: Paths, encoding: str | None, skip_bad: bool = False) -> Iterator[Tree]:
-    return (located.tree for located in _located_trees(paths, encoding, skip_bad))
+    return (tree for tree, _ in _located_trees(paths, encoding, skip_bad))
 
 
-def _located_trees(paths: Paths, encoding: str | None, skip_bad: bool) -> Iterator[Located]:
+def _located_trees(
+    paths: Paths, encoding: str | None, skip_bad: bool
+) -> Iterator[tuple[Tree, Located]]:
+    """Each clean tree, and the tree as it was read."""
     wordless = 0
     for path in _listed(paths):
         for located in read_treebank(path, encoding, skip_bad):
             if (tree := clean(located.tree)).children:
-                yield located._replace(tree=tree)
+                yield tree, located
             else:
                 wordless += 1
     if wordless:
@@ -77,9 +82,10 @@ def read_material(paths: Paths, rules: HeadRules, recipe: Recipe) -> Material:
         for path in (paths := _listed(paths)):
             trees = tokens = 0
             cleaned = _located_trees(path, recipe.encoding, recipe.skip_bad)
-            for tree, source, line in progress_bar(cleaned, "reading", "trees"):
+            for tree, (as_read, source, line) in progress_bar(cleaned, "reading", "trees"):
                 if corpora is gold:
                     places.append((source, line))
+                    functions.add(as_read, source)
                 trees, tokens = trees + 1, tokens + len(tree.leaves())
                 yield model_tree(tree, rules, recipe.distance)
             corpora.append(Corpus(_corpus_name(path), trees, tokens))
@@ -89,6 +95,7 @@ def read_material(paths: Paths, rules: HeadRules, recipe: Recipe) -> Material:
             )
 
     places: list[tuple[str, int]] = []  # of the gold trees
+    functions = FunctionLessons(rules)
     gold: list[Corpus] = []
     silver: list[Corpus] = []
     dev: list[Corpus] = []
@@ -97,7 +104,7 @@ def read_material(paths: Paths, rules: HeadRules, recipe: Recipe) -> Material:
     trees = pack_trees(chain(transformed(paths, gold), silver_trees))
     _report_rare_labels(trees.between(0, len(places)), places)
     origin = Origin(tuple(gold), tuple(dev), recipe.licence, tuple(silver))
-    return Material(trees, len(places), dev_trees, origin)
+    return Material(trees, len(places), dev_trees, origin, functions)
 
 
 def _report_rare_labels(trees: PackedTrees, places: list[tuple[str, int]]) -> None:

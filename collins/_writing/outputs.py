@@ -7,33 +7,15 @@ import math
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from collins._writing.universal import UPOS, functions_by_head, relation_name
+
 if TYPE_CHECKING:
     from collins._parsing.explain import Decision
-    from collins._parsing.result import Result
+    from collins._parsing.result import Phrase, Result
 
 JSON_VERSION = 1
 # JSON allows these in a string, but some readers take them for line ends or for markup.
 JSON_ESCAPES = {ord(each): f"\\u{ord(each):04x}" for each in "\x85\u2028\u2029<"}
-
-PENN_TAGS = {
-    "ADJ": "JJ JJR JJS AFX",
-    "ADP": "IN RP",
-    "ADV": "RB RBR RBS WRB",
-    "AUX": "MD",
-    "CCONJ": "CC",
-    "DET": "DT PDT WDT",
-    "INTJ": "UH",
-    "NOUN": "NN NNS",
-    "NUM": "CD",
-    "PART": "POS TO",
-    "PRON": "PRP PRP$ WP WP$ EX",
-    "PROPN": "NNP NNPS",
-    "PUNCT": ". , : `` '' -LRB- -RRB- HYPH NFP",
-    "SCONJ": "",
-    "SYM": "SYM $ #",
-    "VERB": "VB VBD VBG VBN VBP VBZ",
-}
-UPOS = {tag: upos for upos, tags in PENN_TAGS.items() for tag in (upos, *tags.split())}
 
 PAGE_START = """<!DOCTYPE html>
 <html lang="en">
@@ -91,7 +73,8 @@ def _remarks(result: Result, notes: Notes) -> list[str]:
 
 def _pretty(result: Result, notes: Notes) -> str:
     flag = ["no parse was found: this is a fallback tree"] * result.fallback
-    lines = [*_remarks(result, notes), *flag, result.pretty(notes.width), *_table(notes)]
+    drawing = result._drawn(notes.width, dim=notes.width is not None)
+    lines = [*_remarks(result, notes), *flag, drawing, *_table(notes)]
     return "\n".join(lines) + "\n\n"
 
 
@@ -110,7 +93,7 @@ def _json(result: Result, notes: Notes) -> str:
         "logprob": _finite(result.logprob),
         "score": _finite(result.score),
         "fallback": result.fallback,
-        "phrases": [phrase._asdict() for phrase in result.phrases()],
+        "phrases": [_phrase_record(result, phrase) for phrase in result.phrases()],
         "dependencies": [dependency._asdict() for dependency in result.dependencies()],
     }
     if notes.rank:
@@ -119,6 +102,15 @@ def _json(result: Result, notes: Notes) -> str:
         record["decisions"] = [d._asdict() | {"cost": _finite(d.cost)} for d in notes.decisions]
     text = json.dumps(record, ensure_ascii=False, allow_nan=False).translate(JSON_ESCAPES)
     return text.encode(errors="backslashreplace").decode() + "\n"  # a file name may not be UTF-8
+
+
+def _phrase_record(result: Result, phrase: Phrase) -> dict[str, Any]:
+    record = phrase._asdict()
+    if result._confidences:
+        record["confidence"] = phrase.confidence
+    if result._functions:
+        record["functions"] = phrase.functions
+    return record
 
 
 def _finite(number: float) -> float | None:
@@ -138,6 +130,7 @@ def _conllu(result: Result, notes: Notes) -> str:
         lines.append("# fallback = true")
     lines += [f"# {line}" for line in _table(notes)]
     offsets = result.offsets or ()
+    functions = functions_by_head(result._brackets, result._functions) if result._functions else {}
     for (word, position, _, head, relation), tag in zip(
         result.dependencies(), result.tags, strict=True
     ):
@@ -146,7 +139,12 @@ def _conllu(result: Result, notes: Notes) -> str:
             misc += "|SpaceAfter=No"
         if offsets:
             misc += "|TokenRange={}:{}".format(*offsets[position])
-        link = ("0", "root") if head is None else (str(head + 1), "dep")
+        name = "root" if head is None else "dep"
+        if head is not None and result._functions is not None:
+            name = relation_name(
+                relation[0], relation[2], functions.get(position, ()), position > head
+            )
+        link = "0" if head is None else str(head + 1), name
         columns = (str(position + 1), word, "_", UPOS.get(tag, "X"), tag, "_", *link, "_", misc)
         lines.append("\t".join(map(_one_line, columns)))
     return "\n".join(lines) + "\n\n"

@@ -39,6 +39,9 @@ def format_report(score: Score, most_types: int) -> str:
         _comparison(score.comparison) if score.comparison else "",
         _table("Length", score.by_length, BY_LENGTH),
         _table("Label", score.by_label, BY_KIND),
+        _table("Function", {"All": score.functions, **(score.by_function or {})}, BY_KIND)
+        if score.functions
+        else "",
         _columns([["Dependencies", "Accuracy"], *heads]),
         _table("Group", score.by_dependency_group, BY_KIND),
         _table("Parent, head, modifier", types, BY_KIND),

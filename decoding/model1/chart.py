@@ -5,14 +5,17 @@ follow from i, j and a split point, so only their best null paths are stored. Co
 of the spans that end at j. Columns lie one after another in each array, and never change.
 """
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from decoding.model1.guidance import Activations, new_activations
+from decoding.model1.heap import QUEUED
 from decoding.model1.signatures import TAG_CHOICES
 from decoding.model1.tables import Tables
 from training.compiled import Record, inline
+from training.compiled.structs import Struct
 from training.guide.inputs import LOOKAHEAD
 
 NONE = -1
@@ -48,9 +51,13 @@ CANDIDATE = np.dtype(
     ],
     align=True,
 )
-EDGE = np.dtype([("cost", "f8"), ("target", "i4"), ("left", "i4"), ("right", "i4")], align=True)
+# One way to make an item. Where that is a phrase, `logit` is the guide's for it.
+EDGE = np.dtype(
+    [("cost", "f8"), ("target", "i4"), ("left", "i4"), ("right", "i4"), ("logit", "f4")]
+)
 REQUIRED = np.dtype([("start", "i8"), ("end", "i8"), ("label", "i8")])
-QUEUED = np.dtype([("cost", "f8"), ("candidate", "i8")])
+# The best way to cover a suffix with finished pieces: the first piece, and where it ends.
+COVER = np.dtype([("cost", "f8"), ("item", "i8"), ("end", "i8")])
 MEMO = np.dtype([("key", "i8"), ("cost", "f8")])
 TALLY = np.dtype(
     [
@@ -64,14 +71,17 @@ TALLY = np.dtype(
         ("edges", "i8"),
         ("unmet", "i8"),  # the UNMET bit, if the span in hand is required
         ("wanted", "i8"),  # and the label that it must have
+        ("required", "i8"),  # how many spans are
+        ("outlined", "i8"),  # the length of the outline so far
         ("full", "i8"),  # which arrays ran out of room
     ]
 )
-STORE_FULL, FRINGE_FULL, EDGES_FULL = 1, 2, 4
+STORE_FULL, FRINGE_FULL, EDGES_FULL, TOKENS_FULL = 1, 2, 4, 8
 MEMO_SIZE = 1 << 16
 
 
-class Chart(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Chart(Struct):
     # The derived grammar.
     tokens: np.ndarray  # [position] TOKEN
     columns: np.ndarray  # [end] COLUMN
@@ -88,68 +98,53 @@ class Chart(NamedTuple):
     memo: np.ndarray  # MEMO: recent probabilities, valid for any sentence
     tally: np.ndarray  # one TALLY
     guide: Activations
-    # The tree last read off.
-    phrases: np.ndarray  # [phrase] label, start, end, position of the head word; parents first
-    chosen_tags: np.ndarray  # [position]
+    # For reading a tree off.
+    outline: np.ndarray  # as `stepback.py` writes it
+    sources: np.ndarray  # for each mark that opens a phrase, its item
     stack: np.ndarray
+    covers: np.ndarray  # [start] COVER
 
 
 class Room(NamedTuple):
-    """How much a chart can hold."""
+    """How much a chart can hold. Memory that is never touched costs nothing."""
 
-    length: int = 128  # tokens
-    store: int = 1 << 15  # items, and offers
+    length: int = 256  # tokens
+    store: int = 1 << 16  # items, and offers
     fringe: int = 1 << 10  # signatures in one span; a power of two
     edges: int = 0
+
+    def grown(self, full: int) -> "Room":
+        """With more wherever a chart ran out."""
+        return Room(
+            self.length * (4 if full & TOKENS_FULL else 1),
+            self.store * (4 if full & STORE_FULL else 1),
+            self.fringe * (4 if full & FRINGE_FULL else 1),
+            self.edges * (4 if full & EDGES_FULL else 1),
+        )
 
 
 def new_chart(tables: Tables, room: Room) -> Chart:
     length, store, fringe, edges = room
+    columns = min(length, MAX_LENGTH)
     return Chart(
         tokens=np.zeros(length + LOOKAHEAD, TOKEN),
-        columns=np.zeros(length + 1, COLUMN),
-        cells=np.zeros(cell_index(0, length + 1), CELL),
+        columns=np.zeros(columns + 1, COLUMN),
+        cells=np.zeros(cell_index(0, columns + 1), CELL),
         items=np.zeros(store, ITEM),
         offers=np.zeros(store, OFFER),
         edges=np.zeros(edges, EDGE),
-        required=np.zeros(0, REQUIRED),
+        required=np.zeros(2 * columns, REQUIRED),  # spans that do not cross are fewer
         candidates=np.zeros(fringe, CANDIDATE),
         slots=np.full(4 * fringe, NONE, np.int32),
         queue=np.zeros(2 * fringe, QUEUED),
         memo=np.zeros(MEMO_SIZE, MEMO),
         tally=np.zeros(1, TALLY),
-        guide=new_activations(tables.network, length, tables.first_tag),
-        phrases=np.zeros((store, 4), np.int32),
-        chosen_tags=np.zeros(length, np.int32),
+        guide=new_activations(tables.network, columns, tables.first_tag),
+        outline=np.zeros(length + 2 * store, np.int16),
+        sources=np.zeros(length + 2 * store, np.int32),
         stack=np.zeros(store + 2, np.int32),
+        covers=np.zeros(columns + 1, COVER),
     )
-
-
-def room_of(chart: Chart) -> Room:
-    return Room(len(chart.chosen_tags), len(chart.items), len(chart.candidates), len(chart.edges))
-
-
-def room_wanted(chart: Chart) -> Room:
-    """The chart's room, with more wherever it ran out."""
-    length, store, fringe, edges = room_of(chart)
-    full = chart.tally[0]["full"]
-    return Room(
-        length,
-        store * (2 if full & STORE_FULL else 1),
-        fringe * (4 if full & FRINGE_FULL else 1),
-        edges * (2 if full & EDGES_FULL else 1),
-    )
-
-
-def column_arrays(chart: Chart) -> tuple[np.ndarray, ...]:
-    """The arrays that hold a chart's columns."""
-    return chart.columns, chart.cells, chart.items, chart.offers, chart.guide.rows
-
-
-def column_ends(chart: Chart, length: int) -> tuple[int, ...]:
-    """Where the first `length` columns end in each of those arrays."""
-    stored, offers, _, _ = chart.columns.item(length)
-    return length + 1, cell_index(0, length + 1), stored, offers, length + LOOKAHEAD
 
 
 @inline

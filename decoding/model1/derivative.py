@@ -13,9 +13,9 @@ from math import inf
 from typing import NamedTuple
 
 from decoding.model1.chart import NONE, STORE_FULL, Chart, cell_of
-from decoding.model1.forest import close_edges
+from decoding.model1.edges import close_edges
 from decoding.model1.fringe import clear, pop, push, relax
-from decoding.model1.guidance import judge_span, may_build, read_row, resume
+from decoding.model1.guidance import judge_span, may_build, read_row
 from decoding.model1.offers import publish
 from decoding.model1.required_spans import apply_required_spans, unmet_after_finishing
 from decoding.model1.rules import (
@@ -31,7 +31,7 @@ from decoding.model1.rules import (
 )
 from decoding.model1.signatures import HEAD, LABEL, LEFTWARD, TAG_CHOICES, UNFINISHED, UNMET, get
 from decoding.model1.tables import Tables
-from training.compiled import Record, inline, steady_kernel
+from training.compiled import Record, inline, subroutine
 from training.guide.examples import FINISHED
 from training.guide.inputs import LOOKAHEAD
 from training.model1.probabilities import Frame
@@ -52,37 +52,24 @@ class Search(NamedTuple):
     opens_prefixes: bool = False  # except spans from the first word, so that run-ons can be joined
 
 
-@steady_kernel
-def derive(tables: Tables, chart: Chart, search: Search, done: int, length: int) -> int:
-    """Add the columns after `done`, up to `length`; return how many the chart now has.
-
-    That is fewer if the chart runs out of room or the search out of work.
-    """
+@subroutine
+def derive(tables: Tables, chart: Chart, search: Search, end: int) -> bool:
+    """Add column `end` after the earlier ones; False if it runs out of room or of work."""
     tally = chart.tally[0]
-    _rewind(tables, chart, search, done)
-    for end in range(done + 1, length + 1):
-        if search.guide_weight:
-            read_row(tables.network, chart.guide, chart.tokens, end + LOOKAHEAD - 1)
-        for start in range(end - 1, -1, -1):
-            cell = cell_of(chart, start, end)
-            cell.finished = cell.rightward = cell.leftward = cell.end = 0
-            if _is_open(tables, chart, search, start, end):
-                _derive_span(tables, chart, search, start, end)
-            if tally.full or tally.work > search.max_work:
-                return end - 1
-        _copy_totals(tally, chart.columns[end])
-    return length
-
-
-@inline
-def _rewind(tables: Tables, chart: Chart, search: Search, done: int) -> None:
-    """Forget all that came after column `done`."""
-    tally = chart.tally[0]
-    _copy_totals(chart.columns[done], tally)
-    tally.beam, tally.full = search.beam, 0
-    chart.guide.opinion[:] = 0
+    _copy_totals(chart.columns[end - 1], tally)
+    tally.beam = search.beam
     if search.guide_weight:
-        resume(tables.network, chart.guide, chart.tokens, done)
+        for row in range(end + LOOKAHEAD - 1 if end > 1 else 0, end + LOOKAHEAD):
+            read_row(tables.network, chart.guide, chart.tokens, row)
+    for start in range(end - 1, -1, -1):
+        cell = cell_of(chart, start, end)
+        cell.finished = cell.rightward = cell.leftward = cell.end = 0
+        if _is_open(tables, chart, search, start, end):
+            _derive_span(tables, chart, search, start, end)
+            if tally.full or tally.work > search.max_work:
+                return False
+    _copy_totals(tally, chart.columns[end])
+    return True
 
 
 @inline
@@ -101,7 +88,7 @@ def _is_open(tables: Tables, chart: Chart, search: Search, start: int, end: int)
     return not weight or judge_span(tables.network, chart.guide, start, end, weight, threshold)
 
 
-@inline
+@subroutine
 def _derive_span(tables: Tables, chart: Chart, search: Search, start: int, end: int) -> None:
     first_edge = chart.tally[0].edges
     clear(chart)
@@ -109,8 +96,10 @@ def _derive_span(tables: Tables, chart: Chart, search: Search, start: int, end: 
         _read_token(tables, chart, start, search.tag_weight)
     for split in range(start + 1, end):
         left, right = cell_of(chart, start, split), cell_of(chart, split, end)
-        _join_cells(tables, chart, left.rightward, left.leftward, right)  # U → U F
-        _join_cells(tables, chart, right.leftward, right.end, left)  # U → F U
+        if left.rightward < left.leftward and right.finished < right.rightward:
+            _join_cells(tables, chart, left.rightward, left.leftward, right)  # U → U F
+        if right.leftward < right.end and left.finished < left.rightward:
+            _join_cells(tables, chart, right.leftward, right.end, left)  # U → F U
     _settle(tables, chart)
     if not chart.tally[0].full:
         publish(tables, chart, cell_of(chart, start, end))
@@ -128,11 +117,9 @@ def _read_token(tables: Tables, chart: Chart, position: int, tag_weight: float) 
             relax(chart, signature | chart.tally[0].unmet, cost, prior, NONE, NONE)
 
 
-@inline
+@subroutine
 def _join_cells(tables: Tables, chart: Chart, first: int, last: int, modifiers: Record) -> None:
     """Try a run of U offers against the F offers of the cell on their open side."""
-    if modifiers.finished == modifiers.rightward:
-        return
     for head in chart.offers[first:last]:
         if _hopeless(chart, head, chart.offers[modifiers.finished]):
             break  # and so is the rest, as each run is in order of rank
@@ -166,7 +153,7 @@ def _join(tables: Tables, chart: Chart, head: Record, frame: Frame, modifier: Re
     relax(chart, signature, cost, head.rank - head.cost, left, right)
 
 
-@inline
+@subroutine
 def _settle(tables: Tables, chart: Chart) -> None:
     """Folded Dijkstra: fix the span's signatures in cost order, and apply the unary rules."""
     tally = chart.tally[0]

@@ -3,7 +3,8 @@
 from math import inf
 
 from decoding.model1.chart import FRINGE_FULL, NONE, Chart
-from decoding.model1.forest import record_edge
+from decoding.model1.edges import record_edge
+from decoding.model1.heap import heap_pop, heap_push
 from decoding.model1.signatures import UNMET
 from training.compiled import inline
 from training.model1.smoothing import fingerprint
@@ -61,29 +62,12 @@ def push(chart: Chart, candidate: int) -> None:
     if tally.queued == len(queue):
         tally.full |= FRINGE_FULL
         return
-    cost = chart.candidates[candidate].cost
-    hole = tally.queued
+    heap_push(queue, tally.queued, chart.candidates[candidate].cost, candidate)
     tally.queued += 1
-    while hole > 0 and queue[(hole - 1) >> 1].cost > cost:
-        queue[hole] = queue[(hole - 1) >> 1]
-        hole = (hole - 1) >> 1
-    queue[hole].cost, queue[hole].candidate = cost, candidate
 
 
 @inline
 def pop(chart: Chart) -> int:
     """Take the cheapest candidate off the queue."""
-    tally, queue = chart.tally[0], chart.queue
-    cheapest = queue[0].candidate
-    tally.queued -= 1
-    last = queue[tally.queued]
-    hole = 0
-    while 2 * hole + 1 < tally.queued:
-        child = 2 * hole + 1
-        child += queue[child + 1].cost < queue[child].cost
-        if queue[child].cost >= last.cost:
-            break
-        queue[hole] = queue[child]
-        hole = child
-    queue[hole] = last
-    return cheapest
+    chart.tally[0].queued -= 1
+    return heap_pop(chart.queue, chart.tally[0].queued)

@@ -10,11 +10,11 @@ from decoding.model1.chart import NONE, STORE_FULL, Chart
 from decoding.model1.rules import turn_left
 from decoding.model1.signatures import BARE_NP, LABEL, LEFTWARD, UNFINISHED, UNMET, get
 from decoding.model1.tables import Tables
-from training.compiled import Record, inline
+from training.compiled import Record, inline, subroutine
 from training.guide.examples import BARE_WORD, MODIFIER, TAKES_LEFT, TAKES_RIGHT
 
 
-@inline
+@subroutine
 def publish(tables: Tables, chart: Chart, cell: Record) -> None:
     """Offer the settled items that are inside the span's final beam."""
     cell.finished = _publish_run(tables, chart, MODIFIER)

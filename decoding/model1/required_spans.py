@@ -17,7 +17,7 @@ def apply_required_spans(chart: Chart, start: int, end: int) -> bool:
     """Note what is required of the span in hand; False if it crosses a required one."""
     tally = chart.tally[0]
     tally.unmet = 0
-    for span in chart.required:
+    for span in chart.required[: tally.required]:
         if span.start < start < span.end < end or start < span.start < end < span.end:
             return False
         if span.start == start and span.end == end:

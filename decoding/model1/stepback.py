@@ -1,10 +1,12 @@
-"""From best null paths back to a Penn tree: F items become its nodes and U items vanish."""
+"""From best null paths back to a Penn tree: F items become its nodes and U items vanish.
+
+A tree is written as an outline, in the order of its brackets: a phrase's label where it opens, each
+word's tag, and ~h where a phrase closes whose head word is at position h.
+"""
 
 from math import inf
 
-import numpy as np
-
-from decoding.model1.chart import NONE, Chart, cell_of, lexeme_of
+from decoding.model1.chart import NONE, Chart, cell_of
 from decoding.model1.required_spans import ANY_LABEL, has_label
 from decoding.model1.rules import (
     finish_weight,
@@ -24,32 +26,28 @@ from decoding.model1.signatures import (
     get,
 )
 from decoding.model1.tables import Tables
-from training.compiled import Record, brief_kernel, inline
+from training.compiled import Record, inline, subroutine
 
-PHRASE_LABEL, START, END, HEAD_WORD = range(4)  # the columns of `chart.phrases`
-
-# The best way to cover a prefix with finished pieces: the last piece, and where it starts.
-COVER = np.dtype([("cost", "f8"), ("item", "i8"), ("start", "i8")])
 PIECE_COST = 5.0  # nats, so that a few large pieces beat many small ones
 
 
-@brief_kernel
-def best_root(
-    tables: Tables, chart: Chart, length: int, label: int, rank: int
-) -> tuple[int, float]:
-    """The F over the whole sentence that is cheapest with its root cost, or NONE, and that cost.
-
-    With a `rank` other than NONE, only the offer in that place is considered.
-    """
+@inline
+def best_root(tables: Tables, chart: Chart, length: int) -> tuple[int, float]:
+    """The F over the whole sentence that is cheapest with its root cost, or NONE, and that cost."""
     best, best_cost = NONE, inf
     cell = cell_of(chart, 0, length)
-    offers = chart.offers[cell.finished : cell.rightward]
-    for offer in offers if rank == NONE else offers[rank : rank + 1]:
-        if _may_be_root(tables, offer.signature, label):
-            cost = offer.cost + root_weight(tables, chart, offer.signature)
-            if cost < best_cost:
-                best, best_cost = offer.item, cost
+    for offer in chart.offers[cell.finished : cell.rightward]:
+        cost = cost_as_root(tables, chart, offer, ANY_LABEL)
+        if cost < best_cost:
+            best, best_cost = offer.item + 0, cost
     return best, best_cost
+
+
+@inline
+def cost_as_root(tables: Tables, chart: Chart, offer: Record, label: int) -> float:
+    if not _may_be_root(tables, offer.signature, label):
+        return inf
+    return offer.cost + root_weight(tables, chart, offer.signature)
 
 
 @inline
@@ -59,54 +57,77 @@ def _may_be_root(tables: Tables, signature: int, label: int) -> bool:
     return has_label(tables, signature, label) and get(signature, LABEL) != tables.base_np_label
 
 
-@brief_kernel
-def best_covers(tables: Tables, chart: Chart, covers: np.ndarray) -> None:
-    """Fill in the best cover of each prefix. A word with no item is a piece of last resort."""
-    for end in range(1, len(covers)):
-        cover = covers[end]
-        cover.cost, cover.item, cover.start = covers[end - 1].cost + 100 * PIECE_COST, NONE, end - 1
-        for start in range(end):
-            cell = cell_of(chart, start, end)
-            for offer in chart.offers[cell.finished : cell.rightward]:
-                cost = covers[start].cost + offer.rank + PIECE_COST
-                if cost < cover.cost and get(offer.signature, LABEL) != tables.top_label:
-                    cover.cost, cover.item, cover.start = cost, offer.item, start
+@subroutine
+def step_back(tables: Tables, chart: Chart, root: int) -> float:
+    """Add the tree under an item to the outline, and return Model 1's own cost for it.
 
-
-@brief_kernel
-def step_back(tables: Tables, chart: Chart, root: int, position: int) -> tuple[int, float]:
-    """Write the phrases and tags under an item that starts at `position`.
-
-    Returns the number of phrases, and Model 1's own cost for the item as a whole tree. The stack
-    holds items to visit and, as ~index, phrases that end at the position then reached.
+    The stack holds items to visit, and the marks that close the phrases around them.
     """
-    phrases, stack = chart.phrases, chart.stack
-    count, cost = 0, root_weight(tables, chart, chart.items[root].signature)
+    stack, cost = chart.stack, root_weight(tables, chart, chart.items[root].signature)
     stack[0], depth = root, 1
     while depth:
         depth -= 1
         if stack[depth] < 0:
-            phrases[~stack[depth], END] = position
+            _outline(chart, stack[depth] + 0)
             continue
         item = chart.items[stack[depth]]
+        label = get(item.signature, LABEL)
         if item.left == NONE:
-            chart.chosen_tags[position] = lexeme_of(chart, get(item.signature, LEXEME))[0]
-            position += 1
+            _outline(chart, label)
             continue
         cost += _last_weight(tables, chart, item)
-        if not item.signature & (UNFINISHED | BARE_NP):  # a lone base NP stands for the NP above it
-            phrases[count, PHRASE_LABEL], phrases[count, START] = (
-                get(item.signature, LABEL),
-                position,
-            )
-            phrases[count, HEAD_WORD] = get(item.signature, LEXEME) // TAG_CHOICES
-            stack[depth] = ~count
-            count, depth = count + 1, depth + 1
+        if is_phrase(item) and not (stack[depth] == root and label == tables.top_label):
+            chart.sources[chart.tally[0].outlined] = stack[depth]
+            _outline(chart, label)
+            stack[depth] = ~(get(item.signature, LEXEME) // TAG_CHOICES)
+            depth += 1
         for child in (item.right, item.left):
             if child != NONE:
                 stack[depth] = child
                 depth += 1
-    return count, cost
+    return cost
+
+
+@inline
+def is_phrase(item: Record) -> bool:
+    """Whether an item is a node above the tags. A lone base NP stands for the NP above it."""
+    return item.left != NONE and not item.signature & (UNFINISHED | BARE_NP)
+
+
+@inline
+def _outline(chart: Chart, mark: int) -> None:
+    chart.outline[chart.tally[0].outlined] = mark
+    chart.tally[0].outlined += 1
+
+
+@subroutine
+def step_back_pieces(tables: Tables, chart: Chart, columns: int, length: int) -> None:
+    """Outline the best phrases side by side. Words past the last column stay bare."""
+    _cover_suffixes(tables, chart, columns)
+    position = 0
+    while position < length:
+        if position < columns and chart.covers[position].item != NONE:
+            step_back(tables, chart, chart.covers[position].item)
+            position = chart.covers[position].end
+        else:
+            _outline(chart, chart.tokens[position].tags[0] + 0)
+            position += 1
+
+
+@inline
+def _cover_suffixes(tables: Tables, chart: Chart, columns: int) -> None:
+    """A word with no item is a piece of last resort."""
+    covers = chart.covers
+    covers[columns].cost = 0
+    for start in range(columns - 1, -1, -1):
+        cover = covers[start]
+        cover.cost, cover.item = covers[start + 1].cost + 100 * PIECE_COST, NONE
+        for end in range(start + 1, columns + 1):
+            cell = cell_of(chart, start, end)
+            for offer in chart.offers[cell.finished : cell.rightward]:
+                cost = offer.rank + PIECE_COST + covers[end].cost
+                if cost < cover.cost and get(offer.signature, LABEL) != tables.top_label:
+                    cover.cost, cover.item, cover.end = cost, offer.item, end
 
 
 @inline

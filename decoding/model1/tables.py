@@ -1,10 +1,11 @@
 """A trained model as the arrays that the compiled rules read."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
-from decoding.model1.guidance import NO_WEIGHTS, Weights, prepare
+from decoding.model1.weights import NO_NETWORK, Weights, prepare
+from training.compiled.structs import Struct
 from training.model import Model
 from training.model1.probabilities import HEAD_EVENT, LEFT_SIDE, MODIFIER_EVENT, ROOT_EVENT, Counts
 from treebank.heads import POSSESSIVE_NP, Claim
@@ -24,7 +25,8 @@ TRAITS = np.dtype(
 ABSENT = -1
 
 
-class Tables(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Tables(Struct):
     counts: Counts
     traits: np.ndarray  # [label] TRAITS
     parents: np.ndarray  # [head, k] the labels that it was seen to head, then zeros
@@ -51,14 +53,14 @@ def build_tables(model: Model) -> Tables:
         parents[head, : len(found)] = found
     special = (model.symbols.phrase_ids.get(name, ABSENT) for name in ("NP", BASE_NP, TOP))
     may_modify = _seen_modifiers(model, seen) & _yields_to_head(model, seen)
-    network = prepare(model.guide.network, _word_counts(model)) if model.guide else NO_WEIGHTS
+    guide = (model.guide.network, _word_counts(model)) if model.guide else (NO_NETWORK, np.zeros(1))
     return Tables(
         model.counts,
         _traits(model),
         parents,
         pairs,
-        may_modify,
-        network,
+        np.ascontiguousarray(may_modify),
+        prepare(*guide),
         model.distance,
         model.symbols.first_tag,
         *special,

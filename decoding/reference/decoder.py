@@ -5,45 +5,49 @@ It searches the same trees as the compiled decoder's exact search, and must find
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from math import inf
 from typing import Any, NoReturn
 
+import numpy as np
+
+from decoding.cache.prefixes import PrefixCache
 from decoding.general.stepback import Parse
 from decoding.model1.derivative import Search
+from decoding.model1.signatures import TAG_CHOICES
 from decoding.reference.opinions import guide_opinions
 from decoding.reference.uf_grammar import F, Model1, U, lexemes, uf_grammar
-from decoding.search.cache import PrefixCache
 from decoding.search.decoder import Decoder
-from decoding.search.results import Decoding, as_fallback
-from decoding.search.tokens import PackedTokens
+from decoding.search.results import Decoding, as_outline
+from decoding.search.tokens import PackedSentence, clues_of, tokens_of
 from training.model import Model
 from training.model1.probabilities import LEFT_SIDE, RIGHT_SIDE
-from treebank.brackets import Bracket
+from training.tagger.features import TAG, WINDOW
 from treebank.errors import CollinsError, log
-from treebank.transforms import PENN_LABELS
-from treebank.tree import TOP
 
 SLOW_LENGTH, MAX_LENGTH = 8, 15  # words; time grows as the fifth power of the length
 
 
-def untransform(parse: Parse, rules: Model1, labels: list[str]) -> Decoding:
+def untransform(parse: Parse, rules: Model1, top_label: int) -> Decoding:
     """Section 5.3.2: each F becomes its constituent and each U vanishes."""
-    brackets: list[Bracket] = []
-    tags, model_cost = [], 0.0
+    marks, model_cost = [], 0.0
     stack: list[Any] = [parse]
     while stack:
         node = stack.pop()
-        if not isinstance(node.children[0], Parse):
-            tags.append(node.tag.label)
+        if isinstance(node, int) or not isinstance(node.children[0], Parse):
+            marks.append(node if isinstance(node, int) else node.tag.label)
             continue
-        if node.symbol == "F" and not node.tag.is_bare_np:  # a lone base NP stands for that NP
-            f, label = node.tag, labels[node.tag.label]
-            brackets.append((PENN_LABELS.get(label, label), f.start, f.end, f.lexeme.position))
+        # A lone base NP stands for the NP above it.
+        if (
+            node.symbol == "F"
+            and not node.tag.is_bare_np
+            and (marks or node.tag.label != top_label)
+        ):
+            marks.append(node.tag.label)
+            stack.append(~node.tag.lexeme.position)
         model_cost += _model_weight(node, rules)
         stack += reversed(node.children)
-    if brackets and brackets[0][0] == TOP:
-        del brackets[0]
-    return Decoding(brackets, tags, parse.cost, model_cost)
+    return Decoding(as_outline(marks), parse.cost, model_cost)
 
 
 def _model_weight(node: Any, rules: Model1) -> float:
@@ -67,7 +71,10 @@ class ReferenceDecoder(Decoder):
         super().__init__(model, searches)
         self.cache = _NoCache(0)
 
-    def decode(self, tokens: PackedTokens) -> Decoding:
+    def decode(self, sentences: Sequence[PackedSentence], is_fed: bool = False) -> list[Decoding]:
+        return [self._parse(self.tokens(sentence)) for sentence in sentences]
+
+    def _parse(self, tokens: np.ndarray) -> Decoding:
         model, search = self.model, self.searches[0]
         sentence = lexemes(tokens, search.tag_weight)
         if len(tokens) > SLOW_LENGTH:
@@ -76,23 +83,30 @@ class ReferenceDecoder(Decoder):
         if len(tokens) <= MAX_LENGTH:
             opinions = guide_opinions(model, tokens, search)
             if parse := uf_grammar(model, self.tables, opinions).parse(sentence):
-                return untransform(parse, Model1(model, self.tables), model.symbols.labels)
-        return as_fallback(Decoding([], [token[0].tag for token in sentence], inf, inf))
+                return untransform(parse, Model1(model, self.tables), self.tables.top_label)
+        bare_words = as_outline([token[0].tag for token in sentence])
+        return self.reader.as_fallback(Decoding(bare_words, inf, inf))
 
-    def k_best(self, *arguments: Any, **options: Any) -> NoReturn:
-        _refuse("k-best lists or constraints")
+    def tokens(self, sentence: PackedSentence) -> np.ndarray:
+        """The sentence's tokens, with the tagger's choices for bare words."""
+        tokens, clues = tokens_of(sentence).copy(), clues_of(sentence)
+        if len(clues):
+            clues = np.pad(clues, [(WINDOW, WINDOW), (0, 0)])
+            clues[WINDOW:-WINDOW, TAG] = tokens["tags"][:, 0]
+            bare = np.flatnonzero(tokens["tags"][:, 0] == 0)
+            choices = self.tagging.fork().choices(clues, WINDOW + bare, TAG_CHOICES)
+            tokens["tags"][bare], tokens["costs"][bare] = choices
+        return tokens
 
-    def advance(self, *arguments: Any, **options: Any) -> NoReturn:
-        _refuse("incremental parsing")
-
-    finish = pieces = advance
+    def runner(self, *arguments: Any, **options: Any) -> NoReturn:
+        _refuse("k-best lists, constraints, confidence or incremental parsing")
 
 
 class _NoCache(PrefixCache):
-    def nodes(self, *arguments: Any, **options: Any) -> NoReturn:
+    def entries(self, *arguments: Any, **options: Any) -> NoReturn:
         _refuse("cache file")
 
-    refill = reset_counts = nodes
+    refill = reset_counts = entries
 
 
 def _refuse(feature: str) -> NoReturn:

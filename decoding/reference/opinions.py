@@ -9,7 +9,6 @@ import numpy as np
 
 from decoding.model1.derivative import Search
 from decoding.model1.guidance import FINISH_SHARE, MAX_LOGIT
-from decoding.search.tokens import END_MARKS, PackedTokens, as_records
 from training.guide.backprop import forward
 from training.guide.examples import (
     BARE_WORD,
@@ -20,15 +19,15 @@ from training.guide.examples import (
     make_batch,
     tag_shares,
 )
-from training.guide.inputs import FIRST_LABEL_ROW
+from training.guide.inputs import FIRST_LABEL_ROW, LOOKAHEAD
 from training.guide.network import Network
 from training.model import Model
 
 Opinions = dict[tuple[int, int], list[list[float]]]  # [start, end][role][label]
 
 
-def guide_opinions(model: Model, tokens: PackedTokens, search: Search) -> Opinions | None:
-    if not (model.guide and search.guide_weight and tokens):
+def guide_opinions(model: Model, tokens: np.ndarray, search: Search) -> Opinions | None:
+    if not (model.guide and search.guide_weight and len(tokens)):
         return None
     spans = [(start, end) for end in range(len(tokens) + 1) for start in range(end)]
     logits = _logits(model.guide.network, tokens, spans, ROLES * model.symbols.first_tag)
@@ -42,10 +41,10 @@ def guide_opinions(model: Model, tokens: PackedTokens, search: Search) -> Opinio
 
 
 def _logits(
-    network: Network, tokens: PackedTokens, spans: list[tuple[int, int]], outputs: int
+    network: Network, tokens: np.ndarray, spans: list[tuple[int, int]], outputs: int
 ) -> np.ndarray:
     """[span, output], flattened. The forward pass scores its targets, so we make all targets."""
-    records = as_records(tokens + END_MARKS)
+    records = np.concatenate([tokens, np.zeros(LOOKAHEAD, tokens.dtype)])  # with end marks
     inputs = np.column_stack([records["rows"], FIRST_LABEL_ROW + records["tags"]])
     shares = tag_shares(records["tags"], records["costs"])
     targets = np.array([(*span, output) for span in spans for output in range(outputs)])

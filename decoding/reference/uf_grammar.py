@@ -19,12 +19,13 @@ from functools import cache, partial
 from math import inf
 from typing import NamedTuple
 
+import numpy as np
+
 from decoding.general.grammar import Grammar
 from decoding.general.rules import ANY, Rule
 from decoding.model1.signatures import TAG_CHOICES
 from decoding.model1.tables import Tables
 from decoding.reference.opinions import Opinions
-from decoding.search.tokens import PackedTokens, as_records
 from training.guide.examples import BARE_WORD, FINISHED, MODIFIER, TAKES_LEFT, TAKES_RIGHT
 from training.model import Model
 from training.model1.probabilities import (
@@ -186,7 +187,7 @@ def uf_grammar(model: Model, tables: Tables, opinions: Opinions | None = None) -
     )
 
 
-def lexemes(tokens: PackedTokens, tag_weight: float) -> list[tuple[Lexeme, ...]]:
+def lexemes(tokens: np.ndarray, tag_weight: float) -> list[tuple[Lexeme, ...]]:
     """The tokens as the U/F grammar reads them."""
     return [
         tuple(
@@ -194,5 +195,5 @@ def lexemes(tokens: PackedTokens, tag_weight: float) -> list[tuple[Lexeme, ...]]
             for tag, cost in zip(token["tags"].tolist(), token["costs"].tolist(), strict=True)
             if tag
         )
-        for position, token in enumerate(as_records(tokens))
+        for position, token in enumerate(tokens)
     ]

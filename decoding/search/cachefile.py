@@ -5,9 +5,6 @@ made them. Anywhere else they are derived again from the stored tokens.
 """
 
 import hashlib
-import io
-import itertools
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -15,12 +12,10 @@ import numba
 import numpy as np
 from numba.core.codegen import get_host_cpu_features
 
+from decoding.cache.store import SLOT
 from decoding.model1.chart import TOKEN
-from decoding.search.cache import Node
 from decoding.search.decoder import Decoder
-from decoding.search.results import Decoding
-from decoding.search.state import State
-from decoding.search.tokens import END_MARKS, PackedTokens, as_records
+from decoding.search.tokens import PackedSentence, from_tokens
 from training.archive import Archive, Format, read_archive, write_archive
 from training.guide.inputs import table_size
 from treebank.errors import CollinsError
@@ -32,45 +27,36 @@ ENGINE_PACKAGES = ("treebank", "training", "decoding")
 
 def save_cache(decoder: Decoder, path: PathLike, owner: dict[str, Any]) -> None:
     """Write the decoder's cache. `owner` names the model and settings that it is good for."""
-    nodes = decoder.cache.nodes()
-    numbers = {node: number for number, node in enumerate(nodes)}
-    entries = [
-        {
-            "parent": numbers[node.parent] if node.parent else None,
-            "columns": [node.state.first, node.state.length],
-            "starts": node.state.starts,
-            "sizes": [len(part) for part in node.state.parts],
-            "decoding": node.decoding,
-            "work": node.work,
-        }
-        for node in nodes
-    ]
-    sentences = [node.state.tokens[: -len(END_MARKS)] for node in nodes]
+    slots, ring = decoder.cache.entries()
+    results = slots[slots["tokens"] > 0][::-1]  # each begins with its tokens
+
+    def gathered(starts: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+        parts = zip(starts.tolist(), sizes.tolist(), strict=True)
+        return np.frombuffer(b"".join(ring.data[at : at + size] for at, size in parts), np.uint8)
+
     arrays = {
-        "lengths": np.array([len(tokens) for tokens in sentences], "<i4"),
-        "tokens": np.frombuffer(b"".join(itertools.chain(*sentences)), np.uint8),
-        "columns": np.frombuffer(b"".join(p for node in nodes for p in node.state.parts), np.uint8),
+        "lengths": results["tokens"].astype("<i4"),
+        "tokens": gathered(results["position"], results["tokens"] * TOKEN.itemsize),
+        "slots": slots.view(np.uint8),
+        "columns": gathered(slots["position"], slots["size"]),
     }
-    header = {"owner": owner, "engine": _engine(decoder), "nodes": entries}
-    write_archive(path, Archive(header, arrays), CACHE_FORMAT)
+    write_archive(path, Archive({"owner": owner, "engine": _engine(decoder)}, arrays), CACHE_FORMAT)
 
 
 def load_cache(decoder: Decoder, path: PathLike, owner: dict[str, Any]) -> None:
-    """Add a file's states to the decoder's cache, as far as there is room."""
+    """Add a file's entries to the decoder's cache. If room is short, the newest stay."""
     header, arrays = read_archive(path, CACHE_FORMAT)
     if header.get("owner") != owner:
         raise CollinsError("the cache is for another model or other settings", source_name(path))
     try:
         sentences = _sentences(decoder, arrays)
-        same_engine = header["engine"] == _engine(decoder)
-        nodes = list(_nodes(header["nodes"], sentences, arrays["columns"])) if same_engine else []
+        slots = _slots(arrays) if header["engine"] == _engine(decoder) else None
     except (KeyError, IndexError, TypeError, ValueError) as error:
         raise CollinsError(f"the cache is malformed: {error}", source_name(path)) from None
-    if same_engine:
-        decoder.cache.refill(nodes)
+    if slots is None:
+        decoder.decode(sentences[::-1], is_fed=True)  # which keeps their columns
     else:
-        for tokens in reversed(sentences):
-            decoder.decode(tokens)
+        decoder.cache.refill(slots, arrays["columns"])
     decoder.cache.reset_counts()
 
 
@@ -82,8 +68,8 @@ def _engine(decoder: Decoder) -> str:
     return repr((source.hexdigest(), numba.__version__, get_host_cpu_features(), decoder.searches))
 
 
-def _sentences(decoder: Decoder, arrays: dict[str, np.ndarray]) -> list[PackedTokens]:
-    records, symbols = as_records([arrays["tokens"].tobytes()]), decoder.model.symbols
+def _sentences(decoder: Decoder, arrays: dict[str, np.ndarray]) -> list[PackedSentence]:
+    records, symbols = np.frombuffer(arrays["tokens"].tobytes(), TOKEN), decoder.model.symbols
     limits = {
         "word": len(symbols.words) + 1,
         "rows": table_size(symbols),
@@ -91,22 +77,12 @@ def _sentences(decoder: Decoder, arrays: dict[str, np.ndarray]) -> list[PackedTo
     }
     if not all(((records[name] >= 0) & (records[name] < limits[name])).all() for name in limits):
         raise ValueError("a token is out of range")
-    tokens = iter(records.view(f"V{TOKEN.itemsize}").tolist())
-    return [tuple(itertools.islice(tokens, length)) for length in arrays["lengths"].tolist()]
+    ends = np.cumsum(arrays["lengths"])
+    return [from_tokens(tokens) for tokens in np.split(records, ends)[:-1]]
 
 
-def _nodes(
-    entries: list[dict[str, Any]], sentences: list[PackedTokens], columns: np.ndarray
-) -> Iterator[Node]:
-    nodes: list[Node] = []
-    data = io.BytesIO(columns.data)
-    for entry, tokens in zip(entries, sentences, strict=True):
-        parent = None if entry["parent"] is None else nodes[entry["parent"]]
-        first, length = entry["columns"]
-        parts = tuple(data.read(size) for size in entry["sizes"])
-        earlier = parent.state if parent and first else None
-        state = State(earlier, tokens + END_MARKS, first, length, tuple(entry["starts"]), parts)
-        brackets, *rest = entry["decoding"]
-        decoding = Decoding([tuple(bracket) for bracket in brackets], *rest)
-        nodes.append(Node(parent, state, decoding, entry["work"]))
-        yield nodes[-1]
+def _slots(arrays: dict[str, np.ndarray]) -> np.ndarray:
+    slots = arrays["slots"].view(SLOT)
+    if (slots["size"] < 0).any() or slots["size"].sum() != arrays["columns"].nbytes:
+        raise ValueError("its entries have the wrong sizes")
+    return slots

@@ -1,10 +1,15 @@
 """How hard the decoder looks, at the first try and at each retry."""
 
+from dataclasses import dataclass
 from math import inf
+
+import numpy as np
 
 from decoding.model1.derivative import Search
 from decoding.model1.guidance import MAX_LOGIT
-from training.guide.guide import DEFAULT_BEAM
+from training.compiled import inline
+from training.compiled.structs import Struct
+from training.guide.guide import DEFAULT_BEAM, Calibration
 from training.guide.inputs import LOOKAHEAD
 from training.model import Model
 
@@ -13,9 +18,14 @@ RETRIES = ((2.0, 1.0), (4.0, 2.0), (4.0, 4.0), (7.0, inf))
 # The guide may close all of a short sentence's good trees and leave a bad one, so that no retry
 # follows. A wide search costs little there, so its tree comes from this retry, or a later one.
 SHORT_SENTENCE, RETRY_FOR_SHORT = 12, 2
+CONSENSUS = 6.0, 3.0  # likewise
 SURE_BEAM = 12.0  # a first search this wide needs no such help
 MAX_WORK = 400_000_000  # twice what plain Model 1 takes for 400 words
 TAG_WEIGHT = 1.5
+# Where training has fitted none.
+PLAIN_CALIBRATION, GUIDED_CALIBRATION = Calibration(1.2, 4.0), Calibration(1.6, 2.0)
+TRUST_PER_NAT = 0.15
+SEARCH = np.dtype(list(Search.__annotations__.items()), align=True)
 
 
 def plan_searches(
@@ -38,17 +48,51 @@ def plan_searches(
     ]
 
 
+def consensus_searches(searches: list[Search]) -> list[Search]:
+    """A consensus needs rivals, so its first search is wider, and the rest are wider still."""
+    wider, lower = CONSENSUS
+    first = searches[0]._replace(
+        beam=searches[0].beam + wider, threshold=searches[0].threshold - lower
+    )
+    return [
+        first,
+        *(
+            search
+            for search in searches
+            if search.threshold <= first.threshold and search.beam > first.beam
+        ),
+    ]
+
+
 def default_beam(model: Model, guided: bool) -> float:
     return model.guide.beam if model.guide and guided else DEFAULT_BEAM
 
 
-def attempts(searches: list[Search], length: int) -> range:
-    """The searches that may give a sentence its tree, in turn."""
+@dataclass(frozen=True, eq=False)
+class Plan(Struct):
+    """The searches as compiled code reads them."""
+
+    searches: np.ndarray  # SEARCH
+    first_for_short: int
+
+
+def as_plan(searches: list[Search]) -> Plan:
     is_doubtful = searches[0].guide_weight and searches[0].beam < SURE_BEAM
-    first = (
-        min(RETRY_FOR_SHORT, len(searches) - 1) if is_doubtful and length <= SHORT_SENTENCE else 0
-    )
-    return range(first, len(searches) if length else 0)
+    first_for_short = min(RETRY_FOR_SHORT, len(searches) - 1) if is_doubtful else 0
+    return Plan(np.array([tuple(search) for search in searches], SEARCH), first_for_short)
+
+
+@inline
+def first_attempt(plan: Plan, length: int) -> int:
+    return plan.first_for_short if length <= SHORT_SENTENCE else 0
+
+
+def calibration_for(model: Model, search: Search) -> Calibration:
+    """A wider search than the one that it was fitted for loses less, and an exact one nothing."""
+    guide = model.guide if search.guide_weight else None
+    temperature, trust = (guide.calibration or GUIDED_CALIBRATION) if guide else PLAIN_CALIBRATION
+    wider = search.beam - default_beam(model, guided=bool(guide))
+    return Calibration(temperature, trust + TRUST_PER_NAT * wider)
 
 
 def score_of(cost: float, length: int, search: Search) -> float:

@@ -1,75 +1,83 @@
-"""A token as the decoder reads it: the bytes of one TOKEN record, which are also a cache key."""
+"""A sentence as the decoder reads it: a HEADING, a TOKEN for each word and, if the tagger is to
+offer some of the tags, a row of its clues for each word. Python does work only for new words."""
 
 import struct
-from collections.abc import Sequence
-from functools import lru_cache
-from itertools import compress, count
-from operator import ne
+from collections.abc import Callable, Sequence
+from functools import partial
+from operator import getitem
+from typing import Any
 
 import numpy as np
 
 from decoding.model1.chart import TOKEN
-from decoding.model1.signatures import TAG_CHOICES
-from training.guide.inputs import LOOKAHEAD, word_rows
+from decoding.search.workspace import HEADING
+from training.guide.inputs import first_word_row, word_rows
 from training.model import Model
-from training.tagger.features import CLUES, MARGIN, TAG, word_clues
-from training.tagger.tagger import Tagger
+from training.tagger.features import CLUES, word_clues
 
-PackedToken = bytes
-PackedTokens = tuple[PackedToken, ...]
+PackedSentence = bytes
 
-END_TOKEN = bytes(TOKEN.itemsize)
-END_MARKS = (END_TOKEN,) * LOOKAHEAD  # what the last columns see ahead of them
-WORD_FIELDS = struct.Struct("=4i")
+HEADING_FIELDS = struct.Struct("=2i")
+TOKEN_FIELDS = struct.Struct(f"=4ih{TOKEN.itemsize - 18}x")  # with one tag at no cost, or none
 CLUE_FIELDS = struct.Struct(f"={len(CLUES)}i")
-REMEMBERED_TOKENS = 1 << 16
-TAG_FIELDS = np.dtype([(name, TOKEN[name]) for name in ("tags", "costs")])
-ONE_TAG = struct.Struct(f"=h{TAG_FIELDS.itemsize - 2}x")  # those fields for a tag at no cost
+REMEMBERED_WORDS = 1 << 16
+BARE = None
 
 
-def word_part(model: Model, word: str) -> bytes:
-    """The fields of a token that come from its word."""
-    return WORD_FIELDS.pack(model.symbols.word_id(word), *word_rows(model.symbols, word))
+class _Memo(dict[Any, Any]):
+    def __init__(self, make: Callable[[Any], Any]) -> None:
+        self._make = make
+
+    def __missing__(self, key: Any) -> Any:
+        value = self[key] = self._make(key)
+        return value
 
 
-def tag_parts(tags: np.ndarray, costs: np.ndarray) -> list[bytes]:
-    """The other fields, for each row of [token, TAG_CHOICES] tags and costs."""
-    parts = np.empty(len(tags), TAG_FIELDS)
-    parts["tags"], parts["costs"] = tags, costs
-    return parts.view(f"V{TAG_FIELDS.itemsize}").tolist()
+class Packer:
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._first_word_row = first_word_row(model.symbols)
+        self._lexicon = model.tagger.lexicon.tolist() if model.tagger else []
+        self._forget()
+
+    def _forget(self) -> None:
+        self._tokens = _Memo(lambda tag: _Memo(partial(self._token, tag)))
+        self._clues = _Memo(self._clue_row)
+        self._remembered = 0
+
+    def pack(self, words: Sequence[str], tags: Sequence[str | None]) -> PackedSentence:
+        if self._remembered > REMEMBERED_WORDS:
+            self._forget()
+        clued = BARE in tags
+        tokens = map(getitem, map(self._tokens.__getitem__, tags), words)
+        clues = map(self._clues.__getitem__, words) if clued else ()
+        return b"".join([HEADING_FIELDS.pack(len(words), clued), *tokens, *clues])
+
+    def _token(self, tag: str | None, word: str) -> bytes:
+        self._remembered += 1
+        rows, number = (
+            word_rows(self._model.symbols, word),
+            self._model.tag_id(word, tag) if tag else 0,
+        )
+        return TOKEN_FIELDS.pack(rows[0] - self._first_word_row, *rows, number)
+
+    def _clue_row(self, word: str) -> bytes:
+        return CLUE_FIELDS.pack(*word_clues(word, self._model.symbols, self._lexicon))
 
 
-def tagged_token(model: Model, word: str, tag: str) -> PackedToken:
-    return word_part(model, word) + ONE_TAG.pack(model.tag_id(word, tag))
+def from_tokens(tokens: np.ndarray) -> PackedSentence:
+    """A sentence whose tokens have their candidate tags."""
+    return HEADING_FIELDS.pack(len(tokens), False) + tokens.tobytes()
 
 
-class TokenTagger:
-    """Makes tokens for sentences in which the tagger is to offer some or all of the tags."""
-
-    def __init__(self, model: Model, tagger: Tagger) -> None:
-        self._model, self._tagger = model, tagger
-        self._lexicon = tagger.lexicon.tolist()
-        self._parts = lru_cache(REMEMBERED_TOKENS)(self._make_parts)
-
-    def tokens(self, words: Sequence[str], given: Sequence[str | None]) -> PackedTokens:
-        word_parts, rows = zip(*map(self._parts, words, given), strict=True)
-        clues = np.frombuffer(bytearray().join((MARGIN, *rows, MARGIN)), np.int32)
-        first_tag = self._model.symbols.first_tag
-        choices = self._tagger.choices(clues.reshape(-1, len(CLUES)), first_tag, TAG_CHOICES)
-        return tuple(map(bytes.__add__, word_parts, tag_parts(*choices)))
-
-    def _make_parts(self, word: str, tag: str | None) -> tuple[bytes, bytes]:
-        """A word's part of its token, and its row of clues."""
-        row = word_clues(word, self._model.symbols, self._lexicon)
-        row[TAG] = self._model.tag_id(word, tag) if tag else 0
-        return word_part(self._model, word), CLUE_FIELDS.pack(*row)
+def length_of(sentence: PackedSentence) -> int:
+    return HEADING_FIELDS.unpack_from(sentence)[0]
 
 
-def as_records(tokens: Sequence[PackedToken]) -> np.ndarray:
-    return np.frombuffer(b"".join(tokens), TOKEN)
+def tokens_of(sentence: PackedSentence) -> np.ndarray:
+    return np.frombuffer(sentence, TOKEN, length_of(sentence), HEADING.itemsize)
 
 
-def shared_length(one: PackedTokens, other: PackedTokens) -> int:
-    """The length of the longest common prefix."""
-    differences = compress(count(), map(ne, one, other))
-    return next(differences, min(len(one), len(other)))
+def clues_of(sentence: PackedSentence) -> np.ndarray:
+    start = HEADING.itemsize + length_of(sentence) * TOKEN.itemsize
+    return np.frombuffer(sentence[start:], np.int32).reshape(-1, len(CLUES))

@@ -80,6 +80,11 @@ class Teacher(nn.Module):
             layer = re.search(r"\.(\d+)\.", "." + name)
             weights.requires_grad = bool(layer and int(layer[1]) >= layers)
 
+    def stop_learning(self) -> None:
+        """Spare each batch the rounding of the encoder's weights."""
+        if HAS_BFLOAT16:
+            self.encoder.bfloat16()
+
     @torch.inference_mode()
     def judge(
         self, sentences: Sequence[Sequence[str]]

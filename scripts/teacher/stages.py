@@ -62,6 +62,7 @@ def make_silver(
     if not weights.exists():
         learning.train(flat, course, weights, args.jobs)
     teacher, _ = Teacher.load(weights)
+    teacher.stop_learning()
     chart = ChartParser(flat, teacher.design.chains[1:])
     if dev and not (figures := args.work / "teacher.txt").exists():
         _write(figures, [_measure(partial(teacher.parse, chart), dev)])

@@ -9,6 +9,7 @@ import json
 import struct
 import tracemalloc
 import zlib
+from dataclasses import replace
 from math import inf, isnan, nan
 
 import numba
@@ -18,6 +19,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import collins
+from decoding.search.alternatives import FOREST_ROOM
 from training.archive import ARRAY_TYPES, PREAMBLE, Archive, Format, pack, read_archive
 from training.guide.examples import ROLES
 from training.guide.inputs import table_size
@@ -107,15 +109,15 @@ def without_networks(archive):
 def test_bounds_checks_reach_the_functions_that_kernels_call(bench):
     """Each of these reads just past a view, and so still inside memory that the test owns."""
     parser = bench.load(bench.copy())
-    decoder, tagger = parser._pipeline.decoder, parser._pipeline.model.tagger
+    decoder = parser._pipeline.decoder
     whole = decoder.tables
-    network = whole.network._replace(mixing=whole.network.mixing[:1])
+    network = replace(whole.network, mixing=whole.network.mixing[:1])
     for cut in ({"traits": whole.traits[:1]}, {"parents": whole.parents[:1]}, {"network": network}):
-        decoder.tables = whole._replace(**cut)
+        decoder.runner(FOREST_ROOM)._tables = replace(whole, **cut)
         with pytest.raises(IndexError):
             parser.kbest(SENTENCE, 1)
     with pytest.raises(IndexError):
-        tagger.choices(np.zeros((200, 1), np.int32)[100:105], 2, 4)
+        decoder.tagging.choices(np.zeros((200, 1), np.int32)[100:105], np.array([2]), 4)
 
 
 def test_the_untouched_model_parses(bench):

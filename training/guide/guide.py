@@ -16,18 +16,27 @@ DEFAULT_BEAM = 6.0
 MAX_BEAM = 20.0  # that a file may make the default
 
 
+class Calibration(NamedTuple):
+    """What turns sums over trees into probabilities; `decoding/forest/sums.py` says how."""
+
+    temperature: float
+    trust: float
+
+
 class Guide(NamedTuple):
     network: Network
     weight: float  # nats of cost for each unit of logit
     threshold: float  # spans and roles with lower logits are closed, at DEFAULT_BEAM
     beam: float = DEFAULT_BEAM  # the one to use if the user names none
+    calibration: Calibration | None = None  # older models have none
 
     def arrays(self) -> dict[str, np.ndarray]:
         return {name: array.astype("<f2") for name, array in self.network._asdict().items()}
 
     def settings(self) -> dict[str, float]:
         beam = {} if self.beam == DEFAULT_BEAM else {"beam": self.beam}  # so that digests stay
-        return {"weight": self.weight, "threshold": self.threshold, **beam}
+        calibration = self.calibration._asdict() if self.calibration else {}
+        return {"weight": self.weight, "threshold": self.threshold, **beam, **calibration}
 
     @staticmethod
     def restore(settings: Any, arrays: dict[str, np.ndarray], symbols: Symbols) -> Guide:
@@ -44,7 +53,16 @@ class Guide(NamedTuple):
         beam = float(settings.get("beam", DEFAULT_BEAM))
         if not (0 < weight < math.inf and math.isfinite(threshold) and 0 < beam <= MAX_BEAM):
             raise ValueError("the guide's weight, threshold or beam is out of range")
-        return Guide(network, weight, threshold, beam)
+        return Guide(network, weight, threshold, beam, _calibration(settings))
+
+
+def _calibration(settings: Any) -> Calibration | None:
+    if "temperature" not in settings:
+        return None
+    found = Calibration(float(settings["temperature"]), float(settings["trust"]))
+    if not (0.01 <= found.temperature <= 100 and abs(found.trust) <= 100):
+        raise ValueError("the guide's temperature or trust is out of range")
+    return found
 
 
 def as_stored(network: Network) -> Network:

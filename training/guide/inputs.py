@@ -1,9 +1,10 @@
 """What the guide sees of a token: four rows of its embedding table."""
 
-import zlib
+from functools import lru_cache
 from itertools import groupby
+from zlib import crc32
 
-from training.model1.symbols import Symbols, plain_spelling
+from training.model1.symbols import UNKNOWN_WORD, Symbols, plain_spelling
 
 LOOKAHEAD = 2  # tokens past a span's end
 
@@ -24,19 +25,21 @@ def first_word_row(symbols: Symbols) -> int:
 def word_rows(symbols: Symbols, word: str) -> tuple[int, int, int]:
     """The rows for a word, its last three letters and its shape."""
     spelling = plain_spelling(word)
-    suffix = SHAPES + _bucket(spelling[-3:].lower(), SUFFIXES)
+    number = symbols.word_ids.get(spelling.lower(), UNKNOWN_WORD)
+    suffix = crc32(spelling[-3:].lower().encode("utf-8", "replace")) % SUFFIXES
     return (
-        first_word_row(symbols) + symbols.word_id(word),
-        suffix,
-        1 + _bucket(_shape(spelling), SHAPES - 1),
+        first_word_row(symbols) + number,
+        SHAPES + suffix,
+        _shape_row(spelling.translate(ASCII_KINDS)),
     )
 
 
-def _shape(word: str) -> str:
+@lru_cache(maxsize=1 << 12)
+def _shape_row(word: str) -> int:
     """ "McCoy-3" is "XxXx": kinds of character, without repeats, up to four."""
-    if word.islower() and word.isalpha():
-        return "x"
-    return "".join([kind for kind, _ in groupby(word, _kind)][:4])
+    is_plain = word.islower() and word.isalpha()
+    shape = "x" if is_plain else "".join([kind for kind, _ in groupby(word, _kind)][:4])
+    return 1 + crc32(shape.encode(errors="replace")) % (SHAPES - 1)
 
 
 def _kind(character: str) -> str:
@@ -45,5 +48,5 @@ def _kind(character: str) -> str:
     return "x" if character.isalpha() else "9" if character.isdigit() else character
 
 
-def _bucket(text: str, buckets: int) -> int:
-    return zlib.crc32(text.encode(errors="replace")) % buckets
+# Words that differ only in their letters and digits share a shape, which is then found just once.
+ASCII_KINDS = "".join(_kind(chr(code)) for code in range(128))

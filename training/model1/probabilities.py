@@ -3,12 +3,14 @@
 Each function gives a cost, -ln p. Contexts are written least specific level first.
 """
 
+from dataclasses import dataclass
 from math import log
 from typing import NamedTuple
 
 import numpy as np
 
-from training.compiled import Record, inline, kernel
+from training.compiled import Record, inline, kernel, subroutine
+from training.compiled.structs import Struct
 from training.model1.smoothing import ENTRY, FLOOR, Distribution, estimate, observe
 
 LABEL_BITS = 10
@@ -25,7 +27,8 @@ PRIOR_TAG = Distribution(6, 1.0, 5.0)
 PRIOR_LABEL = Distribution(7, 1.0, 5.0)
 
 
-class Counts(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Counts(Struct):
     """The table of counts, and the number of outcomes that each distribution ranges over."""
 
     table: np.ndarray
@@ -80,19 +83,19 @@ def _word_context(frame: Frame, label: int, tag: int) -> tuple[int, ...]:
     return tag, _pair(label, frame.parent), place, frame.head_word
 
 
-@inline
+@subroutine
 def head_cost(counts: Counts, parent: int, tag: int, word: int, head: int) -> float:
     """P(H | P, t, w)"""
     return -log(estimate(counts.table, HEAD, (parent, tag, word), head, counts.labels))
 
 
-@inline
+@subroutine
 def label_cost(counts: Counts, frame: Frame, label: int) -> float:
     """P(M or STOP | P, H, Δ, t, w)"""
     return -log(estimate(counts.table, MODIFIER, _label_context(frame), label, counts.labels))
 
 
-@inline
+@subroutine
 def lexical_cost(counts: Counts, frame: Frame, label: int, tag: int, word: int) -> float:
     """P(mt | M, P, H, Δ, t, w) · P(mw | mt, M, P, H, Δ, t, w)"""
     p = estimate(counts.table, WORD, _word_context(frame, label, tag), word, counts.words)
@@ -101,7 +104,7 @@ def lexical_cost(counts: Counts, frame: Frame, label: int, tag: int, word: int) 
     return -log(p)
 
 
-@inline
+@subroutine
 def root_cost(counts: Counts, label: int, tag: int, word: int) -> float:
     """P(label | TOP) · P(t | label, TOP) · P(w | t, label, TOP)"""
     p = estimate(counts.table, ROOT, (0,), label, counts.labels)
@@ -111,7 +114,7 @@ def root_cost(counts: Counts, label: int, tag: int, word: int) -> float:
     return -log(p)
 
 
-@inline
+@subroutine
 def prior_cost(counts: Counts, label: int, tag: int, word: int) -> float:
     """P(t) · P(w | t) · P(label | t, w): used to rank items, and not to score trees."""
     p = estimate(counts.table, PRIOR_TAG, (0,), tag, counts.tags)

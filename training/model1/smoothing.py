@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from training.compiled import Record, inline
+from training.compiled import Record, inline, subroutine
+from training.compiled.memory import prefetch
 
 # For a context, `count` is n and `distinct` is u. For an outcome in a context, `count` is c.
 ENTRY = np.dtype([("key", "i8"), ("count", "u4"), ("distinct", "u4")], align=True)
@@ -40,6 +41,15 @@ def _entry(table: np.ndarray, key: int) -> Record:
 
 
 @inline
+def _fetch_levels(table: np.ndarray, key: int, context: tuple[int, ...], outcome: int) -> None:
+    """The table is far larger than the processor's caches, so let the waits for it overlap."""
+    for field in context:
+        key = fingerprint(key, field)
+        prefetch(table, key & len(table) - 1)
+        prefetch(table, fingerprint(key, ~outcome) & len(table) - 1)
+
+
+@subroutine
 def observe(
     table: np.ndarray,
     distribution: Distribution,
@@ -49,6 +59,7 @@ def observe(
 ) -> int:
     """Count an outcome at every level of its context; return the number of new entries."""
     key = fingerprint(distribution.seed, 0)
+    _fetch_levels(table, key, context, outcome)
     added = 0
     for field in context:
         key = fingerprint(key, field)
@@ -73,6 +84,7 @@ def estimate(
     With λ = n / (n + k·u), a level gives λ·c/n + (1 - λ)·p = (c + k·u·p) / (n + k·u).
     """
     key = fingerprint(distribution.seed, 0)
+    _fetch_levels(table, key, context, outcome)
     smoothing = distribution.first_smoothing
     probability = 1.0 / size
     count = 1.0

@@ -1,8 +1,9 @@
 """What the tagger sees: a row of clues for each token, and the features that combine them."""
 
 import re
-import zlib
 from collections.abc import Sequence
+from functools import lru_cache
+from zlib import crc32
 
 import numpy as np
 
@@ -18,7 +19,6 @@ CLUES = (
     *("WORD", "SHAPE", "END1", "END2", "END3", "END4", "END5", "START1", "START2", "START3"),
 )
 TAG = CLUES.index("TAG")
-MARGIN = bytes(WINDOW * len(CLUES) * np.dtype(np.int32).itemsize)  # rows outside the sentence
 
 # Each feature is up to three clues; "WORD-1" is that of the token before. Files depend on this.
 FEATURES = """
@@ -41,40 +41,71 @@ BRACKET_SHAPES = {"-LRB-": "(", "-LCB-": "(", "-RRB-": ")", "-RCB-": ")"}
 REPEATS = re.compile(r"(.)(?=\1)")
 
 
-def _offsets(feature: str) -> list[int]:
-    """Where a feature's clues lie in the flattened rows, from the start of the token's own."""
-    parts = re.findall(r"(\w+)([+-]\d)?", feature)
-    offsets = [int(shift or 0) * len(CLUES) + CLUES.index(name) for name, shift in parts]
-    return (offsets * 3)[:3]
+def offsets_of(features: Sequence[str], clues: Sequence[str]) -> np.ndarray:
+    """[feature, 3] where its clues lie in the flattened rows, from the start of the token's own."""
+    table = []
+    for feature in features:
+        parts = re.findall(r"(\w+)([+-]\d)?", feature)
+        offsets = [int(shift or 0) * len(clues) + clues.index(name) for name, shift in parts]
+        table.append((offsets * 3)[:3])
+    return np.array(table, np.int64)
 
 
-OFFSETS = np.array([_offsets(feature) for feature in FEATURES])
+OFFSETS = offsets_of(FEATURES, CLUES)
 
 
 def word_clues(word: str, symbols: Symbols, lexicon: Sequence[Sequence[int]]) -> list[int]:
     """A word's row. `lexicon[word number]` is its usual tag and a code for all its common ones."""
     spelling = plain_spelling(word)
     key, known = spelling.lower(), symbols.word_ids
-    usual_tag, seen_tags = lexicon[known.get(key, 0)]
     stem_tags = 0
-    for rule, (ending, restored) in enumerate(ENDINGS):
+    for rule, ending, restored in _endings_in(key[-1:]):
         if key.endswith(ending) and (stem := known.get(key.removesuffix(ending) + restored)):
             stem_tags = lexicon[stem][0] * len(ENDINGS) + rule
             break
     last_part_tags = 1 + lexicon[known.get(key.rpartition("-")[2], 0)][0] if "-" in key else 0
     case = 1 + spelling[:1].isupper() + spelling.isupper()
-    shape = BRACKET_SHAPES.get(spelling) or REPEATS.sub("", spelling.translate(SHAPES))
-    texts = key, shape, key[-1:], key[-2:], key[-3:], key[-4:], key[-5:], key[:1], key[:2], key[:3]
-    codes = [zlib.crc32(text.encode(errors="replace")) >> 1 for text in texts]
-    return [0, usual_tag, seen_tags, stem_tags, last_part_tags, case, *codes]
+    shape = _shape_code(BRACKET_SHAPES.get(spelling) or spelling.translate(SHAPES))
+    names = *lexicon[known.get(key, 0)], stem_tags, last_part_tags, case, text_code(key), shape
+    ends = *_end_codes(key[-3:]), text_code(key[-4:]), text_code(key[-5:])
+    return [0, *names, *ends, *_start_codes(key[:3])]
+
+
+def text_code(text: str) -> int:
+    return crc32(text.encode("utf-8", "replace")) >> 1
+
+
+# Many words share these.
+
+
+@lru_cache(maxsize=1 << 8)
+def _endings_in(letter: str) -> list[tuple[int, str, str]]:
+    return [(rule, *each) for rule, each in enumerate(ENDINGS) if each[0][-1:] in (letter, "")]
+
+
+@lru_cache(maxsize=1 << 12)
+def _shape_code(kinds: str) -> int:
+    return text_code(REPEATS.sub("", kinds))
+
+
+@lru_cache(maxsize=1 << 12)
+def _end_codes(end: str) -> tuple[int, int, int]:
+    return text_code(end[-1:]), text_code(end[-2:]), text_code(end)
+
+
+@lru_cache(maxsize=1 << 12)
+def _start_codes(start: str) -> tuple[int, int, int]:
+    return text_code(start[:1]), text_code(start[:2]), text_code(start)
 
 
 @inline
-def find_features(clues: np.ndarray, row: int, buckets: int, features: np.ndarray) -> None:
+def find_features(
+    clues: np.ndarray, row: int, offsets: np.ndarray, buckets: int, features: np.ndarray
+) -> None:
     """Hash each feature of the token in a row to one of a power of two of buckets."""
     flat, here = clues.reshape(-1), row * clues.shape[1]
-    for feature in range(len(OFFSETS)):
+    for feature in range(len(offsets)):
         key = fingerprint(feature + 1, 0)
-        for offset in OFFSETS[feature]:
-            key = fingerprint(key, flat[here + offset])
+        for part in range(3):
+            key = fingerprint(key, flat[here + offsets[feature, part]])
         features[feature] = key & (buckets - 1)

@@ -5,15 +5,18 @@ P(tag | words within WINDOW, two tags before) ∝ exp(UNIT · Σ weights[bucket 
 
 from __future__ import annotations
 
-from math import exp, log
+from dataclasses import dataclass, replace
+from math import exp, inf, log
 from typing import NamedTuple
 
 import numpy as np
 
-from training.compiled import inline, kernel
+from training.compiled import inline, kernel, subroutine
+from training.compiled.lanes import LANES, load, padded, spread, store
+from training.compiled.structs import Struct
 from training.model1.symbols import Numbering, Symbols
 from training.packed import PackedTrees
-from training.tagger.features import FEATURES, TAG, WINDOW, find_features
+from training.tagger.features import OFFSETS, TAG, find_features
 
 UNIT = 1 / 32  # nats for each step of a weight
 TAG_BEAM = 3.0  # a tag this many nats less likely than the best is not offered
@@ -34,18 +37,6 @@ class Tagger(NamedTuple):
     weights: np.ndarray  # [bucket, tag] int8, for a power of two of buckets
     lexicon: np.ndarray  # [word] its usual tag, and a code for all its common ones
 
-    def choices(self, clues: np.ndarray, first_tag: int, most: int) -> TagChoices:
-        """Up to `most` tags for each token.
-
-        `clues` has a row for each token between two margins. A tag given there is the only choice.
-        """
-        shape = len(clues) - 2 * WINDOW, most
-        tags, costs = np.zeros(shape, np.int16), np.zeros(shape, np.float32)
-        features = np.empty(len(FEATURES), np.int64)
-        scores = np.empty(self.weights.shape[1], np.int32)
-        _tag_sentence(self.weights, clues, first_tag, TAG_BEAM, features, scores, tags, costs)
-        return TagChoices(tags, costs)
-
     @staticmethod
     def restore(arrays: dict[str, np.ndarray], symbols: Symbols) -> Tagger:
         """The inverse of `_asdict`. Raises ValueError if the arrays do not fit the symbols."""
@@ -63,60 +54,81 @@ class Tagger(NamedTuple):
         return Tagger(weights, lexicon)
 
 
+@dataclass(frozen=True, eq=False)
+class Tagging(Struct):
+    """A tagger as compiled code reads it, with one thread's working space."""
+
+    weights: np.ndarray
+    offsets: np.ndarray
+    buckets: int
+    tags: int
+    first_tag: int
+    features: np.ndarray
+    scores: np.ndarray
+
+    def fork(self) -> Tagging:
+        """The same weights, for another thread."""
+        return replace(self, features=self.features.copy(), scores=self.scores.copy())
+
+    def choices(self, clues: np.ndarray, rows: np.ndarray, most: int) -> TagChoices:
+        """Up to `most` tags for each of these rows of clues, in turn."""
+        tags, costs = np.zeros((len(rows), most), np.int16), np.zeros((len(rows), most), np.float32)
+        _tag_rows(self, clues, rows, tags, costs)
+        return TagChoices(tags, costs)
+
+
+def start_tagging(weights: np.ndarray, first_tag: int, offsets: np.ndarray = OFFSETS) -> Tagging:
+    buckets, tags = weights.shape
+    flat = np.concatenate(
+        [weights.ravel(), np.zeros(LANES, np.int8)]
+    )  # rows are read as whole lanes
+    work = np.zeros(len(offsets), np.int64), np.zeros(padded(tags), np.float32)
+    return Tagging(flat, offsets, buckets, tags, first_tag, *work)
+
+
 @kernel
-def _tag_sentence(
-    weights: np.ndarray,
-    clues: np.ndarray,
-    first_tag: int,
-    beam: float,
-    features: np.ndarray,
-    scores: np.ndarray,
-    tags: np.ndarray,
-    costs: np.ndarray,
+def _tag_rows(
+    tagging: Tagging, clues: np.ndarray, rows: np.ndarray, tags: np.ndarray, costs: np.ndarray
 ) -> None:
-    for position in range(len(tags)):
-        row = WINDOW + position
-        if clues[row, TAG]:
-            tags[position, 0] = clues[row, TAG]
-            continue
-        find_features(clues, row, len(weights), features)
-        add_up(weights, features, scores)
-        _choose(scores, first_tag, beam, tags[position], costs[position])
-        clues[row, TAG] = tags[position, 0]
+    for token in range(len(rows)):
+        tag_token(tagging, clues, rows[token], tags[token], costs[token])
 
 
-@inline
-def add_up(weights: np.ndarray, features: np.ndarray, scores: np.ndarray) -> None:
-    scores[:] = 0
-    for bucket in features:
-        row = weights[bucket]
-        for tag in range(len(scores)):
-            scores[tag] += row[tag]
+@subroutine
+def tag_token(
+    tagging: Tagging, clues: np.ndarray, row: int, tags: np.ndarray, costs: np.ndarray
+) -> None:
+    """Write a token's choices over zeros, and note the likeliest in its clues for later tokens."""
+    find_features(clues, row, tagging.offsets, tagging.buckets, tagging.features)
+    for first in range(0, tagging.tags, LANES):
+        scores = spread(0)
+        for bucket in tagging.features:
+            scores = scores + load(tagging.weights, bucket * tagging.tags + first)
+        store(scores, tagging.scores, first)
+    _choose(tagging.scores[: tagging.tags], tagging.first_tag, tags, costs)
+    clues[row, TAG] = tags[0]
 
 
 @inline
 def best_of(scores: np.ndarray) -> int:
-    best = 0
+    best, top = 0, scores[0]
     for tag in range(len(scores)):
-        if scores[tag] > scores[best]:
-            best = tag
+        if scores[tag] > top:
+            best, top = tag, scores[tag]
     return best
 
 
 @inline
-def _choose(
-    scores: np.ndarray, first_tag: int, beam: float, tags: np.ndarray, costs: np.ndarray
-) -> None:
+def _choose(scores: np.ndarray, first_tag: int, tags: np.ndarray, costs: np.ndarray) -> None:
     """Write the best tags inside the beam, with probabilities that sum to one over those."""
-    top, total, chosen = scores[best_of(scores)], 0.0, 0
-    while chosen < min(len(tags), len(scores)):
-        best = best_of(scores)
+    best = best_of(scores)
+    top, total, chosen = scores[best], 0.0, 0
+    while chosen < len(tags) and UNIT * (top - scores[best]) <= TAG_BEAM:
         cost = UNIT * (top - scores[best])
-        if cost > beam:
-            break
         tags[chosen], costs[chosen] = first_tag + best, cost
-        scores[best] = -(1 << 30)
         total += exp(-cost)
         chosen += 1
+        scores[best] = -inf
+        best = best_of(scores)
     for choice in range(chosen):
         costs[choice] += log(total)

@@ -33,19 +33,23 @@ class Entry(NamedTuple):
         return f"{self.source}:{self.line}"
 
 
-def read_gold(path: PathLike, encoding: str | None = None) -> list[Entry]:
-    return _entries(read_treebank(path, encoding))
+def read_gold(
+    path: PathLike, encoding: str | None = None, whole_labels: bool = False
+) -> list[Entry]:
+    return _entries(read_treebank(path, encoding), whole_labels)
 
 
-def read_parses(path: PathLike, encoding: str | None = None) -> list[Entry]:
+def read_parses(
+    path: PathLike, encoding: str | None = None, whole_labels: bool = False
+) -> list[Entry]:
     """The trees of a file or directory, with the lines that may stand for failed parses."""
-    return list(read_each(path, lambda file: _read_file(file, encoding)))
+    return list(read_each(path, lambda file: _read_file(file, encoding, whole_labels)))
 
 
-def _read_file(file: PathLike, encoding: str | None) -> list[Entry]:
+def _read_file(file: PathLike, encoding: str | None, whole_labels: bool) -> list[Entry]:
     source = source_name(file)
     lines = [WORDLESS_TREE if is_no_parse(line) else line for line in read_lines(file, encoding)]
-    trees = _entries(parse_trees(lines, source))
+    trees = _entries(parse_trees(lines, source), whole_labels)
     blanks = [number for number, line in enumerate(lines, 1) if not line.strip()]
     is_prose = not trees and len(blanks) < len(lines)
     if is_prose or not all(_is_balanced(lines[tree.line - 1]) for tree in trees):
@@ -54,8 +58,8 @@ def _read_file(file: PathLike, encoding: str | None) -> list[Entry]:
     return sorted(entries, key=lambda entry: entry.line)
 
 
-def _entries(trees: Iterable[Located]) -> list[Entry]:
-    return [Entry(flatten(each.tree), each.source, each.line) for each in trees]
+def _entries(trees: Iterable[Located], whole_labels: bool) -> list[Entry]:
+    return [Entry(flatten(each.tree, whole_labels), each.source, each.line) for each in trees]
 
 
 def is_no_parse(line: str) -> bool:

@@ -32,6 +32,9 @@ class FlatTree(NamedTuple):
     def spans(self) -> Iterator[Span]:
         return zip(self.labels, self.starts, self.ends, strict=True)
 
+    def bare(self) -> FlatTree:
+        return self._replace(labels=tuple(map(bare_label, self.labels)))
+
     def keep(self, kept: Sequence[int]) -> FlatTree:
         """The tree over only the marked words. Phrases left with no word vanish."""
         position = [0, *accumulate(map(int, kept))]
@@ -43,8 +46,8 @@ class FlatTree(NamedTuple):
         return FlatTree.of([*compress(self.words, kept)], [*compress(self.tags, kept)], spans)
 
 
-def flatten(tree: Tree) -> FlatTree:
-    """The spans of a tree, without its root, function tags and empty elements."""
+def flatten(tree: Tree, whole_labels: bool = False) -> FlatTree:
+    """The spans of a tree, without its root, empty elements and, unless asked, function tags."""
     words: list[str] = []
     tags: list[str] = []
     spans: list[Span] = []
@@ -52,15 +55,15 @@ def flatten(tree: Tree) -> FlatTree:
     while stack:
         for node in stack[-1][2]:
             if not node.word:
-                stack.append((bare_label(node.label), len(words), iter(node.children)))
+                stack.append((node.label, len(words), iter(node.children)))
                 break
             if node.label != EMPTY_TAG:
                 words.append(intern(node.word))
                 tags.append(intern(node.label))
         else:
             label, start, _ = stack.pop()
-            if start < len(words) and label not in ROOT_LABELS:
-                spans.append((label, start, len(words)))
+            if start < len(words) and (bare := bare_label(label)) not in ROOT_LABELS:
+                spans.append((label if whole_labels else bare, start, len(words)))
     return FlatTree.of(words, tags, spans)
 
 

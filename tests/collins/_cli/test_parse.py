@@ -259,10 +259,10 @@ def test_what_follows_a_sentence_on_a_pipe_does_not_hold_it_back(model_path, res
 
 
 def test_a_pipe_is_answered_on_a_system_like_windows(model_path):
-    """There `select` takes no pipe, a pipe claims to be seekable, and nothing forks."""
+    """There `select` takes no pipe, and a pipe claims to be seekable."""
     code = """if True:
-        import select, sys, unittest.mock as mock, collins._cli, collins._running.workers as w
-        w.CAN_FORK, select.select = False, mock.Mock(side_effect=OSError)
+        import select, sys, unittest.mock as mock, collins._cli
+        select.select = mock.Mock(side_effect=OSError)
         sys.stdin = mock.Mock(wraps=sys.stdin, buffer=sys.stdin.buffer, seekable=lambda: True)
         sys.exit(collins._cli.main())"""
     command = [sys.executable, "-c", code, "parse", "-m", model_path, "-j2"]

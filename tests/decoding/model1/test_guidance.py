@@ -3,7 +3,7 @@ import pytest
 import collins
 from collins._parsing.pipeline import Pipeline
 from common import tagged
-from decoding.model1 import guidance
+from decoding.model1 import weights
 from decoding.model1.signatures import LEXEME, TAG_CHOICES, UNFINISHED, get
 from decoding.search.decoder import Decoder
 from treebank.interop import as_tree
@@ -26,16 +26,14 @@ def test_logprob_stays_model_ones_and_the_guide_saves_work(guided_model_path, sa
 
 
 def test_a_column_sees_just_two_tokens_ahead(guided_model_path):
-    parser = collins.load(guided_model_path)
-
     def offers_after_four(changed_position):
+        parser = collins.load(guided_model_path)
         sentence = list(SENTENCE)
         if changed_position:
             sentence[changed_position] = ("quickly", "RB")
-        workspace, _ = parser._pipeline.decoder._derive(
-            None, parser._pipeline.encode(sentence).tokens, 4
-        )
-        return workspace.chart.offers[: workspace.chart.columns[4]["offers"]].tolist()
+        parser._pipeline.decoder.advance(parser._pipeline.encode(sentence).packed)
+        chart = parser._pipeline.decoder.runner().space.chart
+        return chart.offers[: chart.columns[4]["offers"]].tolist()
 
     assert offers_after_four(None) == offers_after_four(6) != offers_after_four(5)
 
@@ -52,12 +50,13 @@ def test_a_sentence_that_the_guide_closes_is_retried(guided_model_path):
 
 def test_a_retry_leaves_the_spans_from_the_first_word_open(guided_model_path):
     parser = collins.load(guided_model_path)
-    tokens = parser._pipeline.encode([("boats", "NNS")] * 6).tokens
+    packed = parser._pipeline.encode([("boats", "NNS")] * 6).packed
     first, retry, *_ = parser._pipeline.decoder.searches
 
     def head_words_of_unfinished_phrases(search):
         closed = Decoder(parser._pipeline.model, [search._replace(threshold=100.0)])
-        chart = closed._derive(None, tokens, 4)[0].chart
+        closed.advance(packed)
+        chart = closed.runner().space.chart
         signatures = chart.items["signature"][: chart.columns[4]["stored"]].tolist()
         return {get(each, LEXEME) // TAG_CHOICES for each in signatures if each & UNFINISHED}
 
@@ -67,8 +66,8 @@ def test_a_retry_leaves_the_spans_from_the_first_word_open(guided_model_path):
 
 def test_a_rare_words_effect_is_what_a_prepared_one_would_be(guided_model_path, monkeypatch):
     expected = collins.load(guided_model_path).parse(SENTENCE)
-    monkeypatch.setattr(guidance, "PREPARED_WORDS", 2)
+    monkeypatch.setattr(weights, "PREPARED_WORDS", 2)
     parser = collins.load(guided_model_path)
-    assert (parser._pipeline.decoder.tables.network.places == guidance.NOT_PREPARED).sum() > 10
+    assert (parser._pipeline.decoder.tables.network.places == weights.NOT_PREPARED).sum() > 10
     result = parser.parse(SENTENCE)
     assert (result.tree, result.score) == (expected.tree, pytest.approx(expected.score, abs=1e-4))

@@ -11,7 +11,7 @@ from decoding.reference.decoder import ReferenceDecoder
 from decoding.reference.uf_grammar import lexemes, uf_grammar
 from decoding.search.decoder import Decoder
 from decoding.search.plan import plan_searches
-from decoding.search.tokens import tag_parts, tagged_token, word_part
+from decoding.search.tokens import Packer, from_tokens, tokens_of
 from enumeration import TOY_TREES, TOY_WORDS
 from training.counting import train_model
 from training.modelfile import load_model
@@ -20,7 +20,7 @@ from treebank.reading.reader import parse_tree
 
 
 def encode(model, sentence):
-    return tuple(tagged_token(model, word, tag) for word, tag in sentence)
+    return Packer(model).pack(*zip(*sentence, strict=True))
 
 
 def with_rival_tags(model, sentence, rng):
@@ -32,21 +32,21 @@ def with_rival_tags(model, sentence, rng):
         chosen = list(dict.fromkeys([*rivals, model.tag_id(word, tag)]))
         tags[index, : len(chosen)] = chosen
         costs[index, : len(chosen)] = sorted(3 * rng.random() for _ in chosen)
-    parts = zip(sentence, tag_parts(tags, costs), strict=True)
-    return tuple(word_part(model, word) + part for (word, _), part in parts)
+    tokens = tokens_of(encode(model, sentence)).copy()
+    tokens["tags"], tokens["costs"] = tags, costs
+    return from_tokens(tokens)
 
 
 def assert_engines_agree(model, batch, **changes):
     searches = [search._replace(**changes) for search in plan_searches(model, math.inf)]
     compiled, reference = Decoder(model, searches), ReferenceDecoder(model, searches)
     tolerance, parsed = 1e-3 if model.guide else 1e-6, 0  # the guide works in single precision
-    for tokens in batch:
-        expected, found = compiled.decode(tokens), reference.decode(tokens)
+    for expected, found in zip(compiled.decode(batch), reference.decode(batch), strict=True):
         assert found.fallback == expected.fallback
         if not found.fallback:
             assert found.cost == pytest.approx(expected.cost, abs=tolerance)
             assert found.model_cost == pytest.approx(expected.model_cost)
-            parsed += (found.brackets, found.tags) == (expected.brackets, expected.tags)
+            parsed += found.outline == expected.outline
     assert parsed >= len(batch) / 2  # the rest have no parse, or a tie
 
 
@@ -94,13 +94,24 @@ def test_birds_fly_before_and_after_untransforming():
         below = [show(child) for child in node.children if hasattr(child, "symbol")]
         return f"({' '.join([f'{node.symbol}:{labels[node.tag.label]}', *below])})"
 
-    parse = uf_grammar(model, decoder.tables).parse(lexemes(tokens, 1.0))
+    parse = uf_grammar(model, decoder.tables).parse(lexemes(tokens_of(tokens), 1.0))
     assert show(parse.children[0]) == (
         "(F:S (U:S (F:NP (U:NP (F:NNS))) (U:S (F:VP (U:VP (F:VBP))))))"
     )
-    decoding = decoder.decode(tokens)
-    assert decoding.brackets == [("S", 0, 2, 1), ("NP", 0, 1, 0), ("VP", 1, 2, 1)]
+    [decoding] = decoder.decode([tokens])
+    assert decoder.reader.brackets(decoding.outline) == [
+        ("S", 0, 2, 1),
+        ("NP", 0, 1, 0),
+        ("VP", 1, 2, 1),
+    ]
     assert decoding.cost == pytest.approx(-model.logprob(tree))
+
+
+def test_bare_words_get_the_taggers_choices(model_path):
+    sentence = ["The", ("boat", "NN"), "left", "."]
+    expected = collins.load(model_path, exact=True).parse(sentence)
+    found = collins.load(model_path, engine="reference").parse(sentence)
+    assert (found.tree, found.score) == (expected.tree, pytest.approx(expected.score))
 
 
 def test_the_command_gives_the_exact_searchs_trees(model_path):
@@ -114,7 +125,7 @@ def test_the_command_gives_the_exact_searchs_trees(model_path):
 def test_it_never_runs_the_compiled_search(model_path, tmp_path, monkeypatch):
     sentence, saved = tagged("The/DT boat/NN left/VBD"), tmp_path / "cache"
     expected = collins.load(model_path, exact=True).parse(sentence)
-    monkeypatch.setattr("decoding.search.state.Workspace.derive", None)
+    monkeypatch.setattr("decoding.search.runner.parse_batch", None)
     parser = collins.load(model_path, engine="reference")
     assert parser.parse(sentence).logprob == pytest.approx(expected.logprob)
     for feature in (

@@ -2,36 +2,48 @@ import pytest
 
 import collins
 from common import tagged
+from decoding.cache.store import new_store
 from decoding.model1.chart import MAX_LENGTH, Room
+from decoding.search.alternatives import Alternatives, Question
+from decoding.search.batch import TREE
 from decoding.search.decoder import Decoder
-from decoding.search.plan import plan_searches
-from decoding.search.state import Workspace
+from decoding.search.plan import MAX_WORK, plan_searches
 from enumeration import toy_parser
+from treebank.writer import format_brackets
 
 LONG = tagged("The/DT cook/NN said/VBD that/IN a/DT boat/NN of/IN fish/NN left/VBD the/DT bay/NN")
+CLAUSES = [("Then", "RB"), *LONG, (".", ".")]
 
 
-def encode(parser, sentence):
-    return parser._pipeline.encode(sentence).tokens
+def decode(parser, searches):
+    """LONG's parse under these searches."""
+    decoder, packed = (
+        Decoder(parser._pipeline.model, searches),
+        parser._pipeline.encode(LONG).packed,
+    )
+    [found] = decoder.decode([packed])
+    assert [found] == Alternatives(decoder).answer(packed, Question())
+    return found
 
 
-def test_a_state_after_each_token_can_be_resumed_and_never_changes(parser):
-    decoder, tokens = parser._pipeline.decoder, encode(parser, LONG)
-    search, states = decoder.searches[0], [None]
-    for length in range(1, len(tokens) + 1):
-        states.append(decoder.advance(states[-1], tokens[:length]))
-    for length, state in enumerate(states):
-        fresh = Workspace(decoder.tables, Room(2, 4, 2))  # so small that every array has to grow
-        for sentence in (tokens[:length] + tokens[::-1], tokens):  # another ending comes first
-            assert fresh.restore(state, sentence, search) == length
-            fresh.derive(sentence, len(sentence), search, done=length)
-        assert decoder._reader.best(fresh.chart, len(tokens)) == decoder.decode(tokens)
+def test_a_chart_grows_from_next_to_nothing(parser):
+    decoder, packed = parser._pipeline.decoder, parser._pipeline.encode(LONG).packed
+    store = new_store(1 << 20, credit=100)
+    for _ in range(2):  # the second time, what the cache holds is too large for the chart
+        output = decoder.runner(Room(2, 4, 2)).run(decoder.plan, store, packed * 2, TREE)
+        assert decoder.trees_in(output) == decoder.decode([packed]) * 2
+        decoder._local.runners.clear()
+
+
+def test_a_batch_may_be_larger_than_the_output_buffer(parser):
+    decoder, packed = parser._pipeline.decoder, parser._pipeline.encode(LONG).packed
+    assert decoder.decode([packed] * 9000) == decoder.decode([packed]) * 9000
 
 
 def test_a_wider_beam_is_tried_before_the_fallback(parser):
     searches = plan_searches(parser._pipeline.model, beam=0.01)
-    assert not Decoder(parser._pipeline.model, searches).decode(encode(parser, LONG)).fallback
-    assert Decoder(parser._pipeline.model, searches[:1]).decode(encode(parser, LONG)).fallback
+    assert not decode(parser, searches).fallback
+    assert decode(parser, searches[:1]).fallback
 
 
 def test_a_sentence_with_no_parse_gets_its_best_pieces():
@@ -42,44 +54,44 @@ def test_a_sentence_with_no_parse_gets_its_best_pieces():
 
 
 def test_running_out_of_work_keeps_the_pieces_so_far(parser):
-    decoder = Decoder(parser._pipeline.model, plan_searches(parser._pipeline.model, max_work=6000))
-    brackets, *_, fallback = decoder.decode(encode(parser, LONG))
-    assert fallback
+    pipeline = parser._pipeline
+    decoder = Decoder(pipeline.model, plan_searches(pipeline.model, max_work=6000))
+    [found] = decoder.decode([pipeline.encode(LONG).packed])
+    brackets = decoder.reader.brackets(found.outline)
+    assert found.fallback
     assert brackets[0][:3] == ("FRAG", 0, len(LONG))
     assert 0 < max(end for _, _, end, _ in brackets[1:]) < len(LONG)
 
 
 def test_a_retry_that_runs_out_of_work_leaves_the_first_searchs_pieces(parser):
     narrow, wider, *_ = plan_searches(parser._pipeline.model, beam=0.01)
-    tokens = encode(parser, LONG)
-    expected = Decoder(parser._pipeline.model, [narrow]).decode(tokens)
-    decoder = Decoder(parser._pipeline.model, [narrow, wider._replace(max_work=1000)])
+    expected = decode(parser, [narrow])
     assert expected.fallback
-    assert [decoder.decode(tokens)] == decoder.k_best(tokens, 2) == [expected]
+    assert decode(parser, [narrow, wider._replace(max_work=1000)]) == expected
 
 
 def test_an_overlong_sentence_keeps_every_word(parser):
     sentence = [("tea", "NN")] * (MAX_LENGTH + 1)
-    result = parser.parse(sentence)
-    assert result.fallback
-    assert result.tree.pos() == sentence
+    for result in (parser.parse(sentence), parser.parse(sentence, consensus=True)):
+        assert result.fallback
+        assert result.tree.pos() == sentence
+
+
+def test_the_quick_text_is_the_writers(parser):
+    result = parser.parse(["100%", "(", "%s", "a b", "left", "\\"])
+    assert str(result) == format_brackets(result.words, result.tags, result._brackets)
 
 
 @pytest.mark.parametrize(
     ("guide", "beam", "length", "source"),
-    [(True, None, 12, 2), (True, None, 13, 0), (True, 12, 5, 0), (False, None, 5, 0)],
+    [(True, None, 12, 2), (True, None, 13, 0), (True, 12, 12, 0), (False, None, 12, 0)],
 )
 def test_a_short_sentences_tree_comes_from_a_wider_search(
-    guided_model_path, monkeypatch, guide, beam, length, source
+    guided_model_path, guide, beam, length, source
 ):
     pipeline = collins.load(guided_model_path, beam=beam, guide=guide)._pipeline
-    decoder, tokens, read = pipeline.decoder, pipeline.encode((LONG * 2)[:length]).tokens, []
-
-    def derive(workspace, tokens, length, search, done=0, real=Workspace.derive):
-        read.append(decoder.searches.index(search))
-        real(workspace, tokens, length, search, done)
-
-    monkeypatch.setattr(Workspace, "derive", derive)
-    monkeypatch.setattr(decoder._reader, "best", lambda *_: read[-1:])
-    monkeypatch.setattr(decoder._reader, "in_order", lambda *_: read[-1:])
-    assert decoder.finish(None, tokens) == decoder.k_best(tokens, 1) == [source]
+    searches = [search._replace(max_work=0) for search in pipeline.decoder.searches]
+    searches[source] = searches[source]._replace(max_work=MAX_WORK, threshold=-99)
+    decoder, packed = Decoder(pipeline.model, searches), pipeline.encode(CLAUSES[-length:]).packed
+    [found] = decoder.decode([packed])
+    assert not found.fallback and [found] == Alternatives(decoder).answer(packed, Question())

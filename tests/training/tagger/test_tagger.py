@@ -9,7 +9,6 @@ import collins
 from collins._parsing.pipeline import Pipeline
 from collins._reading.sentence import Sentence
 from common import SAMPLE
-from decoding.search.tokens import as_records
 from training.model1.symbols import Symbols, directed_quotes, word_key
 from training.packed import pack_trees
 from training.tagger.features import WINDOW
@@ -70,15 +69,21 @@ def test_a_guessed_tag_is_never_learnt_from_its_own_sentence():
     assert guesses[4:] == "A" * 8 + "C" * 8
 
 
+def tokens_for(parser, sentence):
+    """The tokens as the kernel tagged them."""
+    parser.parse(sentence)
+    return parser._pipeline.decoder.runner().space.chart.tokens[: len(sentence.words)].copy()
+
+
 def test_the_parser_overrules_the_tagger_on_evidence_past_its_window(tmp_path):
     middle = "(D d) " * (WINDOW + 1)
     trees = [f"(S (A w) {middle} (E one))"] * 12 + [f"(T (B w) {middle} (F two))"] * 8
     trained = train_on(tmp_path, trees)
     for last, tag in (("one", "A"), ("two", "B")):
         sentence = bare(["w", *"d" * (WINDOW + 1), last])
-        first_choice = as_records(trained._pipeline.encode(sentence).tokens)["tags"][0, 0]
-        assert trained._pipeline.model.symbols.labels[first_choice] == "A"
         assert trained.parse(sentence).tags[0] == tag
+        first_choice = tokens_for(trained, sentence)["tags"][0, 0]
+        assert trained._pipeline.model.symbols.labels[first_choice] == "A"
 
 
 @given(st.lists(TOKENS, min_size=1, max_size=8))
@@ -91,7 +96,7 @@ def test_given_tags_are_kept_and_the_rest_are_the_models(any_parser, tokens):
 
 @given(st.lists(st.text(min_size=1, max_size=6), min_size=1, max_size=6))
 def test_any_words_choices_are_a_distribution_with_the_likeliest_first(parser, words):
-    for token in as_records(parser._pipeline.encode(bare(words)).tokens):
+    for token in tokens_for(parser, bare(words)):
         tags = [tag for tag in token["tags"].tolist() if tag]
         costs = token["costs"][: len(tags)].tolist()
         assert tags == token["tags"][: len(set(tags))].tolist()
@@ -101,11 +106,10 @@ def test_any_words_choices_are_a_distribution_with_the_likeliest_first(parser, w
 
 @given(st.lists(TOKENS, max_size=8))
 def test_later_words_never_change_a_settled_token(parser, tokens):
-    whole = parser._pipeline.encode(sentence_of(tokens)).tokens
-    for length in range(len(tokens) + 1):
-        settled = parser._pipeline.encode(sentence_of(tokens[:length])).settled_tokens()
-        assert settled == whole[: len(settled)]
-        assert len(settled) >= length - WINDOW
+    whole = tokens_for(parser, sentence_of(tokens))
+    for length in range(WINDOW, len(tokens) + 1):
+        settled = tokens_for(parser, sentence_of(tokens[:length]))[:-WINDOW]
+        assert (settled == whole[: len(settled)]).all()
 
 
 @given(st.lists(TOKENS, min_size=1, max_size=8))
@@ -140,7 +144,7 @@ def test_spellings_of_a_word_are_one_to_the_model_whichever_it_learnt(tmp_path, 
     for learnt in {spellings[0], spellings[-1]} - set("()"):
         trained = train_on(tmp_path, [f"(S (A {learnt}) (B b))"] * 3)
         assert word_key(learnt) in trained._pipeline.model.symbols.words
-        assert len({trained._pipeline.encode(bare([word, "b"])).tokens for word in spellings}) == 1
+        assert len({trained._pipeline.encode(bare([word, "b"])).packed for word in spellings}) == 1
 
 
 @pytest.mark.parametrize(

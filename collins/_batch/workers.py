@@ -1,7 +1,8 @@
 """A pool of workers for one function: threads or, where that is safe, forked processes.
 
-Threads share the prefix cache, but take turns at the Python between kernels. Processes do not, so
-they are faster. Each is driven by a thread of the pool, through a pipe of its own.
+A shard's reading, formatting and compressing are all Python, at which threads take turns. Processes
+do not, so they keep any number of cores busy. Each is driven by a thread of the pool, through a
+pipe of its own.
 """
 
 import multiprocessing
@@ -76,10 +77,12 @@ def _serve(function: Callable[[Any], Any], pipe: Connection, parents: list[Conne
         inherited.close()
     with suppress(EOFError, OSError):
         while True:
-            pipe.send(outcome(function, pipe.recv()))
+            pipe.send(_outcome(function, pipe.recv()))
 
 
-def outcome(function: Callable[[Task], Value], task: Task) -> tuple[Value | None, Exception | None]:
+def _outcome(
+    function: Callable[[Task], Value], task: Task
+) -> tuple[Value | None, Exception | None]:
     """The function's value or its error."""
     try:
         return function(task), None

@@ -1,6 +1,8 @@
-"""Recording every path that the search tries, and not just the best, for k-best parsing."""
+"""Recording every path that the search tries, and not just the best, to make a forest."""
 
-from decoding.model1.chart import EDGES_FULL, Chart
+from decoding.model1.chart import EDGES_FULL, NONE, Chart
+from decoding.model1.guidance import finished_logit
+from decoding.model1.signatures import LABEL, get
 from training.compiled import inline
 
 WORK_PER_EDGE = 50
@@ -22,6 +24,12 @@ def record_edge(chart: Chart, target: int, cost: float, left: int, right: int) -
 @inline
 def close_edges(chart: Chart, first: int) -> None:
     """Point a span's edges at items, and leave each its cost above that of the item's best edge."""
-    for edge in chart.edges[first : chart.tally[0].edges]:
+    tally, last = chart.tally[0], chart.tally[0].edges
+    tally.edges = first
+    for edge in chart.edges[first:last]:
         candidate = chart.candidates[edge.target]
-        edge.target, edge.cost = candidate.item, edge.cost - candidate.cost
+        if candidate.item != NONE:
+            edge.target, edge.cost = candidate.item, edge.cost - candidate.cost
+            edge.logit = finished_logit(chart.guide, get(candidate.signature, LABEL))
+            chart.edges[tally.edges] = edge
+            tally.edges += 1

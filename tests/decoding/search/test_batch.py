@@ -7,10 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import collins
-from collins._running.parallel import _chunks
 from common import tagged
+from decoding.cache.columns import MAX_CREDIT
 from decoding.search import cachefile
-from decoding.search.cache import MAX_CREDIT
+from decoding.search.plan import SURE_BEAM
 from training.modelfile import load_model
 
 PHRASES = [
@@ -46,7 +46,7 @@ def test_no_cache_setting_or_order_changes_a_result(any_model_path, tmp_path_fac
         collins.load(any_model_path, cache_size=n) for n in (1 << 26, 40_000, 1 << 26)
     )
     for parser in (full, tiny):
-        parser._pipeline.decoder.cache.credit = rng.choice([0, 2, 100])
+        parser._pipeline.decoder.cache.store.ledger["credit"] = rng.choice([0, 2, 100])
     assert list(full.parse_many(corpus[::2])) == expected[::2]
     full.save_cache(path := tmp_path_factory.getbasetemp() / "property.cache")
     reloaded.load_cache(path)
@@ -82,7 +82,7 @@ def test_partial_gives_the_phrases_so_far(any_model_path):
 
 
 def test_a_prefix_is_reused_up_to_the_lookahead_and_a_repeat_whole(any_model_path):
-    parser = collins.load(any_model_path)
+    parser = collins.load(any_model_path, beam=SURE_BEAM)  # so that one search does for any length
     lookahead = parser._pipeline.decoder.searches[0].lookahead
     for ending in [*ENDINGS, ENDINGS[0]]:
         parser.parse(PREFIX + ending)
@@ -94,7 +94,7 @@ def test_a_prefix_is_reused_up_to_the_lookahead_and_a_repeat_whole(any_model_pat
 
 
 def test_a_typed_word_costs_only_the_columns_within_the_lookahead(any_model_path):
-    parser = collins.load(any_model_path)
+    parser = collins.load(any_model_path, beam=SURE_BEAM)
     for length in range(1, len(PREFIX) + 1):
         before = parser.cache_stats().tokens_saved
         parser.parse(PREFIX[:length])
@@ -102,49 +102,58 @@ def test_a_typed_word_costs_only_the_columns_within_the_lookahead(any_model_path
         assert derived == min(length, 1 + parser._pipeline.decoder.searches[0].lookahead)
 
 
-def test_the_least_recently_used_sentence_goes_first(model_path):
-    first, second, third = (tagged(f"{word}/NNS fly/VBP") for word in ("birds", "boats", "apples"))
-    third[0] = ("He", "PRP")
-    second[0] = ("Tea", "NN")
-    measure = collins.load(model_path)
-    list(measure.parse_many([first, second, third]))
-    parser = collins.load(model_path, cache_size=measure.cache_stats().bytes_held - 1)
-    repeats = []
-    for sentence in (first, second, first, third, first, second):
-        before = parser.cache_stats().repeats
-        parser.parse(sentence)
-        repeats.append(parser.cache_stats().repeats - before)
-    assert repeats == [0, 0, 1, 0, 1, 0]
-
-
-def test_columns_are_kept_only_while_long_prefixes_recur(model_path, tmp_path):
-    parser = collins.load(model_path)
+def unrelated_sentences(parser):
     tags = sorted(parser._pipeline.tags)
-    unrelated = [[("a", one), ("a", other)] for one in tags for other in tags][: MAX_CREDIT + 20]
-    list(parser.parse_many(unrelated))
-    nodes = parser._pipeline.decoder.cache.nodes()
-    assert sum(bool(node.state.parts) for node in nodes) <= MAX_CREDIT < len(nodes)
-    parser.save_cache(tmp_path / "cache")
+    return [[("a", one), ("a", other)] for one in tags for other in tags]
+
+
+@given(corpora)
+@settings(max_examples=20)
+def test_a_batch_gives_what_single_sentences_do(any_model_path, corpus):
+    parser = uncached(any_model_path)
+    corpus += [[word for word, _ in each] for each in corpus]
+    expected = [parser.parse(each) for each in corpus]
+    assert list(parser.parse_many(corpus)) == expected == list(parser.parse_many(corpus, jobs=2))
+
+
+def test_one_job_reads_no_further_in_an_iterator_than_it_must(parser):
+    asked = []
+    results = parser.parse_many(asked.append(n) or PREFIX for n in range(100))
+    assert [len(asked) for _ in zip(range(9), results, strict=False)] == [*range(1, 10)]
+
+
+def test_a_sentence_in_use_stays_while_an_idle_one_goes(model_path):
+    parser = collins.load(model_path, cache_size=60_000)
+    used, idle = tagged("He/PRP left/VBD ./."), tagged("Tea/NN cools/VBZ ./.")
+    list(parser.parse_many([used, idle]))
+    others = unrelated_sentences(parser)[:400]
+    for other in others:
+        list(parser.parse_many([other, used]))
+    repeats = parser.cache_stats().repeats
+    parser.parse(idle)
+    assert parser.cache_stats().repeats == repeats >= 0.99 * len(others)  # keys may crowd a slot
+
+
+def test_columns_are_kept_only_while_long_prefixes_recur(model_path):
     parser = collins.load(model_path)
-    parser.load_cache(tmp_path / "cache")
-    parser._pipeline.decoder.cache.credit = 0
-    list(parser.parse_many(unrelated))
+    unrelated = unrelated_sentences(parser)[: MAX_CREDIT + 20]
+    list(parser.parse_many(unrelated + unrelated))
     assert parser.cache_stats().repeats == len(unrelated)
-    list(parser.parse_many(PREFIX + ending for ending in ENDINGS))
-    assert parser.cache_stats().tokens_saved == 2 * len(unrelated) + len(PREFIX)
+    saved = []
+    for ending in ENDINGS:
+        before = parser.cache_stats().tokens_saved
+        parser.parse(PREFIX + ending)
+        saved.append(parser.cache_stats().tokens_saved - before)
+        parser.parse([ending[0]])  # so that the chart no longer holds the prefix
+    assert saved == [0, 0, len(PREFIX)]
 
 
-def test_a_bare_node_is_reloaded_beside_a_newer_relative(model_path, tmp_path):
-    corpus = [PREFIX + ending for ending in ENDINGS[:2]]
-    parser = collins.load(model_path)
-    parser._pipeline.decoder.cache.credit = 0
-    list(parser.parse_many(corpus))
-    assert [bool(node.branch) for node in parser._pipeline.decoder.cache.nodes()] == [True, False]
-    parser.save_cache(tmp_path / "cache")
-    reloaded = collins.load(model_path)
-    reloaded.load_cache(tmp_path / "cache")
-    list(reloaded.parse_many(corpus))
-    assert reloaded.cache_stats().repeats == 2
+@pytest.mark.parametrize("size", [1, 300, 5000, 1 << 50])
+def test_any_size_of_cache_will_do(model_path, size):
+    corpus = [PREFIX + ending for ending in ENDINGS] * 2
+    parser = collins.load(model_path, cache_size=size)
+    assert list(parser.parse_many(corpus)) == list(uncached(model_path).parse_many(corpus))
+    assert parser.cache_stats().bytes_held <= size
 
 
 def test_threads_share_a_cache_that_is_always_evicting(any_model_path):
@@ -155,15 +164,7 @@ def test_threads_share_a_cache_that_is_always_evicting(any_model_path):
         assert list(pool.map(parser.parse, corpus)) == list(
             uncached(any_model_path).parse_many(corpus)
         )
-    held = sum(node.size for node in parser._pipeline.decoder.cache.nodes())
-    assert 0 < held == parser.cache_stats().bytes_held <= 150_000
-
-
-def test_sentences_with_one_prefix_meet_in_one_chunk():
-    keys = [(stem, 0, 0, ending) for ending in range(10) for stem in range(40)]
-    chunks = list(_chunks(keys, jobs=2))
-    assert len(chunks) > 2
-    assert sum(len({keys[place][0] for place in chunk}) for chunk in chunks) == 40
+    assert 0 < parser.cache_stats().bytes_held <= 150_000
 
 
 @pytest.fixture

@@ -11,7 +11,8 @@ import tempfile
 import pytest
 
 from common import ROOT, run_collins
-from training import compiled, kernel_cache
+from training import compiled
+from training.compiled import storage
 
 SOURCE = "from training.compiled import kernel\n@kernel\ndef double(x):\n    return {} * x\n"
 
@@ -25,7 +26,7 @@ def compiles(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "home"))
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "temporary"))
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
-    kernel_cache._warn_once.cache_clear()
+    storage._warn_once.cache_clear()
 
     def load(factor=2):
         (source := tmp_path / "install" / "tiny.py").write_text(SOURCE.format(factor))
@@ -42,7 +43,7 @@ def compiles(tmp_path, monkeypatch):
 @pytest.fixture
 def forbid(tmp_path, monkeypatch):
     """Makes writing fail in these folders. File modes would not stop root."""
-    write = kernel_cache.write_atomically
+    write = storage.write_atomically
 
     def forbid_in(*names):
         def refuse(path):
@@ -50,7 +51,7 @@ def forbid(tmp_path, monkeypatch):
                 raise OSError(28, "No space left on device")
             return write(path)
 
-        monkeypatch.setattr(kernel_cache, "write_atomically", refuse)
+        monkeypatch.setattr(storage, "write_atomically", refuse)
 
     return forbid_in
 

@@ -1,0 +1,40 @@
+"""Compile everything now, for an image or a shared install, so that no later run has to."""
+
+import logging
+import tempfile
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from treebank.errors import log
+
+TREES = """
+(S (NP-SBJ (DT The) (NN tide)) (VP (VBD turned) (PP-TMP (IN at) (NP (NN noon)))) (. .))
+(S (NP-SBJ (NNS Gulls)) (VP (VBP follow) (NP (DT the) (NN ferry))) (. .))
+"""
+SENTENCE = "Gulls follow the tide ."
+
+
+def configure(parser: ArgumentParser) -> None:
+    pass
+
+
+def run(args: Namespace) -> None:
+    """Compiled code does not depend on the model, so a small one is put through its paces."""
+    log.info("compiling whatever is not yet compiled")
+    level = log.level
+    log.setLevel(logging.WARNING)
+    with tempfile.TemporaryDirectory() as folder:
+        _use_every_kernel(Path(folder))
+    log.setLevel(level)
+    log.info("done")
+
+
+def _use_every_kernel(folder: Path) -> None:
+    from collins._training.fit import MIN_TREES_FOR_GUIDE, train
+
+    (treebank := folder / "trees.mrg").write_text(TREES * MIN_TREES_FOR_GUIDE)
+    parser = train(treebank, retag=True)
+    parser.explain(parser.parse(SENTENCE, consensus=True, function_tags=True))
+    parser.parse(SENTENCE)
+    parser.save_cache(folder / "cache")
+    parser.load_cache(folder / "cache")

@@ -1,0 +1,80 @@
+"""The kernel that reads trees, with their phrases' confidence, out of a finished chart."""
+
+from math import inf
+
+import numpy as np
+
+from decoding.forest.consensus import choose_consensus
+from decoding.forest.kbest import build_derivation, queue_followers, start_listing, turn_of
+from decoding.forest.nodes import Forest, order_edges
+from decoding.forest.sums import find_confidences
+from decoding.model1.chart import NONE, Chart, cell_of
+from decoding.model1.heap import heap_pop
+from decoding.model1.stepback import cost_as_root, step_back
+from decoding.model1.tables import Tables
+from training.compiled import inline, kernel, subroutine
+
+
+@kernel
+def read_forest(
+    tables: Tables,
+    chart: Chart,
+    forest: Forest,
+    length: int,
+    k: int,
+    root: int,
+    temperature: float,
+    trust: float,
+    consensus: bool,
+) -> int:
+    """Put out the consensus tree or the k best, and return how many there are.
+
+    `root` is a required label. With a temperature of 0 no confidence is found.
+    """
+    cell = cell_of(chart, 0, length)
+    roots, best, best_cost = chart.offers[cell.finished : cell.rightward], NONE, inf
+    for place, offer in enumerate(roots):
+        forest.root_costs[place] = cost_as_root(tables, chart, offer, root)
+        if forest.root_costs[place] < best_cost:
+            best, best_cost = offer.item + 0, forest.root_costs[place]
+    if best == NONE:
+        return 0
+    if temperature:
+        order = forest.order[: order_edges(chart, forest)]
+        find_confidences(tables, chart, forest, order, roots, temperature, trust)
+        if consensus:
+            best, best_cost = choose_consensus(tables, chart, forest, order, roots)
+    if k > 1:
+        return _put_out_best(tables, chart, forest, roots, k)
+    _put_out(tables, chart, forest, 0, best, best_cost)
+    return 1
+
+
+@inline
+def _put_out_best(tables: Tables, chart: Chart, forest: Forest, roots: np.ndarray, k: int) -> int:
+    queued, picked, count = start_listing(chart, forest, roots), 0, 0
+    while queued and count < k:
+        cost, queued = forest.queue[0].cost, queued - 1
+        value = heap_pop(forest.queue, queued)
+        size = build_derivation(chart, forest, value, picked)
+        if chart.tally[0].full:
+            break
+        _put_out(tables, chart, forest, count, chart.tally[0].stored, cost)
+        places = range(picked + turn_of(value), picked + size)
+        queued = queue_followers(chart, forest, queued, cost, picked, places)
+        picked, count = picked + size, count + 1
+    return count
+
+
+@subroutine
+def _put_out(
+    tables: Tables, chart: Chart, forest: Forest, number: int, root: int, cost: float
+) -> None:
+    tree, tally = forest.trees[number], chart.tally[0]
+    first, tally.outlined = forest.trees[number - 1].end if number else 0, 0
+    tree.cost, tree.model_cost = cost, step_back(tables, chart, root)
+    tree.end = first + tally.outlined
+    for index in range(tally.outlined):
+        mark = forest.marks[first + index] = chart.outline[index]
+        if 0 <= mark < tables.first_tag:
+            forest.confidences[first + index] = forest.nodes[chart.sources[index]].confidence

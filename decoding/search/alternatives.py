@@ -1,0 +1,82 @@
+"""Searches that keep their forest: for confidence, consensus, k-best lists and required spans."""
+
+import threading
+from typing import NamedTuple
+
+from decoding.forest.nodes import Forest, new_forest
+from decoding.forest.reading import read_forest
+from decoding.model1.chart import Chart, Room
+from decoding.model1.required_spans import ANY_LABEL
+from decoding.search.batch import COLUMNS, PIECES
+from decoding.search.decoder import Decoder
+from decoding.search.plan import Plan, as_plan, consensus_searches, first_attempt
+from decoding.search.results import Decoding
+from decoding.search.runner import NO_STORE, Required, Runner
+from decoding.search.tokens import PackedSentence, length_of
+from training.guide.guide import Calibration
+
+FOREST_ROOM = Room(edges=1 << 17)
+
+
+class Question(NamedTuple):
+    k: int = 1
+    required: Required = ()
+    root: int = ANY_LABEL
+    calibration: Calibration | None = None  # to find each phrase's confidence with
+    consensus: bool = False  # which needs that
+
+
+class Alternatives:
+    """Any number of threads may share it. It does not use the prefix cache."""
+
+    def __init__(self, decoder: Decoder) -> None:
+        self._decoder = decoder
+        self._plans = [as_plan([search]) for search in decoder.searches]
+        self._consensus_plans = [as_plan([each]) for each in consensus_searches(decoder.searches)]
+        self._local = threading.local()
+
+    def answer(self, sentence: PackedSentence, question: Question) -> list[Decoding]:
+        """Up to k parses in order, from the first search that has so many; or a fallback."""
+        runner, length = self._decoder.runner(FOREST_ROOM), length_of(sentence)
+        runner.require(question.required)
+        first = first_attempt(self._decoder.plan, length)
+        plans = self._consensus_plans if question.consensus else self._plans[first:]
+        found: list[Decoding] = []
+        furthest = self._plans[0]
+        for plan in plans if length else ():
+            trees = self._search(runner, plan, sentence, question)
+            if runner.columns < length:
+                break  # a wider search would only run out of work sooner
+            found, furthest = trees or found, plan
+            if len(found) == question.k:
+                break
+        return found or self._decoder.trees_in(runner.run(furthest, NO_STORE, sentence, PIECES))
+
+    def _search(
+        self, runner: Runner, plan: Plan, sentence: PackedSentence, question: Question
+    ) -> list[Decoding]:
+        runner.run(plan, NO_STORE, sentence, COLUMNS)
+        if runner.columns < length_of(sentence):
+            return []
+        trees = self._read(runner, runner.columns, question)
+        return self._search(runner, plan, sentence, question) if runner.grow_if_full() else trees
+
+    def _read(self, runner: Runner, length: int, question: Question) -> list[Decoding]:
+        chart, (k, _, root, calibration, consensus) = runner.space.chart, question
+        temperature, trust = calibration or (0.0, 0.0)
+        forest, tables = self._forest(chart), self._decoder.tables
+        count = read_forest(
+            tables, chart, forest, length, min(k, 1 << 62), root, temperature, trust, consensus
+        )
+        trees, start = [], 0
+        for cost, model_cost, end in forest.trees[:count].tolist():
+            sure = forest.confidences[start:end].tobytes() if temperature else None
+            trees.append(Decoding(forest.marks[start:end].tobytes(), cost, model_cost, False, sure))
+            start = end
+        return trees
+
+    def _forest(self, chart: Chart) -> Forest:
+        if getattr(self._local, "chart", None) is not chart:
+            labels = len(self._decoder.model.symbols.labels)
+            self._local.chart, self._local.forest = chart, new_forest(chart, labels)
+        return self._local.forest

@@ -1,0 +1,53 @@
+"""Running the batch kernel in a workspace that grows as it needs to. Each thread has its own."""
+
+from collections.abc import Sequence
+
+from decoding.cache.store import Store, new_store
+from decoding.model1.chart import TOKENS_FULL, Room
+from decoding.model1.tables import Tables
+from decoding.search.batch import parse_batch
+from decoding.search.plan import Plan
+from decoding.search.workspace import new_workspace
+from training.tagger.tagger import Tagging
+
+NO_STORE = new_store(0, 0)
+Required = Sequence[tuple[int, int, int]]  # start, end, label
+
+
+class Runner:
+    def __init__(self, tables: Tables, tagging: Tagging, room: Room) -> None:
+        self._tables, self._room = tables, room
+        self._required: Required = ()
+        self.space = new_workspace(tables, tagging, room)
+
+    def run(self, plan: Plan, store: Store, batch: bytes, goal: int, is_fed: bool = False) -> bytes:
+        """The output for sentences that lie end to end."""
+        outputs, at = [], 0
+        while at < len(batch):
+            at = parse_batch(self._tables, plan, store, self.space, batch, at, goal, is_fed)
+            outputs.append(self.space.output[: self.space.progress.item()[-1]].tobytes())
+            if at < len(batch):
+                self.grow_if_full()
+        return b"".join(outputs)
+
+    @property
+    def columns(self) -> int:
+        """How far the last search got."""
+        return self.space.progress.item()[0]
+
+    def require(self, spans: Required) -> None:
+        while len(spans) > len(self.space.chart.required):
+            self._grow(TOKENS_FULL)
+        if spans or self._required:
+            self.space.chart.required[: len(spans)] = list(spans)
+            self.space.chart.tally["required"], self._required = len(spans), spans
+
+    def grow_if_full(self) -> bool:
+        if full := self.space.chart.tally.item()[-1]:
+            self._grow(full)
+        return bool(full)
+
+    def _grow(self, full: int) -> None:
+        self._room = self._room.grown(full)
+        self.space = new_workspace(self._tables, self.space.tagging, self._room)
+        self.require(self._required)

@@ -1,0 +1,97 @@
+"""How functions are compiled.
+
+Compiled code works on arrays that Python owns and never allocates, so Numba's reference counting
+is switched off (`_nrt=False`): with it on, slicing an array costs more than most rules.
+"""
+
+import hashlib
+import sys
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+from numba.core import event
+from numba.extending import register_jitable
+
+from training.compiled.linking import InlineCompiler, SubroutineCompiler
+from training.compiled.storage import KernelCache
+from treebank.errors import CollinsError, log
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Record = Any  # one element of an array with named fields
+
+OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_compiled_modules: set[str] = set()
+_kernels: set[Callable[..., Any]] = set()
+
+if numba.config.DISABLE_JIT:
+    raise CollinsError("the parser runs only as compiled code; unset NUMBA_DISABLE_JIT")
+if not Path(__file__).is_file():
+    raise CollinsError("the parser cannot run from a zip archive; install collins with pip")
+
+
+class _CompileNotice(event.Listener):
+    """Says, once, why the first run is slow."""
+
+    given = False
+
+    def on_start(self, compilation: event.Event) -> None:
+        if not self.given and compilation.data["dispatcher"].py_func in _kernels:
+            self.given = True
+            log.info("compiling; this takes some seconds, and is kept for later runs")
+
+    def on_end(self, compilation: event.Event) -> None:
+        pass
+
+
+NOTICE = _CompileNotice()
+event.register("numba:compile", NOTICE)
+
+
+def inline(function: Function) -> Function:
+    """A function that kernels call, and that is compiled into each caller."""
+    return _part(function, InlineCompiler)
+
+
+def subroutine(function: Function) -> Function:
+    """Like `inline`, but a kernel has one copy: for what is large, or seldom run."""
+    return _part(function, SubroutineCompiler)
+
+
+def vectorized(function: Function) -> Function:
+    """A subroutine whose sums may be reordered and fused, so that its loops can use SIMD."""
+    return _part(function, SubroutineCompiler, fastmath={"reassoc", "contract", "nsz", "nnan"})
+
+
+def _part(function: Function, compiler: type, **options: Any) -> Function:
+    _compiled_modules.add(function.__module__)
+    return register_jitable(pipeline_class=compiler, **options, **OPTIONS)(function)
+
+
+def kernel(function: Function) -> Function:
+    """A compiled function that Python calls. It releases the GIL and is cached on disk."""
+    _kernels.add(function)
+    dispatcher = numba.njit(nogil=True, **OPTIONS)(function)
+    source, digest = Path(function.__code__.co_filename), source_digest(function.__module__)
+    dispatcher._cache = KernelCache(f"{source.stem}.{function.__name__}", source, digest)
+    return dispatcher
+
+
+@cache
+def source_digest(module_name: str) -> str:
+    """A hash of a module's source and that of all the compiled code that it imports."""
+    module = sys.modules[module_name]
+    digest = hashlib.sha256(Path(str(module.__file__)).read_bytes())
+    digest.update(_own_digest())
+    homes = {getattr(value, "__module__", None) for value in vars(module).values()}
+    for home in sorted((_compiled_modules & homes) - {module_name}):
+        digest.update(source_digest(home).encode())
+    return digest.hexdigest()[:12]
+
+
+@cache
+def _own_digest() -> bytes:
+    sources = b"".join(file.read_bytes() for file in sorted(Path(__file__).parent.glob("*.py")))
+    return hashlib.sha256(sources + str(numba.config.BOUNDSCHECK).encode()).digest()

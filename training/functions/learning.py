@@ -1,0 +1,64 @@
+"""Training the function tagger on gold trees."""
+
+from array import array
+from collections import Counter
+from itertools import chain
+
+import numpy as np
+
+from training.functions.clues import CLUES, OFFSETS, phrase_clues
+from training.functions.tagger import MAX_SETS, FunctionTagger
+from training.tagger.descent import Descent
+from treebank.brackets import brackets_of
+from treebank.clean import bare_label, clean, functions_in
+from treebank.heads import HeadRules, find_heads
+from treebank.tree import Tree
+
+EPOCHS, MIN_BUCKET_BITS, MAX_BUCKET_BITS = 6, 12, 17
+MIN_TIMES, MIN_SHARE = 2, 5e-5  # of phrases, for a set of tags to be learnt
+MAX_PHRASES = 1_500_000
+
+
+class FunctionLessons:
+    """Gathers phrases from files that have function tags; others would teach it to omit them."""
+
+    def __init__(self, rules: HeadRules) -> None:
+        self._rules = rules
+        self._clues = array("i")
+        self._answers: list[tuple[str, ...]] = []
+        self._marked_source: str | None = None
+
+    def add(self, tree: Tree, source: str) -> None:
+        """Take a tree as it was read."""
+        if source != self._marked_source and not any(
+            functions_in(n.label) for n in tree.nodes() if n.children
+        ):
+            return
+        if len(self._answers) > MAX_PHRASES:
+            return
+        self._marked_source, tree = source, clean(tree, whole_labels=True)
+        for node in [node for node in tree.nodes() if node.children][1:]:
+            self._answers.append(functions_in(node.label))
+            node.label = bare_label(node.label)
+        words, tags = zip(*tree.tagged(), strict=True)
+        rows = phrase_clues(words, tags, brackets_of(find_heads(tree, self._rules)))
+        self._clues.extend(chain.from_iterable(rows))
+
+    def train(self) -> FunctionTagger | None:
+        counts, least = (
+            Counter(filter(None, self._answers)),
+            max(MIN_TIMES, MIN_SHARE * len(self._answers)),
+        )
+        sets = [tags for tags, times in counts.most_common(MAX_SETS) if times >= least]
+        if not sets:
+            return None
+        numbers = {tags: number for number, tags in enumerate(sets, 1)}
+        answers = np.array(
+            [numbers.get(a) or numbers.get(a[:1], 0) for a in self._answers], np.int32
+        )
+        clues = np.array(self._clues, np.int32).reshape(-1, len(CLUES))
+        bits = min(max(len(answers).bit_length(), MIN_BUCKET_BITS), MAX_BUCKET_BITS)
+        descent, rng = Descent(1 << bits, len(sets) + 1, 0, OFFSETS), np.random.default_rng(0)
+        for epoch in range(EPOCHS):
+            descent.learn(clues, answers, rng.permutation(len(answers)), epoch, EPOCHS)
+        return FunctionTagger(["-".join(tags) for tags in sets], descent.finish())
