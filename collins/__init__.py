@@ -18,8 +18,8 @@ if TYPE_CHECKING:
     from collins._parsing.result import Dependency as Dependency
     from collins._parsing.result import Phrase as Phrase
     from collins._parsing.result import Result as Result
-    from collins._score import Score as Score
-    from collins._score import score as score
+    from collins._scoring.score import Score as Score
+    from collins._scoring.score import score as score
     from collins._training.fit import train as train
     from decoding.cache.prefixes import CacheStats as CacheStats
     from treebank.errors import CollinsError as CollinsError
@@ -35,9 +35,9 @@ _HOMES = {
     "ParserState": "collins._parsing.incremental",
     "Phrase": "collins._parsing.result",
     "Result": "collins._parsing.result",
-    "Score": "collins._score",
+    "Score": "collins._scoring.score",
     "load": "collins._parsing.parser",
-    "score": "collins._score",
+    "score": "collins._scoring.score",
     "train": "collins._training.fit",
 }
 __all__ = list(_HOMES)

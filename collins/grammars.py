@@ -1,8 +1,12 @@
-"""The general derivative parser, for any PCFG or folded grammar. See `docs/grammars.md`."""
+"""Parsers for any PCFG, folded grammar or LCFRS. See `docs/grammars.md`."""
 
+from collins._grammars.deduction import Deduction
 from collins._grammars.files import load, save
 from collins._grammars.induce import induce
+from collins._grammars.lcfrs_parser import LcfrsParser
 from collins._grammars.parser import GrammarParser
+from decoding.deduction.lcfrs.grammar import Lcfrs
+from decoding.deduction.lcfrs.parser import Leaf
 from decoding.general.grammar import Grammar
 from decoding.general.productions import Derived, Production
 from decoding.general.rules import ANY, Rule, Word
@@ -10,9 +14,13 @@ from decoding.general.stepback import Parse
 
 __all__ = [
     "ANY",
+    "Deduction",
     "Derived",
     "Grammar",
     "GrammarParser",
+    "Lcfrs",
+    "LcfrsParser",
+    "Leaf",
     "Parse",
     "Production",
     "Rule",

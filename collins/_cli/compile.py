@@ -6,6 +6,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from treebank.errors import log
+from treebank.tree import TOP
 
 TREES = """
 (S (NP-SBJ (DT The) (NN tide)) (VP (VBD turned) (PP-TMP (IN at) (NP (NN noon)))) (. .))
@@ -31,6 +32,8 @@ def run(args: Namespace) -> None:
 
 def _use_every_kernel(folder: Path) -> None:
     from collins._training.fit import MIN_TREES_FOR_GUIDE, train
+    from collins.grammars import GrammarParser, induce
+    from decoding.pcfg.engine import Engine
 
     (treebank := folder / "trees.mrg").write_text(TREES * MIN_TREES_FOR_GUIDE)
     parser = train(treebank, retag=True)
@@ -38,3 +41,6 @@ def _use_every_kernel(folder: Path) -> None:
     parser.parse(SENTENCE)
     parser.save_cache(folder / "cache")
     parser.load_cache(folder / "cache")
+    grammars = GrammarParser(induce(treebank, latent=1))
+    grammars.parse(SENTENCE.split())
+    Engine(grammars._grammar.rules, TOP, False, 0, is_large=True).parse(SENTENCE.split())

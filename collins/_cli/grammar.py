@@ -1,77 +1,165 @@
-"""Parse with a CFG or PCFG, and write each best tree and its weight in bits."""
+"""Parse with a CFG, PCFG or LCFRS, and write each best tree and its weight in bits."""
 
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
 from decimal import Decimal
 from math import inf
 from typing import TYPE_CHECKING, Any
 
-from collins._cli.options import add_cache_options, add_encoding, cache_size
+from collins._cli.options import add_cache_options, add_encoding, cache_size, positive
+from collins._writing.surprisal import HEADER, surprisal_rows
 from treebank.errors import CollinsError, log
 from treebank.reading.files import STDIN
 
 if TYPE_CHECKING:
-    from collins.grammars import GrammarParser
+    from collins.grammars import Deduction, GrammarParser, LcfrsParser, Parse
+
+ALGORITHMS = ("cky", "earley", "shift-reduce", "top-down", "cyk", "naive", "active")
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.add_argument("grammar", metavar="GRAMMAR", help="a .gr file, or NLTK's notation")
-    parser.add_argument(
-        "sentences", nargs="?", default=STDIN, metavar="SENTENCES", help="default: standard input"
-    )
-    parser.add_argument("--start", metavar="SYMBOL", help="the start symbol")
-    parser.add_argument("--normalize", action="store_true", help="make each symbol's sum 1")
-    parser.add_argument(
+    add = parser.add_argument
+    add("grammar", metavar="GRAMMAR", help="a .gr file, NLTK's notation, or an LCFRS")
+    add("sentences", nargs="?", default=STDIN, metavar="SENTENCES", help="default: standard input")
+    add("--start", metavar="SYMBOL", help="the start symbol")
+    add("--normalize", action="store_true", help="make each symbol's sum 1")
+    add(
         "--input",
         choices=("tokens", "tagged", "trees"),
         default="tokens",
-        help="words (the default), word/TAG, or the words and tags of Penn trees",
+        help="words (the default), word/TAG, or the words and tags of trees",
     )
     output = parser.add_mutually_exclusive_group()
     output.add_argument("--count", action="store_true", help="write the number of parses")
+    output.add_argument(
+        "--inside", action="store_true", help="write the total weight of all parses"
+    )
+    output.add_argument("--surprisal", action="store_true", help="write each word's, as a table")
     output.add_argument("--no-weights", action="store_true", help="write the trees alone")
-    parser.add_argument("--trace", action="store_true", help="show the grammar after each word")
+    add("--algorithm", choices=ALGORITHMS, help="a classic one; the last three are for an LCFRS")
+    add("--max-items", type=positive, metavar="N", help="where such an algorithm gives up")
+    search = parser.add_mutually_exclusive_group()
+    search.add_argument("--beam", type=positive, metavar="N", help="for an LCFRS; wider is surer")
+    search.add_argument(
+        "--exact", action="store_true", help="do not prune a latent grammar or an LCFRS"
+    )
+    add("--trace", action="store_true", help="show the work")
     add_cache_options(parser)
-    parser.add_argument("--stats", action="store_true", help="report what the cache saved")
+    add("--stats", action="store_true", help="report what the cache saved, or count the items")
     add_encoding(parser)
 
 
 def run(args: Namespace) -> None:
-    from collins._reading.inputs import read_sentences
-    from collins.grammars import GrammarParser, load
+    from collins.grammars import Lcfrs, load
 
     if args.grammar == args.sentences == STDIN:
         raise CollinsError("the grammar and the sentences cannot both be standard input")
     grammar = load(args.grammar, start=args.start, normalize=args.normalize, encoding=args.encoding)
-    tagged = args.input != "tokens"
-    parser = GrammarParser(grammar, tagged=tagged, cache_size=cache_size(args))
-    tags = frozenset(rule.parent for rule in grammar.rules)
-    for words, given, source, line, *_ in read_sentences(
-        args.sentences, args.input, args.encoding, tags
-    ):
-        if tagged and None in given:
-            raise CollinsError(f"{words[given.index(None)]!r} has no tag", source, line)
-        tokens = list(zip(words, given, strict=True) if tagged else words)
-        if tokens and (failure := _answer(parser, tokens, args)):
+    has_gaps = isinstance(grammar, Lcfrs)
+    parser, deduces = _parser(grammar, has_gaps, args), has_gaps or args.algorithm
+    if args.surprisal:
+        parser.surprisal([])  # so that a grammar's fault comes before any output
+        print(HEADER)
+    number = items = 0
+    for number, (tokens, source, line) in enumerate(_sentences(grammar, has_gaps, args), 1):
+        if deduces:
+            found = parser.deduce(tokens, trace=args.trace)
+            failure, items = _write_deduction(parser, found, tokens, args), items + found.items
+        else:
+            failure = _answer(parser, number, tokens, args)
+        if failure:
             log.warning("%s", CollinsError(failure, source, line))
-    if args.stats:
+    if args.stats and deduces:
+        log.info("%s: %d items in %d sentences", args.algorithm or "active", items, number)
+    elif args.stats:
         stats = parser.cache_stats()
         message = "cache: %d of %d tokens saved in %d sentences; %d bytes held"
         log.info(message, stats.tokens_saved, stats.tokens, stats.sentences, stats.bytes_held)
 
 
-def _answer(parser: GrammarParser, tokens: list[Any], args: Namespace) -> str | None:
+def _parser(grammar: Any, has_gaps: bool, args: Namespace) -> Any:
+    from collins.grammars import GrammarParser, LcfrsParser
+
+    if (has_gaps or args.algorithm) and (args.count or args.inside or args.surprisal):
+        raise CollinsError(
+            "--count, --inside and --surprisal go with neither --algorithm nor an LCFRS"
+        )
+    if args.surprisal and args.trace:
+        raise CollinsError("--trace would break the table of --surprisal")
+    shared = {"tagged": args.input != "tokens", "exact": args.exact, "max_items": args.max_items}
+    if has_gaps:
+        return LcfrsParser(grammar, algorithm=args.algorithm or "active", beam=args.beam, **shared)
+    if args.beam or (args.max_items and not args.algorithm):
+        raise CollinsError("--beam needs an LCFRS, and --max-items needs one or --algorithm")
+    return GrammarParser(grammar, cache_size=cache_size(args), algorithm=args.algorithm, **shared)
+
+
+def _sentences(
+    grammar: Any, has_gaps: bool, args: Namespace
+) -> Iterator[tuple[list[Any], Any, Any]]:
+    """Those that have words, with their files and lines."""
+    from collins._reading.inputs import read_sentences
+    from training.pcfg.counting import penn_label
+    from treebank.gaps.reading import read_gapped
+    from treebank.gaps.trees import leaves_in_order, word_of
+
+    if has_gaps and args.input == "trees":
+        for tree, *place in read_gapped(args.sentences, args.encoding):
+            if tokens := [(word_of(leaf), leaf.label) for leaf in leaves_in_order(tree)]:
+                yield tokens, place[0], place[1]
+        return
+    symbols = {rule.parent for rule in grammar.rules}
+    tags = frozenset(symbols | {penn_label(symbol) or symbol for symbol in symbols})
+    for words, given, source, line, *_ in read_sentences(
+        args.sentences, args.input, args.encoding, tags
+    ):
+        if args.input != "tokens" and None in given:
+            raise CollinsError(f"{words[given.index(None)]!r} has no tag", source, line)
+        if words:
+            yield (
+                list(words if args.input == "tokens" else zip(words, given, strict=True)),
+                source,
+                line,
+            )
+
+
+def _answer(parser: GrammarParser, number: int, tokens: list[Any], args: Namespace) -> str | None:
     """Write one sentence's result. If it has no parse, return the reason."""
-    derivatives = parser.derivatives(tokens)
-    for derived in derivatives[1:] if args.trace else ():
+    for derived in parser.derivatives(tokens)[1:] if args.trace else ():
         print(f"# after {' '.join(map(str, derived.tokens))}\n{derived}\n")
     if args.count:
-        count = derivatives[-1].count()
-        print("inf" if count == inf else Decimal(count), flush=True)  # str() limits the digits
-        return None if count else parser._why_no_parse(derivatives)
-    if parse := parser._best(derivatives[-1], tokens):
-        print(parse if args.no_weights else f"{parse}\n{parse.cost:.5f}", flush=True)
-        return None
-    print("NONE", flush=True)
-    return parser._why_no_parse(derivatives)
+        count = parser.count(tokens)
+        text, found = (
+            "inf" if count == inf else str(Decimal(count)),
+            count > 0,
+        )  # str() limits digits
+    elif args.inside:
+        found = (bits := parser.inside(tokens)) < inf
+        text = f"{round(bits, 5) + 0.0:.5f}" if found else "NONE"
+    elif args.surprisal:
+        words, surprisals = (
+            [t if args.input == "tokens" else t[0] for t in tokens],
+            parser.surprisal(tokens),
+        )
+        text, found = "\n".join(surprisal_rows(number, words, surprisals)), surprisals[-1] < inf
+    else:
+        text, found = _tree(parse := parser.parse(tokens), args), bool(parse)
+    print(text, flush=True)
+    return None if found else parser._why_no_parse(tokens)
+
+
+def _write_deduction(
+    parser: GrammarParser | LcfrsParser, found: Deduction, tokens: list[Any], args: Namespace
+) -> str | None:
+    print(*[found.trace + "\n"] * args.trace, _tree(found.parse, args), sep="\n", flush=True)
+    if found.parse and found.parse.cost == inf:
+        return f"{found.gave_up or 'no parse was found'}, so this is a fallback tree"
+    return None if found.parse else found.gave_up or parser._why_no_parse(tokens)
+
+
+def _tree(parse: Parse | None, args: Namespace) -> str:
+    if not parse:
+        return "NONE"
+    return str(parse) if args.no_weights else f"{parse}\n{parse.cost:.5f}"

@@ -1,4 +1,4 @@
-"""Read an unlexicalised PCFG off Penn trees."""
+"""Read a PCFG off Penn trees, or an LCFRS off discontinuous ones."""
 
 from argparse import ArgumentParser, Namespace
 
@@ -7,8 +7,8 @@ from treebank.errors import log
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.add_argument("treebank", nargs="+", help="files or directories of Penn bracketing")
-    parser.add_argument("-o", "--output", required=True, metavar="FILE.gr", help="where to write")
+    parser.add_argument("treebank", nargs="+", help="files or directories of trees")
+    parser.add_argument("-o", "--output", required=True, metavar="FILE", help="where to write")
     parser.add_argument(
         "--vertical",
         type=int,
@@ -18,6 +18,10 @@ def configure(parser: ArgumentParser) -> None:
     )
     parser.add_argument(
         "--horizontal", type=int, metavar="N", help="siblings to remember (default: whole rules)"
+    )
+    parser.add_argument("--splits", action="store_true", help="add Klein and Manning's annotations")
+    parser.add_argument(
+        "--latent", type=int, default=0, metavar="N", help="learn subsymbols, in N rounds"
     )
     parser.add_argument("--skip-bad", action="store_true", help="pass over damaged trees")
     add_encoding(parser)
@@ -32,6 +36,8 @@ def run(args: Namespace) -> None:
         horizontal=args.horizontal,
         encoding=args.encoding,
         skip_bad=args.skip_bad,
+        splits=args.splits,
+        latent=args.latent,
     )
     save(grammar, args.output)
     log.info("wrote %d rules to %s", len(grammar.rules), args.output)

@@ -22,7 +22,7 @@ def configure(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     import json
 
-    from collins._score import score
+    from collins._scoring.score import score
     from collins._writing.score_report import format_report
 
     result = score(

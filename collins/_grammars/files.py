@@ -7,8 +7,9 @@ import os
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from collins._grammars.lcfrs_files import is_lcfrs, lcfrs_lines, read_lcfrs
 from collins._grammars.notation import (
     ARROW,
     Entry,
@@ -19,6 +20,7 @@ from collins._grammars.notation import (
     is_nltk_rule,
     nltk_entries,
 )
+from decoding.deduction.lcfrs.grammar import Lcfrs
 from decoding.general.grammar import Grammar
 from decoding.general.rules import ANY, Rule, Word
 from treebank.errors import CollinsError, log
@@ -28,7 +30,7 @@ if TYPE_CHECKING:
     import nltk
 
 GR_START = "ROOT"
-INDUCED, INDUCED_FORMAT = "# collins induced grammar, format ", "1"
+INDUCED = "# collins induced grammar, format "
 SUM_TOLERANCE = 0.01  # as in NLTK
 HASH_RULE = re.compile(r"""#\s*(?:->|→)\s*['"]""")  # the Penn tag, and no comment
 MAX_NAMED = 5  # symbols in one warning
@@ -36,6 +38,17 @@ MAX_NAMED = 5  # symbols in one warning
 
 class InducedGrammar(Grammar):
     """A grammar whose symbols and unseen words are spelt as in `training.pcfg`."""
+
+
+class SplitGrammar(InducedGrammar):
+    """One whose tags are split too, as in IN^SBAR."""
+
+
+class LatentGrammar(SplitGrammar):
+    """One whose symbols end in the number of a subsymbol, as in NP^3."""
+
+
+INDUCED_FORMATS = {InducedGrammar: "1", SplitGrammar: "2", LatentGrammar: "2, latent"}
 
 
 @dataclass
@@ -55,25 +68,37 @@ def load(
     start: str | None = None,
     normalize: bool = False,
     encoding: str | None = None,
-) -> Grammar:
-    """The grammar in a file of either notation, or in an `nltk.CFG` or `nltk.PCFG`."""
-    draft = _read(source, encoding) if isinstance(source, str | os.PathLike) else _from_nltk(source)
+) -> Any:
+    """The `Grammar` or `Lcfrs` in a file of any notation, or in an `nltk.CFG` or `nltk.PCFG`."""
+    if isinstance(source, str | os.PathLike):
+        lines = list(read_lines(source, encoding))
+        if is_lcfrs(lines):
+            return read_lcfrs(lines, source_name(source), start, normalize)
+        draft = _read(lines, source_name(source))
+    else:
+        draft = _from_nltk(source)
     if start is not None:
         draft.start, draft.start_line = start, None
     return build(draft, normalize)
 
 
-def save(grammar: Grammar, path: PathLike) -> None:
-    """Write a grammar with no functions as a .gr file, taking its costs as bits."""
+def save(grammar: Grammar | Lcfrs, path: PathLike) -> None:
+    """Write an LCFRS, or a grammar with no functions as a .gr file, taking its costs as bits."""
+    lines = lcfrs_lines(grammar) if isinstance(grammar, Lcfrs) else _gr_lines(grammar)
+    with write_atomically(path) as file:
+        file.write("".join(f"{line}\n" for line in lines).encode())
+
+
+def _gr_lines(grammar: Grammar) -> list[str]:
     if grammar.tokens:
         raise CollinsError("a derived grammar cannot be saved")
     parents = {rule.parent for rule in grammar.rules}
-    lines = [INDUCED + INDUCED_FORMAT] if isinstance(grammar, InducedGrammar) else []
+    lines = (
+        [INDUCED + INDUCED_FORMATS[type(grammar)]] if isinstance(grammar, InducedGrammar) else []
+    )
     if grammar.start != (GR_START if GR_START in parents else grammar.rules[0].parent):
         lines.append(f"%start {grammar.start}")
-    lines += (gr_line(_entry(rule), parents) for rule in grammar.rules)
-    with write_atomically(path) as file:
-        file.write("".join(f"{line}\n" for line in lines).encode())
+    return lines + [gr_line(_entry(rule), parents) for rule in grammar.rules]
 
 
 def build(draft: Draft, normalize: bool) -> Grammar:
@@ -98,10 +123,10 @@ def build(draft: Draft, normalize: bool) -> Grammar:
     return draft.kind(rules, draft.start)
 
 
-def _read(path: PathLike, encoding: str | None) -> Draft:
-    draft = Draft(source_name(path))
+def _read(lines: list[str], source: str) -> Draft:
+    draft = Draft(source)
     is_nltk = None  # the first rule decides
-    statements = list(_statements(read_lines(path, encoding)))
+    statements = list(_statements(lines))
     parents = {rule[1] for _, text in statements if (rule := ARROW.match(text))}
     if not any(HASH_RULE.match(text) for _, text in statements):
         parents.discard("#")
@@ -142,9 +167,10 @@ def _statements(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
 def _read_remark(draft: Draft, text: str, number: int) -> None:
     """A comment or a directive."""
     if text.startswith(INDUCED):
-        if (version := text.removeprefix(INDUCED)) != INDUCED_FORMAT:
+        kinds = {version: kind for kind, version in INDUCED_FORMATS.items()}
+        if (version := text.removeprefix(INDUCED)) not in kinds:
             raise CollinsError(f"format {version} of induced grammars needs a newer collins")
-        draft.kind = InducedGrammar
+        draft.kind = kinds[version]
     elif text.startswith("%"):
         words = fields(re.sub(r"\s#\s.*", "", text[1:]))
         if len(words) != 2 or words[0] != "start":

@@ -54,7 +54,7 @@ def gr_entry(text: str) -> Entry:
         raise CollinsError("expected a probability, a parent and its children")
     if symbols[1:2] in (["->"], ["→"]) and len(symbols) > 2 and "\t" not in text:
         raise CollinsError("a rule that begins with its probability has no arrow")
-    return Entry(symbols[0], tuple(symbols[1:]), _probability(probability))
+    return Entry(symbols[0], tuple(symbols[1:]), probability_in(probability))
 
 
 def gr_children(children: tuple[str | Word, ...], parents: set[str]) -> tuple[str | Word, ...]:
@@ -111,7 +111,7 @@ def nltk_entries(text: str, parents: set[str]) -> Iterator[Entry]:
         elif probability is not None and not piece["comment"]:
             raise CollinsError(f"expected | or the end of the line, not {piece[0].strip()}")
         elif piece["weight"] is not None:
-            probability = _probability(piece["weight"].strip())
+            probability = probability_in(piece["weight"].strip())
         elif piece["escaped"]:
             children.append(Word(re.sub(r"\\(['\"])", r"\1", piece["escaped"][1:-1])))
         elif not piece["comment"] and piece[0].strip() not in {"''", '""'} - parents:
@@ -119,7 +119,7 @@ def nltk_entries(text: str, parents: set[str]) -> Iterator[Entry]:
     yield Entry(rule[1], tuple(children), probability)
 
 
-def _probability(text: str) -> float:
+def probability_in(text: str) -> float:
     if not NUMBER.fullmatch(text):
         hint = "; write a decimal point, not a comma" if re.fullmatch(r"\d+,\d+", text) else ""
         raise CollinsError(f"expected a probability, not {text[:40]!r}{hint}")

@@ -1,28 +1,38 @@
-"""Parsing many sentences with one grammar: the prefix cache, tagged input and unseen words."""
+"""Parsing many sentences with one grammar, on whichever engine suits the question."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from dataclasses import astuple
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
-from collins._grammars.files import InducedGrammar, load
+from collins._grammars.deduction import Deducer, Deduction
+from collins._grammars.files import InducedGrammar, LatentGrammar, SplitGrammar, load
+from collins._grammars.terminals import induced_terminal, listed, over_tags, restored
 from collins._parsing.settings import DEFAULT_CACHE_SIZE
-from decoding.general.cache import CacheStats, StepCache
+from decoding.deduction.lcfrs.grammar import Lcfrs
+from decoding.general.cache import CacheStats, StepCache, size_of
+from decoding.general.derivative import derive
 from decoding.general.grammar import Grammar
-from decoding.general.rules import ANY, Rule, Token, Word
-from decoding.general.stepback import Parse, fold
-from training.pcfg import UNSEEN, penn_label, word_class
+from decoding.general.rules import ANY, Token, Word
+from decoding.general.stepback import Parse
 from treebank.errors import CollinsError
-from treebank.writer import escape
 
 if TYPE_CHECKING:
     import nltk
+
+    from decoding.pcfg.engine import Engine
+    from decoding.pcfg.latent import LatentParser
+    from decoding.pcfg.prefixes import Prefixes
+
+LARGE = 300  # rules above the words; a smaller grammar is quick enough in plain Python
 
 
 class GrammarParser:
     """A grammar with a cache of its derivatives. Threads may share one.
 
-    If `tagged`, sentences are (word, tag) pairs and the tags alone are parsed.
+    If `tagged`, sentences are (word, tag) pairs.
     """
 
     def __init__(
@@ -31,105 +41,160 @@ class GrammarParser:
         *,
         tagged: bool = False,
         cache_size: int = DEFAULT_CACHE_SIZE,
+        exact: bool = False,
+        algorithm: str | None = None,
+        max_items: int | None = None,
     ) -> None:
         if cache_size < 0:
             raise CollinsError(f"the cache size must be 0 or more bytes, not {cache_size}")
-        grammar = grammar if isinstance(grammar, Grammar) else load(grammar)
+        if not isinstance(grammar, Grammar | Lcfrs):
+            grammar = load(grammar)
+        if isinstance(grammar, Lcfrs):
+            raise CollinsError("an Lcfrs needs an LcfrsParser")
         if grammar.tokens:
             raise CollinsError("a parser starts from an underived grammar")
-        self._arguments = grammar, tagged, cache_size
-        self._tagged, self._induced = tagged, isinstance(grammar, InducedGrammar)
-        self._grammar = _over_tags(grammar) if tagged else grammar
-        self._symbols = {child for rule in self._grammar.rules for child in rule.children}
-        self._cache = StepCache(self._grammar._step, cache_size)
+        options: dict[str, Any] = {"exact": exact, "algorithm": algorithm, "max_items": max_items}
+        self._rebuild = partial(
+            GrammarParser, grammar, tagged=tagged, cache_size=cache_size, **options
+        )
+        self._tagged, self._cache_size = tagged, cache_size
+        self._induced, self._split = (
+            isinstance(grammar, InducedGrammar),
+            isinstance(grammar, SplitGrammar),
+        )
+        self._prunes = isinstance(grammar, LatentGrammar) and not exact
+        self._grammar = over_tags(grammar) if tagged else grammar
+        rules = self._grammar.rules
+        self._known = {
+            c.token if isinstance(c, Word) else c
+            for r in rules
+            for c in r.children
+            if not isinstance(c, str)
+        }
+        self._folded = next((rule for rule in rules if rule.is_folded), None)
+        self._is_large = not self._folded and sum(not rule.is_lexical for rule in rules) >= LARGE
+        self._deducer = Deducer(self._grammar, algorithm, max_items) if algorithm else None
+        self._caches: list[StepCache] = []
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _rebuild, self._arguments
+        return self._rebuild, ()
 
     def parse(self, sentence: Iterable[Any]) -> Parse | None:
         """The cheapest parse, or None."""
-        tokens = self._listed(sentence)
-        return self._best(self.derivatives(tokens)[-1], tokens)
+        tokens = listed(sentence, self._tagged)
+        if self._deducer:
+            found = self.deduce(tokens)
+            if found.gave_up:
+                raise CollinsError(found.gave_up)
+            return found.parse
+        terminals = self._terminals(tokens)
+        parse = self._latent.parse(terminals) if self._prunes else None
+        if not parse and self._is_large:
+            parse = self._best.parse(terminals)
+        elif not parse:
+            parse = self.derivatives(tokens)[-1].parse()
+        return self._restored(parse, tokens)
+
+    def deduce(self, sentence: Iterable[Any], *, trace: bool = False) -> Deduction:
+        """What the parser's `algorithm` does with a sentence."""
+        if not self._deducer:
+            raise CollinsError("to deduce, make the parser with an algorithm")
+        tokens = listed(sentence, self._tagged)
+        found = self._deducer.deduce(self._terminals(tokens), trace)
+        return found._replace(parse=self._restored(found.parse, tokens))
 
     def count(self, sentence: Iterable[Any]) -> int | float:
         """The number of parses: an integer, or infinity."""
         return self.derivatives(sentence)[-1].count()
 
+    def inside(self, sentence: Iterable[Any]) -> float:
+        """The total weight of all parses, in bits: infinite if there is none."""
+        return self._sums.weight(self._sums.cache.steps(self._terminals(sentence)))
+
+    def surprisal(self, sentence: Iterable[Any]) -> list[float]:
+        """Each token's surprisal in bits, and then that of the sentence's end."""
+        return self._prefixes.surprisals(self._terminals(sentence))
+
+    def next_words(self, prefix: Iterable[Any]) -> dict[Any, float]:
+        """What may come next, with its probability, likeliest first. None is the sentence's end."""
+        found = self._prefixes.next_tokens(self._terminals(prefix))
+        return dict(sorted(found.items(), key=lambda each: -each[1]))
+
     def derivatives(self, sentence: Iterable[Any]) -> list[Grammar]:
         """The grammar before the first token, and after each."""
-        terminals = [self._terminal(token) for token in self._listed(sentence)]
-        return [self._grammar._at(step) for step in self._cache.steps(terminals)]
+        return [self._grammar._at(step) for step in self._cache.steps(self._terminals(sentence))]
 
     def cache_stats(self) -> CacheStats:
-        return self._cache.stats()
+        return CacheStats(
+            *map(sum, zip(*(astuple(each.stats()) for each in self._caches), strict=True))
+        )
 
-    def _listed(self, sentence: Iterable[Any]) -> list[Any]:
-        if isinstance(sentence, str):
-            raise CollinsError("give a sentence as a list of tokens, not as one string")
-        tokens = list(sentence)
-        for index, token in enumerate(tokens):
-            if self._tagged and not _is_pair(token):
-                raise CollinsError(f"token {index} is {token!r}, not a (word, tag) pair")
-        return tokens
+    # Each engine is made when it is first needed. Only the general one does without Numba.
 
-    def _terminal(self, token: Any) -> Token:
-        """What the grammar is derived by: the tag, the word, or the class of an unseen word."""
-        name = token[1] if self._tagged else token
-        if not self._induced or Word(name) in self._symbols:
-            return name
-        spellings = [escape(name)] + [word_class(name), UNSEEN] * (not self._tagged)
-        return next((each for each in spellings if Word(each) in self._symbols), name)
+    @cached_property
+    def _cache(self) -> StepCache:
+        self._caches.append(
+            cache := StepCache(self._grammar._step, self._cache_size, derive, size_of)
+        )
+        return cache
 
-    def _best(self, derived: Grammar, tokens: Sequence[Any]) -> Parse | None:
-        """The parse with the user's words as leaves and, if induced, with Penn labels."""
-        parse = derived.parse()
+    @cached_property
+    def _best(self) -> Engine:
+        return self._engine(is_sum=False)
+
+    @cached_property
+    def _sums(self) -> Engine:
+        return self._engine(is_sum=True)
+
+    def _engine(self, is_sum: bool) -> Engine:
+        from decoding.pcfg.engine import Engine
+
+        if self._folded:
+            raise CollinsError(f"sums need rules with no functions, unlike {self._folded}")
+        engine = Engine(
+            self._grammar.rules, self._grammar.start, is_sum, self._cache_size, self._is_large
+        )
+        self._caches.append(engine.cache)
+        return engine
+
+    @cached_property
+    def _prefixes(self) -> Prefixes:
+        from decoding.pcfg.prefixes import Prefixes, check_sums
+
+        if not self._folded:
+            check_sums(self._grammar.rules, self._grammar.start)
+        return Prefixes(self._sums)
+
+    @cached_property
+    def _latent(self) -> LatentParser:
+        from decoding.pcfg.latent import LatentParser
+
+        return LatentParser(self._grammar.rules, self._grammar.start)
+
+    def _terminals(self, sentence: Iterable[Any]) -> list[Token]:
+        tokens = listed(sentence, self._tagged)
+        if self._induced:
+            return [
+                induced_terminal(each, self._tagged, self._split, self._known) for each in tokens
+            ]
+        return [token[1] for token in tokens] if self._tagged else tokens
+
+    def _restored(self, parse: Parse | None, tokens: Sequence[Any]) -> Parse | None:
         if not (parse and (self._tagged or self._induced)):
             return parse
         words = (token[0] if self._tagged else token for token in tokens)
+        return restored(parse, lambda _: next(words), self._induced, self._split)
 
-        def restore(node: Any, parts: list[list[Any]]) -> list[Any]:
-            if not isinstance(node, Parse):
-                return [next(words)]
-            children = [child for part in parts for child in part]
-            is_phrase = any(isinstance(child, Parse) for child in children)
-            label = penn_label(node.symbol) if self._induced and is_phrase else node.symbol
-            if label is None and node is not parse:
-                return children
-            return [Parse(label or node.symbol, node.tag, node.cost, tuple(children))]
-
-        return fold(parse, lambda node: node.children if isinstance(node, Parse) else (), restore)[
-            0
-        ]
-
-    def _why_no_parse(self, derivatives: list[Grammar]) -> str:
-        terminals, kind = derivatives[-1].tokens, "tag" if self._tagged else "word"
+    def _why_no_parse(self, tokens: Sequence[Any]) -> str:
+        terminals, kind = self._terminals(tokens), "tag" if self._tagged else "word"
         for place, name in enumerate(terminals, 1):
-            if Word(name) not in self._symbols and ANY not in self._symbols:
+            if name not in self._known and ANY not in self._known:
                 return f"unknown {kind}: {name!r} (word {place}) is not in the grammar"
+        start = self._grammar.start
+        if self._induced and self._is_large:  # finding the word would take far longer than parsing
+            return f"no derivation: no {start} has just these {kind}s"
+        derived = self._grammar
         for place, name in enumerate(terminals, 1):
-            if derivatives[place].is_dead:
-                start = self._grammar.start
+            if (derived := derived.derive(name)).is_dead:
                 return f"no derivation: no {start} can go on with {name!r} (word {place})"
-        last = f"{terminals[-1]!r} (word {len(terminals)})"
-        return f"no derivation: the {self._grammar.start} is unfinished after {last}"
-
-
-def _is_pair(token: Any) -> bool:
-    return isinstance(token, tuple | list) and len(token) == 2 and isinstance(token[1], str)
-
-
-def _over_tags(grammar: Grammar) -> Grammar:
-    """The grammar in which each symbol that had words under it has just its own name, for free."""
-    rules, tags = [], {}
-    for rule in grammar.rules:
-        if rule.is_folded:
-            raise CollinsError(f"tagged input needs rules with no functions, unlike {rule}")
-        if len(rule.children) == 1 and isinstance(rule.children[0], Word):
-            tags[rule.parent] = Rule(rule.parent, [Word(rule.parent)])
-        else:
-            rules.append(rule)
-    return Grammar([*rules, *tags.values()], grammar.start)
-
-
-def _rebuild(grammar: Grammar, tagged: bool, cache_size: int) -> GrammarParser:
-    return GrammarParser(grammar, tagged=tagged, cache_size=cache_size)
+        return f"no derivation: the {start} is unfinished after {name!r} (word {place})"

@@ -62,7 +62,7 @@ def _located_trees(
 ) -> Iterator[tuple[Tree, Located]]:
     """Each clean tree, and the tree as it was read."""
     wordless = 0
-    for path in _listed(paths):
+    for path in listed(paths):
         for located in read_treebank(path, encoding, skip_bad):
             if (tree := clean(located.tree)).children:
                 yield tree, located
@@ -72,14 +72,14 @@ def _located_trees(
         log.warning("passed over %d trees with no words", wordless)
 
 
-def _listed(paths: Paths) -> list[PathLike]:
+def listed(paths: Paths) -> list[PathLike]:
     return [paths] if isinstance(paths, str | os.PathLike) else list(paths)
 
 
 def read_material(paths: Paths, rules: HeadRules, recipe: Recipe) -> Material:
     def transformed(paths: Paths, corpora: list[Corpus]) -> Iterator[Tree]:
         """Notes in `corpora` what each path gave."""
-        for path in (paths := _listed(paths)):
+        for path in (paths := listed(paths)):
             trees = tokens = 0
             cleaned = _located_trees(path, recipe.encoding, recipe.skip_bad)
             for tree, (as_read, source, line) in progress_bar(cleaned, "reading", "trees"):

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from collins._score import Accuracy, Comparison, Score
+from collins._scoring.figures import Accuracy, Comparison
+from collins._scoring.gaps import LENGTHS, GapScore
+from collins._scoring.score import Score
 from treebank.scoring.significance import CONFIDENCE, Interval
 
 # Each figure's heading and its field.
@@ -21,8 +23,10 @@ BY_KIND = {"Gold": "gold", "Test": "test", "Matched": "matched", **SHARES}
 BY_LENGTH = {"Sentences": "sentences", **SHARES, "Exact match": "exact_match"}
 
 
-def format_report(score: Score, most_types: int) -> str:
+def format_report(score: Score | GapScore, most_types: int) -> str:
     """List the commonest `most_types` types of dependency, or all if that is 0."""
+    if isinstance(score, GapScore):
+        return _gap_report(score)
     summary = [
         [name, getattr(score, field), getattr(score.up_to_40, field)]
         for name, field in SUMMARY.items()
@@ -46,6 +50,19 @@ def format_report(score: Score, most_types: int) -> str:
         _table("Group", score.by_dependency_group, BY_KIND),
         _table("Parent, head, modifier", types, BY_KIND),
         f"Rarer types not listed: {unlisted}; `--types 0` lists all." if unlisted else "",
+    ]
+    return "\n\n".join(filter(None, sections))
+
+
+def _gap_report(score: GapScore) -> str:
+    parts = [score, *(getattr(score, f"up_to_{length}") for length in LENGTHS)]
+    summary = [[name, *(getattr(part, field) for part in parts)] for name, field in SUMMARY.items()]
+    sections = [
+        _columns([["", "All", *(f"Up to {length} words" for length in LENGTHS)], *summary]),
+        f"{CONFIDENCE:.0%} interval of F1: {_interval(score.f1_interval)}",
+        _comparison(score.comparison) if score.comparison else "",
+        _table("Phrases", {"All": score, "Discontinuous": score.discontinuous}, BY_KIND),
+        _table("Label", score.by_label, BY_KIND),
     ]
     return "\n\n".join(filter(None, sections))
 

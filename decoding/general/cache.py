@@ -5,10 +5,11 @@ A step depends only on the step before it and on its token, so that pair is its 
 
 import threading
 from collections import OrderedDict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
-from decoding.general.derivative import Step, derive
+from decoding.general.derivative import Step
 from decoding.general.rules import Token
 
 # Python's own objects, measured with tracemalloc and rounded up. Signatures are not counted.
@@ -27,20 +28,29 @@ class CacheStats:
 
 
 class StepCache:
-    """Safe under threads: steps never change, and deriving happens outside the lock."""
+    """Safe under threads: steps never change, and deriving happens outside the lock.
 
-    def __init__(self, root: Step, capacity: int) -> None:
-        self._root, self._capacity = root, capacity
+    A step is a `Step`, or whatever else has its `previous` and `token`.
+    """
+
+    def __init__(
+        self,
+        root: Any,
+        capacity: int,
+        derive: Callable[[Any, Token], Any],
+        size_of: Callable[[Any], int],
+    ) -> None:
+        self._root, self._capacity, self._derive, self._size_of = root, capacity, derive, size_of
         # Oldest first. A step is always older than the one before it, so the oldest is a leaf.
         self._held: OrderedDict[tuple[Step | None, Token], tuple[Step, int]] = OrderedDict()
         self._stats = CacheStats()
         self._lock = threading.Lock()
 
-    def steps(self, tokens: Sequence[Token]) -> list[Step]:
+    def steps(self, tokens: Sequence[Token]) -> list[Any]:
         """The step for each prefix of the tokens, from the empty one to the whole."""
         steps = self._look_up(tokens)
         for token in tokens[len(steps) - 1 :]:
-            steps.append(derive(steps[-1], token))
+            steps.append(self._derive(steps[-1], token))
         if self._capacity:
             self._keep(steps[1:])
         return steps
@@ -67,7 +77,7 @@ class StepCache:
             for step in steps:
                 key = step.previous, step.token
                 if key not in self._held:
-                    self._held[key] = step, size_of(step)
+                    self._held[key] = step, self._size_of(step)
                     self._stats.bytes_held += self._held[key][1]
                 keys.append(key)
                 if self._held[key][0] is not step:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from functools import reduce
+from functools import cached_property, reduce
 from typing import Any
 
 from decoding.general.counting import count_parses
@@ -25,7 +25,12 @@ class Grammar:
         start = rules[0].parent if start is None else start
         if all(rule.parent != start for rule in rules):
             raise CollinsError(f"the start symbol {start} has no rule")
-        self._step = first_step(rules, start)
+        self._rules, self._start = tuple(rules), start
+
+    @cached_property
+    def _step(self) -> Step:
+        """Indexed on first use, since other engines need only the rules."""
+        return first_step(self._rules, self._start)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _rebuild, (type(self), self.rules, self.start, self.tokens)
@@ -40,16 +45,17 @@ class Grammar:
     @property
     def rules(self) -> tuple[Rule, ...]:
         """Those of the underived grammar."""
-        return self._step.original.rules
+        return self._rules
 
     @property
     def start(self) -> str:
-        return self._step.original.start
+        return self._start
 
     @property
     def tokens(self) -> tuple[Token, ...]:
         """Those that it has been derived by."""
-        return tuple(step.token for step in self._step.history())[::-1]
+        steps = self._step.history() if "_step" in vars(self) else ()
+        return tuple(step.token for step in steps)[::-1]
 
     @property
     def is_dead(self) -> bool:
@@ -82,7 +88,7 @@ class Grammar:
 
     def _at(self, step: Step) -> Grammar:
         grammar = object.__new__(type(self))
-        grammar._step = step
+        grammar._rules, grammar._start, grammar._step = self._rules, self._start, step
         return grammar
 
 

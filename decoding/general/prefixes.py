@@ -64,3 +64,15 @@ def productive(rules: Sequence[Rule]) -> list[Rule]:
             if not children:
                 proven.append(rule.parent)
     return [rule for rule, children in zip(rules, in_doubt, strict=True) if not children]
+
+
+def useful(rules: Sequence[Rule], start: str) -> list[Rule]:
+    """The rules that some tree has."""
+    rules = productive([rule for rule in rules if rule.weight != inf])
+    children: dict[Symbol, set[Symbol]] = defaultdict(set)
+    for rule in rules:
+        children[rule.parent].update(rule.children)
+    waiting: list[Symbol] = [start]
+    while waiting:
+        waiting += children.pop(waiting.pop(), ())
+    return [rule for rule in rules if rule.parent not in children]

@@ -71,6 +71,11 @@ class Rule:
         """Whether it reads its children's signatures."""
         return callable(self.weight) or self.extract is not None
 
+    @property
+    def is_lexical(self) -> bool:
+        """Whether its one child is a terminal."""
+        return len(self.children) == 1 and not isinstance(self.children[0], str)
+
     def cost(self, signatures: tuple[Signature, ...]) -> float:
         cost = self.weight(*signatures) if callable(self.weight) else self.weight
         if not cost >= 0:  # Dijkstra's algorithm would settle a path too early

@@ -6,7 +6,7 @@ Both take the fixed point of the equations over all spans, trying every way to s
 import itertools
 from math import inf, prod
 
-from collins.grammars import ANY, Rule, Word
+from collins.grammars import ANY, Parse, Rule, Word
 
 SYMBOLS, LETTERS = "SAB", "ab"
 
@@ -77,3 +77,32 @@ def best_and_count(rules, words):
                 counts[node] = sum(prod(map(counts.get, origins)) for _, origins in into)
     best = min((costs[root] for root in roots), default=inf)
     return best, sum(counts.get(root, inf) for root in roots)  # a cycle leaves a node uncounted
+
+
+def total_weight(rules, words):
+    """The sum of 2^-cost over all derivations, which must converge quickly."""
+    edges = hypergraph(rules, words)
+    sums = dict.fromkeys(edges, 0.0)
+    for _ in range(40):
+        for node, into in edges.items():
+            sums[node] = sum(2**-cost * prod(map(sums.get, origins)) for cost, origins in into)
+    return sums.get(("S", 0, len(words), None), 0.0)
+
+
+def assert_is_derivation(parse, rules, words):
+    """Each node is one of the rules, at its cost, and the leaves are the words."""
+
+    def leaves(node):
+        if not isinstance(node, Parse):
+            return [node]
+        own = node.cost - sum(child.cost for child in node.children if isinstance(child, Parse))
+        shapes = [[c.symbol] if isinstance(c, Parse) else [Word(c), ANY] for c in node.children]
+        assert any(
+            (rule.parent, len(rule.children)) == (node.symbol, len(shapes))
+            and all(map(list.__contains__, shapes, rule.children))
+            and abs(rule.weight - own) < 1e-9
+            for rule in rules
+        )
+        return [leaf for child in node.children for leaf in leaves(child)]
+
+    assert leaves(parse) == list(words)

@@ -17,6 +17,7 @@ from treebank.reading.scanner import Node, Scanned, scan
 from treebank.tree import Tree
 
 BAD_TREES_NAMED = 20
+DISCONTINUOUS = "discontinuous trees, which Model 1 cannot take; `collins induce` reads them"
 
 Leaves = tuple[list[str], list[str], str, int]  # words, tags, source and line
 
@@ -64,9 +65,9 @@ def parse_tree(text: str) -> Tree:
     return trees[0].tree
 
 
-def parse_trees(lines: Iterable[str], source: str) -> Iterator[Located]:
+def parse_trees(lines: Iterable[str], source: str, numbered: bool = False) -> Iterator[Located]:
     """Find trees by bracket balance, passing over comments and titles between them."""
-    reading = _Reading()
+    reading = _Reading(numbered=numbered)
     for nodes, line in reading.file(lines, source):
         yield Located(_build(nodes), source, line)
     reading.report()
@@ -85,11 +86,18 @@ def _build(nodes: list[Node]) -> Tree:
     return roots[0]
 
 
+def _refusing_export(lines: Iterable[str], source: str) -> Iterator[tuple[int, str]]:
+    for number, line in enumerate(lines, 1):
+        if line.startswith("#BOS "):
+            raise CollinsError(f"#BOS marks the export format of {DISCONTINUOUS}", source, number)
+        yield number, line
+
+
 class _Reading:
     """One pass over a treebank, with a count of all that it leaves out."""
 
-    def __init__(self, skip_bad: bool = False) -> None:
-        self.skip_bad = skip_bad
+    def __init__(self, skip_bad: bool = False, numbered: bool = False) -> None:
+        self.skip_bad, self.numbered = skip_bad, numbered
         self.trees = self.bad_trees = self.prose_lines = self.non_words = 0
         self.first_prose = ""
 
@@ -114,16 +122,15 @@ class _Reading:
             prose_lines += 1
             first_prose = first_prose or number
 
-        blocks = find_blocks(enumerate(lines, 1), source, count_prose)
+        blocks = find_blocks(_refusing_export(lines, source), source, count_prose)
         if self.skip_bad:
             trees = salvage(blocks, source, self._count_bad)
         else:
             trees = (tree for block in blocks for tree in scan(block, source))
         before = self.trees
         for nodes, line in trees:
-            if has_numbered_leaves(nodes):
-                cause = "numbered leaves mark discontinuous trees, which Model 1 cannot take"
-                raise CollinsError(cause, source, line)
+            if not self.numbered and has_numbered_leaves(nodes):
+                raise CollinsError(f"numbered leaves mark {DISCONTINUOUS}", source, line)
             if is_corpus_search(nodes):
                 self.non_words += mark_empty_elements(nodes)
             self.trees += 1

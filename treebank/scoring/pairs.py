@@ -130,12 +130,12 @@ def _check_words(number: int, gold: Entry, test: Entry, counts: str) -> None:
 def _first_difference(gold: FlatTree, test: FlatTree) -> int | None:
     if test.words and gold.words != test.words:
         for index, (expected, found) in enumerate(zip_longest(gold.words, test.words)):
-            if not (expected and found) or _spelling(expected) != _spelling(found):
+            if not (expected and found) or spelling(expected) != spelling(found):
                 return index
     return None
 
 
-def _spelling(word: str) -> str:
+def spelling(word: str) -> str:
     """One form for the ways in which programs write the same word."""
     for escaped, plain in SPELLINGS.items():
         word = word.replace(escaped, plain)

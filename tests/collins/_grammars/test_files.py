@@ -133,7 +133,7 @@ def test_what_cannot_be_written(tmp_path, rule):
         ("S -> NP[NUM=sg]", 1, "expected a probability"),
         ("S -> 'a'\n%start T", 2, "T has no rule"),
         ("%begin S", 1, "only directive"),
-        ("# collins induced grammar, format 2\n1 S a", 1, "newer collins"),
+        ("# collins induced grammar, format 3\n1 S a", 1, "newer collins"),
     ],
 )
 def test_errors_name_the_line(write, text, line, cause):

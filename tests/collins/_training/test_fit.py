@@ -21,6 +21,7 @@ def test_info_shows_the_corpus_settings_labels_and_licence(tmp_path, guided_mode
         "corpora": [{"name": "birds/train", "trees": 3, "tokens": 6}],
         "silver": [],
         "dev": [],
+        "functions": [],
         "licence": "CC0\x1b[2J",
         "settings": {"distance": False, "head_rules": "custom", "tagger": True, "guide": None},
         "vocabulary": 2,

@@ -69,6 +69,7 @@ def test_threads_share_a_parser_that_evicts_all_the_time():
 def test_the_bound_is_near_the_real_memory(sample_trees, horizontal):
     size = 400_000
     parser = GrammarParser(induce(SAMPLE / "train", horizontal=horizontal), cache_size=size)
+    parser.parse([])  # the grammar is indexed on first use
     tracemalloc.start()
     try:
         for tree in sample_trees[:25]:

@@ -4,24 +4,32 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Iterator
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
 from collins._parsing.result import Result
+from collins._scoring.figures import (
+    Accuracy,
+    Comparison,
+    Summary,
+    accuracy_of,
+    comparison_of,
+    summary_of,
+    table_of,
+)
+from collins._scoring.gaps import GapScore, are_discontinuous, score_gaps
 from treebank.errors import CollinsError, log
 from treebank.heads import HeadRules, english_head_rules
 from treebank.interop import as_tree
 from treebank.reading.files import PathLike
 from treebank.scoring.breakdown import Breakdown, Tally, band_name
-from treebank.scoring.counts import BracketScore, match_brackets, percent
+from treebank.scoring.counts import match_brackets, percent
 from treebank.scoring.dependencies import GROUPS, types_in_group
 from treebank.scoring.functions import add_functions
 from treebank.scoring.pairs import Entry, align, is_no_parse, read_gold, read_parses
 from treebank.scoring.significance import (
     Interval,
-    difference_interval,
     f1_interval,
-    paired_p_value,
 )
 from treebank.scoring.spans import FlatTree, flatten
 
@@ -31,41 +39,6 @@ if TYPE_CHECKING:
     Trees = PathLike | Iterable[nltk.Tree | Result | str | None]
 
 MOST_NAMED = 10  # sentences or labels in one notice
-
-
-@dataclass(frozen=True)
-class Accuracy:
-    """How well one kind of bracket or dependency was found. Shares are percentages."""
-
-    matched: int
-    gold: int
-    test: int
-    recall: float
-    precision: float
-    f1: float
-
-
-@dataclass(frozen=True)
-class Summary(Accuracy):
-    """The figures for a set of sentences."""
-
-    sentences: int
-    failed: int
-    exact_match: float
-    average_crossing: float
-    no_crossing: float
-    two_or_less_crossing: float
-    tag_accuracy: float
-
-
-@dataclass(frozen=True)
-class Comparison:
-    """The scored parses against another system's."""
-
-    other: Summary
-    difference: float  # F1, less the other's
-    interval: Interval | None
-    p_value: float
 
 
 @dataclass(frozen=True, repr=False)
@@ -101,10 +74,18 @@ def score(
     head_rules: PathLike | None = None,
     encoding: str | None = None,
     function_tags: bool = False,
-) -> Score:
+) -> Score | GapScore:
     """Score parses of the gold sentences. Each side is a file, a directory, or trees in order."""
     if seed < 0:
         raise CollinsError(f"the seed must be 0 or more, not {seed}")
+    gold, test = (
+        each if isinstance(each, str | os.PathLike) else _as_list(each) for each in (gold, test)
+    )
+    if are_discontinuous(gold, encoding) or are_discontinuous(test, encoding):
+        if function_tags or head_rules:
+            raise CollinsError("discontinuous trees are scored without function tags or head rules")
+        others = compare if isinstance(compare, str | os.PathLike | None) else _as_list(compare)
+        return score_gaps(gold, test, others, seed, encoding)
     rules = HeadRules.read(head_rules) if head_rules else english_head_rules()
     expected = _read(gold, "gold", encoding)
     numbers = [number for number, entry in enumerate(expected, 1) if entry.tree.words]
@@ -118,24 +99,27 @@ def score(
         parts.add(*pair)
     comparison = None
     if compare is not None:
-        comparison = _compare(parts, _pairs(expected, _read(compare, "compare", encoding)), seed)
+        pairs = _pairs(expected, _read(compare, "compare", encoding))
+        comparison = comparison_of(
+            parts.sentences, [match_brackets(*pair).counts for pair in pairs], seed
+        )
     result = Score(
-        **asdict(_summary(parts.all)),
+        **asdict(summary_of(parts.all)),
         f1_interval=f1_interval(parts.sentences, seed),
         failed_sentences=[
             number for number, each in zip(numbers, parts.sentences, strict=True) if each.failed
         ],
         wordless=len(expected) - len(numbers),
-        up_to_40=_summary(parts.short),
-        by_length={band_name(at): _summary(each) for at, each in sorted(parts.by_length.items())},
-        by_label=_table(parts.labels),
+        up_to_40=summary_of(parts.short),
+        by_length={band_name(at): summary_of(each) for at, each in sorted(parts.by_length.items())},
+        by_label=table_of(parts.labels),
         head_accuracy=percent(parts.correct_heads, parts.all.words),
         dependency_accuracy=percent(parts.dependencies.matched.total(), parts.all.words),
         by_dependency_group=_groups(parts.dependencies),
-        by_dependency=_table(parts.dependencies),
+        by_dependency=table_of(parts.dependencies),
         comparison=comparison,
-        functions=_accuracy(functions, functions.commonest_first()) if function_tags else None,
-        by_function=_table(functions) if function_tags else None,
+        functions=accuracy_of(functions, functions.commonest_first()) if function_tags else None,
+        by_function=table_of(functions) if function_tags else None,
     )
     _give_notices(result, rules)
     return result
@@ -154,9 +138,12 @@ def _pairs(
 def _read(trees: Trees, side: str, encoding: str | None) -> list[Entry]:
     if isinstance(trees, str | os.PathLike):
         return (read_gold if side == "gold" else read_parses)(trees, encoding, whole_labels=True)
-    if isinstance(trees, Result) or hasattr(trees, "label"):  # one tree, not a list of its children
-        trees = [trees]
-    return [_entry(tree, f"<{side}>", number) for number, tree in enumerate(trees, 1)]
+    return [_entry(tree, f"<{side}>", number) for number, tree in enumerate(_as_list(trees), 1)]
+
+
+def _as_list(trees: Any) -> list[Any]:
+    is_one_tree = isinstance(trees, Result) or hasattr(trees, "label")  # not a list of its children
+    return [trees] if is_one_tree else list(trees)
 
 
 def _entry(tree: nltk.Tree | Result | str | None, source: str, number: int) -> Entry:
@@ -170,35 +157,9 @@ def _entry(tree: nltk.Tree | Result | str | None, source: str, number: int) -> E
         raise CollinsError(error.cause, source, number) from None
 
 
-def _compare(ours: Breakdown, pairs: Iterable[tuple[FlatTree, FlatTree]], seed: int) -> Comparison:
-    sentences = [match_brackets(*pair).counts for pair in pairs]
-    other = BracketScore()
-    for counts in sentences:
-        other.count(counts)
-    return Comparison(
-        _summary(other),
-        ours.all.f1 - other.f1,
-        difference_interval(ours.sentences, sentences, seed),
-        paired_p_value(ours.sentences, sentences, seed),
-    )
-
-
-def _summary(totals: BracketScore) -> Summary:
-    return Summary(*(getattr(totals, field.name) for field in fields(Summary)))
-
-
-def _accuracy(tally: Tally, keys: list[str]) -> Accuracy:
-    totals = tally.total(keys)
-    return Accuracy(*(getattr(totals, field.name) for field in fields(Accuracy)))
-
-
-def _table(tally: Tally) -> dict[str, Accuracy]:
-    return {key: _accuracy(tally, [key]) for key in tally.commonest_first()}
-
-
 def _groups(tally: Tally) -> dict[str, Accuracy]:
     types = tally.commonest_first()
-    return {name: _accuracy(tally, types_in_group(name, types)) for name in GROUPS}
+    return {name: accuracy_of(tally, types_in_group(name, types)) for name in GROUPS}
 
 
 def _give_notices(result: Score, rules: HeadRules) -> None:

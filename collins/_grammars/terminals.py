@@ -1,0 +1,78 @@
+"""Between a user's tokens and a grammar's terminals: tagged input, unseen words and Penn labels."""
+
+from collections.abc import Callable, Container, Iterable
+from typing import Any
+
+from collins._grammars.files import SplitGrammar
+from decoding.general.grammar import Grammar
+from decoding.general.rules import Rule, Token, Word
+from decoding.general.stepback import Parse, fold
+from training.pcfg.counting import UNSEEN, penn_label, word_class
+from treebank.errors import CollinsError
+from treebank.writer import escape
+
+ANY_WORD_COST = 30.0  # bits, for a word that a split tag has no rule for, even by its class
+
+
+def listed(sentence: Iterable[Any], tagged: bool) -> list[Any]:
+    if isinstance(sentence, str):
+        raise CollinsError("give a sentence as a list of tokens, not as one string")
+    tokens = list(sentence)
+    for index, token in enumerate(tokens if tagged else ()):
+        if not (isinstance(token, tuple | list) and len(token) == 2 and isinstance(token[1], str)):
+            raise CollinsError(f"token {index} is {token!r}, not a (word, tag) pair")
+    return tokens
+
+
+def spellings(word: Any) -> list[Any]:
+    """The terminals that may stand for a word in an induced grammar, best first."""
+    return [word, escape(word), word_class(word), UNSEEN] if isinstance(word, str) else [word]
+
+
+def induced_terminal(token: Any, tagged: bool, is_split: bool, known: Container[Token]) -> Token:
+    """The word or its class; the tag; or, where tags are split, a pair of those."""
+    if not tagged:
+        return next((each for each in spellings(token) if each in known), token)
+    word, tag = token
+    choices: list[Token] = [tag, escape(tag)]
+    if is_split:
+        choices = [(each, name) for name in choices for each in spellings(word)] + choices
+    return next((each for each in choices if each in known), tag)
+
+
+def over_tags(grammar: Grammar) -> Grammar:
+    """The grammar in which each symbol that had words under it has just its own name, for free.
+
+    A split tag keeps its words, as pairs with the plain tag, since they tell the splits apart.
+    """
+    rules, tags = [], {}
+    for rule in grammar.rules:
+        if rule.is_folded:
+            raise CollinsError(f"tagged input needs rules with no functions, unlike {rule}")
+        if len(rule.children) != 1 or not isinstance(word := rule.children[0], Word):
+            rules.append(rule)
+        elif isinstance(grammar, SplitGrammar):
+            tag = penn_label(rule.parent)
+            rules.append(Rule(rule.parent, [Word((word.token, tag))], rule.weight))
+            tags[rule.parent] = Word(tag), ANY_WORD_COST
+        else:
+            tags[rule.parent] = Word(rule.parent), 0.0
+    return Grammar(
+        [*rules, *(Rule(name, [word], cost) for name, (word, cost) in tags.items())], grammar.start
+    )
+
+
+def restored(parse: Parse, leaf: Callable[[Any], Any], is_induced: bool, is_split: bool) -> Parse:
+    """The parse with other leaves and, if induced, with Penn labels."""
+
+    def restore(node: Any, parts: list[list[Any]]) -> list[Any]:
+        if not isinstance(node, Parse):
+            return [leaf(node)]
+        children = [child for part in parts for child in part]
+        is_phrase = any(isinstance(child, Parse) for child in children)
+        label = penn_label(node.symbol) if is_split or (is_induced and is_phrase) else node.symbol
+        if label is None and node is not parse:
+            return children
+        return [Parse(label or node.symbol, node.tag, node.cost, tuple(children))]
+
+    return fold(parse, lambda node: node.children if isinstance(node, Parse) else (), restore)[0]

@@ -1,0 +1,1 @@
+"""Grammars from a treebank: counted rules, annotations, latent subsymbols, and rules with gaps."""

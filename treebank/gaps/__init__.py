@@ -1,0 +1,1 @@
+"""Discontinuous trees, whose phrases may have gaps: reading, writing and scoring them."""
