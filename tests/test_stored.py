@@ -46,3 +46,11 @@ def test_an_induced_grammar_parses_unseen_words():
     parse = GrammarParser(load("sample.gr")).parse(["The", "zebra", "snorkelled", "."])
     assert str(parse) == "(TOP (S (NP (DT The) (NN zebra)) (VP (VBD snorkelled)) (. .)))"
     assert parse.cost == pytest.approx(14.71311, abs=1e-5)
+
+
+@pytest.mark.parametrize("name", ["splits.gr", "latent.gr", "sample.lcfrs"])
+def test_later_kinds_of_grammar(capsys, tmp_path, name):
+    (text := tmp_path / "text").write_text("The/DT cook/NN is/VB rich/JJ\n")
+    folder = ROOT / "tests" / "stored" / "grammars"
+    done = run_here(capsys, "grammar", folder / name, text, "--input", "tagged")
+    assert done.out == (folder / f"{name}.out").read_text()

@@ -75,8 +75,8 @@ def _pattern(split_hyphens: bool) -> Any:
     letters = rf"(?:(?!{CLITIC}){LETTER})++"
     joint = rf"(?!{CLITIC})(?:{INSIDE}|{JOINED_AFFIX if split_hyphens else JOINED})"
     kinds = [  # the first that fits is taken
-        # A plain word before a space. Later rules would find it too, but slowly.
-        r"[A-Za-z]++(?=,? )(?<!(?i:cannot|gonna|wanna|gotta|gimme|lemme))",
+        # A plain word or comma before a space. Later rules would find it too, but slowly.
+        r"[A-Za-z]++(?=,? )(?<!(?i:cannot|gonna|wanna|gotta|gimme|lemme))|,(?= )",
         # A terminal's colour code is no token.
         r"\x1b\[[0-9;]*m(*SKIP)(*FAIL)",
         # Web and mail addresses; @name, #topic and emoticons.

@@ -5,6 +5,7 @@ import random
 import time
 from collections import Counter
 from pathlib import Path
+from statistics import median
 
 import collins
 from benchmarks.harness import COLLINS, Bench, print_table, timed
@@ -14,7 +15,7 @@ Sentence = list[tuple[str, str]]
 
 RUNS, TURN = 3, 100
 ENDINGS, ENDING_WORDS, MIN_WORDS = 10, 3, 15
-LONG_RUN = 200_000  # sentences
+LONG_RUN = 120_000  # sentences
 MAX_PREFIX = 9  # words, as in the thesis's Figure 1.1
 
 
@@ -23,10 +24,10 @@ def run(bench: Bench) -> None:
     dev = [tree.tagged() for tree in bench.trees("wsj-sample/dev")]
     endings = {tuple(each[-ENDING_WORDS:]) for each in dev if len(each) > ENDING_WORDS}
     phrases = {each for each in endings if (each[0][1], each[-1][1]) == ("IN", ".")}
-    prose = [tree.tagged() for tree in bench.trees("craft/dev")]
+    prose = [tree.tagged() for tree in bench.trees("wsj-sample")]
     typed = [each[:length] for each in dev[:60] for length in range(1, len(each) + 1)]
     workloads = {
-        "Ordinary text: craft/dev": (bench.train("craft")[0], prose),
+        "Ordinary text": (model, prose),
         'Ten endings such as "in May ."': (model, _with_endings(dev[:200], phrases)),
         "Ten endings from any other sentences": (model, _with_endings(dev[:200], endings)),
         "Parsing again after each word": (model, typed),
@@ -40,6 +41,7 @@ def run(bench: Bench) -> None:
             for guide in (False, True)
         ),
     )
+    _through_the_command(bench, model, _with_endings(dev, phrases))
     _memory(bench, model, dev)
     _plot_prefixes(bench)
 
@@ -70,6 +72,17 @@ def _gain(model: Path, guide: bool, sentences: list[Sentence]) -> list[str]:
     stats = cached.cache_stats()
     shares = stats.tokens_saved / stats.tokens, stats.work_saved / stats.work
     return [*(f"{share:.1%}" for share in shares), f"{sorted(ratios)[RUNS // 2]:.2f}"]
+
+
+def _through_the_command(bench: Bench, model: Path, sentences: list[Sentence]) -> None:
+    path = bench.write("endings.tagged", (" ".join(map("/".join, each)) for each in sentences))
+    command = [*COLLINS, "parse", "-m", model, "--input", "tagged", path]
+    pairs = [
+        [timed([*command, *flags]).lines_per_second for flags in ([], ["--no-cache"])]
+        for _ in range(5)
+    ]
+    ratio = median(cached / uncached for cached, uncached in pairs)
+    print(f"Through the command, ten endings run at {ratio:.2f} times the uncached speed.\n")
 
 
 def _memory(bench: Bench, model: Path, dev: list[Sentence]) -> None:

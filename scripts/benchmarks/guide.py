@@ -1,72 +1,8 @@
 """The guided parser, which is the default, against OpenNLP"""
 
-import time
-from pathlib import Path
-from statistics import median
-
-import collins
-from benchmarks.harness import COLLINS, Bench, median_run, print_table, tagged_line, timed
+from benchmarks.harness import Bench
 from benchmarks.opennlp import compare_with_opennlp
-from treebank.writer import format_tree
-
-SHORT, LONG = range(24, 27), range(225, 276)  # words
 
 
 def run(bench: Bench) -> None:
-    model, training = bench.train("wsj-sample")
-    compare_with_opennlp(bench, model, training)
-    craft_model = _craft(bench)
-    _two_jobs(bench, craft_model)
-    _lengths(bench, craft_model)
-
-
-def _two_jobs(bench: Bench, model: Path) -> None:
-    """On an input so large that start-up, which is taken off, hardly matters."""
-    large = bench.write("large.tagged", map(tagged_line, bench.trees("craft/train")))
-    command = [*COLLINS, "parse", "-m", model, "--input", "tagged"]
-    start = median_run(command, bench.one_sentence()).seconds
-    pairs = [[timed([*command, large, "--jobs", n], cores=2) for n in "12"] for _ in range(5)]
-    ratio = median((one.seconds - start) / (two.seconds - start) for one, two in pairs)
-    same = "the same" if all(one.output == two.output for one, two in pairs) else "DIFFERENT"
-    print(f"`--jobs 2` is {ratio:.2f} times as fast as one job, with {same} output.\n")
-
-
-def _craft(bench: Bench) -> Path:
-    trees = bench.trees("craft/train")
-    quarter = bench.write("craft-quarter.mrg", map(format_tree, trees[::4]))
-    small = bench.work / "craft-quarter.model"
-    trained = [
-        (len(trees[::4]), small, bench.once(small, [*COLLINS, "train", quarter, "-o", small])),
-        (len(trees), *bench.train("craft")),
-    ]
-    rows = []
-    for count, model, training in trained:
-        parsing = bench.parse(model, "craft", runs=1)
-        figures = parsing.lines_per_second, training.seconds, training.megabytes
-        row = [count, f"{bench.f1('craft', parsing):.2f}", *(f"{each:.0f}" for each in figures)]
-        rows.append([*row, f"{1000 * training.seconds / count:.1f}"])
-    header = ["craft trees", "F1", "Sentences/s", "Training, s", "Training, MB", "ms a tree"]
-    print_table(header, rows)
-    return trained[-1][1]
-
-
-def _lengths(bench: Bench, model: Path) -> None:
-    """Real sentences of 25 words, against real ones of about 250 and runs of real ones."""
-    parser = collins.load(model, cache_size=0)
-    dev = [tree.tagged() for tree in bench.trees("craft/dev")]
-    everything = dev + [tree.tagged() for tree in bench.trees("craft/train")]
-    words = [token for sentence in dev for token in sentence]
-    groups = {
-        "About 25 words": [each for each in dev if len(each) in SHORT],
-        "About 250 words": [each for each in everything if len(each) in LONG],
-        "250 words of running text": [words[at : at + 250] for at in range(0, 5000, 250)],
-    }
-    parser.parse(dev[0])
-    rows, first = [], 0.0
-    for name, sentences in groups.items():
-        start = time.perf_counter()
-        fallbacks = sum(parser.parse(each).fallback for each in sentences)
-        each = (time.perf_counter() - start) / len(sentences)
-        first = first or each
-        rows.append([name, len(sentences), fallbacks, f"{1000 * each:.2f}", f"{each / first:.0f}"])
-    print_table(["craft", "Sentences", "Fallbacks", "ms each", "Ratio"], rows)
+    compare_with_opennlp(bench, *bench.train("wsj-sample"))

@@ -6,9 +6,6 @@ from collins.grammars import GrammarParser, induce, load, save
 from common import SAMPLE
 from training.pcfg.tensors import EDGE, inside_outside
 
-# Only subsymbols can learn that the noun goes with the verb.
-AGREEING = "(S (N dog) (V barks))\n(S (N dogs) (V bark))\n"
-
 
 @pytest.fixture(
     scope="module", params=[{"latent": 2}, {"splits": True, "vertical": 2, "horizontal": 1}]
@@ -46,13 +43,14 @@ def test_exact_is_the_general_parsers_best_and_pruning_costs_no_less(grammar, sa
         )
 
 
-def test_subsymbols_learn_agreement_and_are_seeded(tmp_path):
-    (path := tmp_path / "trees").write_text(AGREEING * 200)
-    one, other = (induce(path, latent=3) for _ in range(2))
+def test_subsymbols_learn_what_labels_hide_and_are_seeded(tmp_path):
+    (path := tmp_path / "trees").write_text("(S (N she) (V saw) (N her))\n" * 200)
+    one, other = (induce(path, latent=2) for _ in range(2))
     assert one.rules == other.rules
+    right, wrong = ["she", "saw", "her"], ["her", "saw", "she"]
     plain, latent = GrammarParser(induce(path)), GrammarParser(one)
-    assert plain.inside(["dog", "barks"]) == plain.inside(["dog", "bark"])
-    assert latent.inside(["dog", "barks"]) < latent.inside(["dog", "bark"]) - 1
+    assert plain.inside(right) == pytest.approx(plain.inside(wrong))
+    assert latent.inside(right) < latent.inside(wrong) - 3
 
 
 def test_the_annotations(tmp_path):
