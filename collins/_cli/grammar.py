@@ -139,10 +139,8 @@ def _answer(parser: GrammarParser, number: int, tokens: list[Any], args: Namespa
         found = (bits := parser.inside(tokens)) < inf
         text = f"{round(bits, 5) + 0.0:.5f}" if found else "NONE"
     elif args.surprisal:
-        words, surprisals = (
-            [t if args.input == "tokens" else t[0] for t in tokens],
-            parser.surprisal(tokens),
-        )
+        words = [t if args.input == "tokens" else t[0] for t in tokens]
+        surprisals = parser.surprisal(tokens)
         text, found = "\n".join(surprisal_rows(number, words, surprisals)), surprisals[-1] < inf
     else:
         text, found = _tree(parse := parser.parse(tokens), args), bool(parse)

@@ -58,10 +58,8 @@ class GrammarParser:
             GrammarParser, grammar, tagged=tagged, cache_size=cache_size, **options
         )
         self._tagged, self._cache_size = tagged, cache_size
-        self._induced, self._split = (
-            isinstance(grammar, InducedGrammar),
-            isinstance(grammar, SplitGrammar),
-        )
+        self._induced = isinstance(grammar, InducedGrammar)
+        self._split = isinstance(grammar, SplitGrammar)
         self._prunes = isinstance(grammar, LatentGrammar) and not exact
         self._grammar = over_tags(grammar) if tagged else grammar
         rules = self._grammar.rules
@@ -88,6 +86,8 @@ class GrammarParser:
                 raise CollinsError(found.gave_up)
             return found.parse
         terminals = self._terminals(tokens)
+        if self._prunes and not self._known.issuperset(terminals):
+            return None  # without the slow exact search, which follows other failures
         parse = self._latent.parse(terminals) if self._prunes else None
         if not parse and self._is_large:
             parse = self._best.parse(terminals)

@@ -32,11 +32,9 @@ def choose_consensus(
     for place, offer in enumerate(roots):
         node, cost = forest.nodes[offer.item], forest.root_costs[place]
         if node.gain - TIE_BREAK * cost > best_gain:
-            best, best_gain, best_cost = (
-                offer.item + 0,
-                node.gain - TIE_BREAK * cost,
-                cost + node.slack,
-            )
+            best = offer.item + 0
+            best_gain = node.gain - TIE_BREAK * cost
+            best_cost = cost + node.slack
     return best, best_cost
 
 

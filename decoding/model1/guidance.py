@@ -78,7 +78,7 @@ def read_row(network: Weights, work: Activations, tokens: np.ndarray, row: int) 
     for age in range(min(WINDOW, row + 1)):
         count = _add_token(network, work.terms, count, tokens[row - age], age)
     _sum_rows(network.local, work.terms[:count], work.hidden, 0.0)
-    _dense(work.hidden[:local], network.recurrent, work.terms, work.controls, -inf)
+    _dense(work.hidden, network.recurrent, work.terms, work.controls, -inf)
     _update_state(work.controls, work.rows[max(row - 1, 0)], row > 0, work.hidden[local:])
     _dense(work.hidden, network.mixing, work.terms, work.mixed, 0.0)
     _dense(work.mixed, network.boundary, work.terms, work.boundary, -inf)
@@ -192,9 +192,12 @@ def _sigmoid(logit: Single) -> Single:
 def _dense(
     inputs: np.ndarray, matrix: np.ndarray, terms: np.ndarray, outputs: np.ndarray, floor: float
 ) -> None:
-    """outputs = max(inputs @ matrix + bias, floor). Most inputs are zeros, and are skipped."""
+    """outputs = max(inputs @ matrix + bias, floor). Most inputs are zeros, and are skipped.
+
+    Inputs past the matrix's rows are not read.
+    """
     count = 0
-    for first in range(0, len(inputs), LANES):
+    for first in range(0, len(matrix) - 1, LANES):
         active = differing(load(inputs, first), spread(0))
         while active:
             row = first + trailing_zeros(active)

@@ -110,13 +110,11 @@ def _split(
 def _note(edges: np.ndarray, count: int, parent: int, left: int, right: int, tensor: int) -> int:
     if count < len(edges):
         edge = edges[count]
-        edge.parent, edge.left, edge.right, edge.tensor, edge.scale = (
-            parent,
-            left,
-            right,
-            tensor,
-            1.0,
-        )
+        edge.parent = parent
+        edge.left = left
+        edge.right = right
+        edge.tensor = tensor
+        edge.scale = 1.0
     return count + 1
 
 

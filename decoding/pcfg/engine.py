@@ -33,10 +33,8 @@ class Engine:
             self._begun_by[opening.symbol] |= {
                 self.layout.ids[r.parent] for r in opening.node.rules_below()
             }
-        self._starters, self.readings = (
-            cache(self._starters_of),
-            lru_cache(1 << 14)(self._readings_of),
-        )
+        self._starters = cache(self._starters_of)
+        self.readings = lru_cache(1 << 14)(self._readings_of)
         empty = np.zeros(1, np.int64)
         root = Column(None, None, 0, np.zeros(0, WAITING), empty, np.zeros(0, ITEM), empty)
         self.cache = StepCache(root, cache_size, self.derive, Column.size)
@@ -74,24 +72,17 @@ class Engine:
         readings, starters = self.readings(token)
         pays = self._is_large or len(tables.moves) * end**3 > WORTH_COMPILING
         step, room = derive if pays else derive.py_func, 0  # type: ignore[attr-defined]
-        while not step(
-            tables,
-            chart := self._chart(previous, room),
-            end,
-            previous.items,
-            previous.item_starts,
-            starters,
-            readings,
-        ):
-            room = chart.waiting_starts[end - 1, -1]
-        starts, item_starts = (
-            chart.waiting_starts[end - 1].copy(),
-            chart.item_starts[: end + 1].copy(),
-        )
-        waiting, items = (
-            _copied(chart.waiting[starts[0] : starts[-1]]),
-            _copied(chart.items[: item_starts[-1]]),
-        )
+        given = end, previous.items, previous.item_starts, starters, readings
+        try:
+            while not step(tables, chart := self._chart(previous, room), *given):
+                room = chart.waiting_starts[end - 1, -1]
+        except BaseException:  # such as Ctrl-C, which may leave the chart's rows half used
+            self._local.chart = None
+            raise
+        starts = chart.waiting_starts[end - 1].copy()
+        item_starts = chart.item_starts[: end + 1].copy()
+        waiting = _copied(chart.waiting[starts[0] : starts[-1]])
+        items = _copied(chart.items[: item_starts[-1]])
         self._local.held.append(Column(previous, token, end, waiting, starts, items, item_starts))
         return self._local.held[-1]
 

@@ -55,10 +55,8 @@ class Packer:
 
     def _token(self, tag: str | None, word: str) -> bytes:
         self._remembered += 1
-        rows, number = (
-            word_rows(self._model.symbols, word),
-            self._model.tag_id(word, tag) if tag else 0,
-        )
+        rows = word_rows(self._model.symbols, word)
+        number = self._model.tag_id(word, tag) if tag else 0
         return TOKEN_FIELDS.pack(rows[0] - self._first_word_row, *rows, number)
 
     def _clue_row(self, word: str) -> bytes:

@@ -23,10 +23,8 @@ def _against_nltk(bench: Bench) -> None:
     command = [*COLLINS, "grammar", path]
     four = median_run(command, bench.write("four.sen", lines))
     words = [line.split() for line in lines]
-    general, compiled = (
-        _seconds(grammar, words),
-        _seconds(GrammarParser(grammar, cache_size=0), words),
-    )
+    general = _seconds(grammar, words)
+    compiled = _seconds(GrammarParser(grammar, cache_size=0), words)
     peer, weights = _viterbi(grammar, lines)
     if weights != four.output.splitlines()[1::2]:
         raise SystemExit(f"NLTK's weights are {weights}, but ours are:\n{four.output}")

@@ -111,7 +111,7 @@ def test_bounds_checks_reach_the_functions_that_kernels_call(bench):
     parser = bench.load(bench.copy())
     decoder = parser._pipeline.decoder
     whole = decoder.tables
-    network = replace(whole.network, mixing=whole.network.mixing[:1])
+    network = replace(whole.network, gate=whole.network.gate[:1])
     for cut in ({"traits": whole.traits[:1]}, {"parents": whole.parents[:1]}, {"network": network}):
         decoder.runner(FOREST_ROOM)._tables = replace(whole, **cut)
         with pytest.raises(IndexError):

@@ -45,10 +45,8 @@ class FunctionLessons:
         self._clues.extend(chain.from_iterable(rows))
 
     def train(self) -> FunctionTagger | None:
-        counts, least = (
-            Counter(filter(None, self._answers)),
-            max(MIN_TIMES, MIN_SHARE * len(self._answers)),
-        )
+        counts = Counter(filter(None, self._answers))
+        least = max(MIN_TIMES, MIN_SHARE * len(self._answers))
         sets = [tags for tags, times in counts.most_common(MAX_SETS) if times >= least]
         if not sets:
             return None

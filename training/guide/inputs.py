@@ -27,18 +27,14 @@ def word_rows(symbols: Symbols, word: str) -> tuple[int, int, int]:
     spelling = plain_spelling(word)
     number = symbols.word_ids.get(spelling.lower(), UNKNOWN_WORD)
     suffix = crc32(spelling[-3:].lower().encode("utf-8", "replace")) % SUFFIXES
-    return (
-        first_word_row(symbols) + number,
-        SHAPES + suffix,
-        _shape_row(spelling.translate(ASCII_KINDS)),
-    )
+    kinds = "x" if spelling.islower() and spelling.isalpha() else spelling.translate(ASCII_KINDS)
+    return first_word_row(symbols) + number, SHAPES + suffix, _shape_row(kinds)
 
 
 @lru_cache(maxsize=1 << 12)
 def _shape_row(word: str) -> int:
     """ "McCoy-3" is "XxXx": kinds of character, without repeats, up to four."""
-    is_plain = word.islower() and word.isalpha()
-    shape = "x" if is_plain else "".join([kind for kind, _ in groupby(word, _kind)][:4])
+    shape = "".join([kind for kind, _ in groupby(word, _kind)][:4])
     return 1 + crc32(shape.encode(errors="replace")) % (SHAPES - 1)
 
 

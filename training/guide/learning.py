@@ -132,10 +132,8 @@ class _Learner:
     def gradient_of(self, numbers: np.ndarray) -> Network:
         for array in self._gradient:
             array.fill(0)
-        batch, unknown_word = (
-            _batch(self._examples, numbers),
-            first_word_row(self._examples.symbols),
-        )
+        batch = _batch(self._examples, numbers)
+        unknown_word = first_word_row(self._examples.symbols)
         self._hide(batch.inputs[:, WORD_INPUT, None], self._course.word_dropout, unknown_word)
         self._hide(batch.inputs[:, TAG_INPUT:], TAG_DROPOUT, FIRST_LABEL_ROW)
         forward(self._network, self._gradient, batch, self._dropout).backward()

@@ -48,10 +48,8 @@ def markovized(
             cause = f"has {PARTIAL} or {ANCESTOR}, which Markov symbols use"
             raise CollinsError(f"the label {node.label} {cause}")
         lineage = (node.label, *ancestors)[: 1 if node.word else vertical]
-        copy.label, copy.word = (
-            ANCESTOR.join((*lineage, *(marks or {}).get(id(node), ()))),
-            node.word,
-        )
+        copy.label = ANCESTOR.join((*lineage, *(marks or {}).get(id(node), ())))
+        copy.word = node.word
         copy.children = [Tree("") for _ in node.children]
         stack += (
             (child, lineage, new) for child, new in zip(node.children, copy.children, strict=True)

@@ -69,11 +69,9 @@ class _Learner:
             return len(symbols) - 1
 
         roots = [tree.fold(add) for tree in trees]
-        self._edges, self._node_symbols, self._roots = (
-            np.array(rows, EDGE),
-            np.array(symbols),
-            np.array(roots),
-        )
+        self._edges = np.array(rows, EDGE)
+        self._node_symbols = np.array(symbols)
+        self._roots = np.array(roots)
         self._edge_rules = self._edges["tensor"].copy()
 
     def _reshape(self, shapes: Shapes) -> None:
@@ -105,11 +103,9 @@ class _Learner:
 
     def _word_priors(self, counts: np.ndarray) -> np.ndarray:
         """What moves a word's counts towards those of rare words, and gives UNSEEN some."""
-        own, owners, parents = (
-            counts[self._words],
-            self._owners[self._words],
-            self._parents[self._words],
-        )
+        own = counts[self._words]
+        owners = self._owners[self._words]
+        parents = self._parents[self._words]
         prior = np.bincount(parents, own * (self._is_class[owners] + 0.01))[parents]
         prior /= np.bincount(owners, prior)[owners]
         times = np.bincount(owners, own)[owners]

@@ -27,10 +27,8 @@ def _marks(tree: Tree) -> Marks:
     head_tags, has_verb = dict[int, str](), dict[int, bool]()
     for node in nodes[:-1]:
         if node.word:
-            head_tags[id(node)], has_verb[id(node)] = (
-                node.label,
-                node.label.startswith(("VB", "MD")),
-            )
+            head_tags[id(node)] = node.label
+            has_verb[id(node)] = node.label.startswith(("VB", "MD"))
             parent = parents[id(node)]
             marks[id(node)] = [*_tag_marks(node, parent, parents.get(id(parent), parent))]
         else:

@@ -39,10 +39,8 @@ class Shapes:
     def index(self, owners: np.ndarray, subsymbols: np.ndarray) -> np.ndarray:
         """The inverse of `entries`."""
         symbols = self.rules[owners]
-        (parent, left, right), (_, lefts, rights) = (
-            (subsymbols - self.firsts[symbols]).T,
-            self.sizes[symbols].T,
-        )
+        (parent, left, right) = (subsymbols - self.firsts[symbols]).T
+        (_, lefts, rights) = self.sizes[symbols].T
         return self.tensors[owners] + (parent * lefts + left) * rights + right
 
 

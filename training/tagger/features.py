@@ -64,11 +64,17 @@ def word_clues(word: str, symbols: Symbols, lexicon: Sequence[Sequence[int]]) ->
             stem_tags = lexicon[stem][0] * len(ENDINGS) + rule
             break
     last_part_tags = 1 + lexicon[known.get(key.rpartition("-")[2], 0)][0] if "-" in key else 0
-    case = 1 + spelling[:1].isupper() + spelling.isupper()
-    shape = _shape_code(BRACKET_SHAPES.get(spelling) or spelling.translate(SHAPES))
-    names = *lexicon[known.get(key, 0)], stem_tags, last_part_tags, case, text_code(key), shape
-    ends = *_end_codes(key[-3:]), text_code(key[-4:]), text_code(key[-5:])
-    return [0, *names, *ends, *_start_codes(key[:3])]
+    usual_tag, seen_tags = lexicon[known.get(key, 0)]
+    if key == spelling and key.isascii() and key.isalpha():  # as most words are
+        case, shape = 1, LOWER_CASE_SHAPE
+    else:
+        case = 1 + spelling[:1].isupper() + spelling.isupper()
+        shape = _shape_code(BRACKET_SHAPES.get(spelling) or spelling.translate(SHAPES))
+    word_code = text_code(key)
+    end4 = text_code(key[-4:]) if len(key) > 4 else word_code
+    end5 = text_code(key[-5:]) if len(key) > 5 else word_code
+    names = 0, usual_tag, seen_tags, stem_tags, last_part_tags, case, word_code, shape
+    return [*names, *_end_codes(key[-3:]), end4, end5, *_start_codes(key[:3])]
 
 
 def text_code(text: str) -> int:
@@ -76,6 +82,7 @@ def text_code(text: str) -> int:
 
 
 # Many words share these.
+LOWER_CASE_SHAPE = text_code("x")
 
 
 @lru_cache(maxsize=1 << 8)

@@ -18,12 +18,14 @@ from treebank.tree import TOP, Tree
 FIRST_PHRASE = 500
 PHRASE = re.compile(r"#([0-9]{3,9})")
 OPENING = re.compile(r"#(BOS|FORMAT|BOT)\s")
+BRACKETING = re.compile(r"\s*\(.*\)\s*\)\s*")
 Row = tuple[int, list[str]]  # a line's number and fields
 
 
-def is_export(lines: Iterable[str]) -> bool:
+def is_export(lines: list[str]) -> bool:
+    """Some files of bracketing keep #BOS lines as comments."""
     first = next((line for line in map(str.strip, lines) if line and not line.startswith("%%")), "")
-    return bool(OPENING.match(first))
+    return bool(OPENING.match(first)) and not any(map(BRACKETING.fullmatch, lines))
 
 
 def parse_export(lines: Iterable[str], source: str) -> Iterator[Located]:

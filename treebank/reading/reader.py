@@ -3,6 +3,7 @@
 `layout` picks the files, `blocks` finds the trees in each, and `scanner` checks them.
 """
 
+import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ from treebank.reading.scanner import Node, Scanned, scan
 from treebank.tree import Tree
 
 BAD_TREES_NAMED = 20
+EXPORT_PHRASE = re.compile(r"#500(\s+\S+){3,4}\s+\d+\s*")
 DISCONTINUOUS = "discontinuous trees, which Model 1 cannot take; `collins induce` reads them"
 
 Leaves = tuple[list[str], list[str], str, int]  # words, tags, source and line
@@ -88,8 +90,8 @@ def _build(nodes: list[Node]) -> Tree:
 
 def _refusing_export(lines: Iterable[str], source: str) -> Iterator[tuple[int, str]]:
     for number, line in enumerate(lines, 1):
-        if line.startswith("#BOS "):
-            raise CollinsError(f"#BOS marks the export format of {DISCONTINUOUS}", source, number)
+        if line.startswith("#500") and EXPORT_PHRASE.fullmatch(line):
+            raise CollinsError(f"#500 marks the export format of {DISCONTINUOUS}", source, number)
         yield number, line
 
 

@@ -41,12 +41,10 @@ class _Inside(System):
 
 class _Outside(System):
     def __init__(self, rules: list[GapRule], start: str, inside: Costs) -> None:
-        self._start, self._inside, self._rules, self.costs = (
-            start,
-            inside,
-            defaultdict(list),
-            Costs(),
-        )
+        self._start = start
+        self._inside = inside
+        self._rules = defaultdict(list)
+        self.costs = Costs()
         for rule in rules:
             self._rules[rule.parent].append(rule)
 

@@ -72,7 +72,9 @@ def job(tmp_path, monkeypatch, model_path):
     return ["corpus", "-m", "model", "--shard-size", "200", "--output", "json", "--gzip"]
 
 
-def test_a_worker_killed_mid_run_changes_no_byte(cluster, job, capsys, tmp_path):
+def test_a_worker_killed_mid_run_changes_no_byte(cluster, job, capsys, tmp_path, monkeypatch):
+    # A result that died with its worker is waited for this long; the default is 30 s.
+    monkeypatch.setenv("DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT", "5s")
     run_here(capsys, "batch", *job, "-o", "local")
     address, out = cluster.scheduler.address, Path("out")
     [survivor] = cluster.nthreads()

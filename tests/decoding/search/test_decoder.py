@@ -17,10 +17,8 @@ CLAUSES = [("Then", "RB"), *LONG, (".", ".")]
 
 def decode(parser, searches):
     """LONG's parse under these searches."""
-    decoder, packed = (
-        Decoder(parser._pipeline.model, searches),
-        parser._pipeline.encode(LONG).packed,
-    )
+    decoder = Decoder(parser._pipeline.model, searches)
+    packed = parser._pipeline.encode(LONG).packed
     [found] = decoder.decode([packed])
     assert [found] == Alternatives(decoder).answer(packed, Question())
     return found

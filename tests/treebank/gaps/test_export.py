@@ -73,9 +73,14 @@ def test_leaves_must_have_each_number_once():
 
 @pytest.mark.parametrize("text", [EXPORT, BRACKETS])
 def test_model_1_names_the_command_that_reads_them(tmp_path, text):
-    (tmp_path / "trees").write_text(text)
+    (tmp_path / "trees").write_text(text.replace("(\t--\t$(", ",\t--\t$,"))
     with pytest.raises(collins.CollinsError, match=r"discontinuous.*collins induce"):
         collins.train(tmp_path / "trees")
+
+
+def test_bracketing_may_have_the_export_formats_marks_as_comments(tmp_path):
+    (path := tmp_path / "trees").write_text("#BOS 1\n(S (N a) (V b))\n#EOS 1\n")
+    assert collins.score(path, path).dependency_accuracy == 100
 
 
 def test_scores_count_sets_of_words_without_punctuation():
