@@ -100,7 +100,8 @@ def _pattern(split_hyphens: bool) -> Any:
         # Any word or signed number. A full stop before a comma must be an abbreviation's.
         rf"(?:(?<![^\s(\[=<>$])[-−.](?=\d))?{letters}(?:{joint}{letters})*+(?:\.(?=[,;]))?",
         # Runs of punctuation, and flags.
-        r"\.(?: \.){2,}|\.{2,}|[?!]+|-{2,}|``|''|\*+|={2,}|[\U0001F1E6-\U0001F1FF]{2}",
+        r"\.(?: \.){2,}|\.{2,}|[?!]+|-{2,}|``|''|\*+|={2,}|\${2,}|<{2,}|>{2,}",
+        r"[\U0001F1E6-\U0001F1FF]{2}",
         # Whatever else is visible, with the code points that are drawn as one with it.
         r"(?![\s\p{Cc}\u200B\u200E\u200F\u202A-\u202E\u2066-\u2069\uFEFF])(?:(?=\X(?<!\s))\X|.)",
     ]

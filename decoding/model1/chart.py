@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from decoding.model1.guidance import Activations, new_activations
+from decoding.guide.guidance import Activations, new_activations
 from decoding.model1.heap import QUEUED
 from decoding.model1.signatures import TAG_CHOICES
 from decoding.model1.tables import Tables
@@ -139,7 +139,7 @@ def new_chart(tables: Tables, room: Room) -> Chart:
         queue=np.zeros(2 * fringe, QUEUED),
         memo=np.zeros(MEMO_SIZE, MEMO),
         tally=np.zeros(1, TALLY),
-        guide=new_activations(tables.network, columns, tables.first_tag),
+        guide=new_activations(tables.network, columns, tables.first_tag, TAG_CHOICES),
         outline=np.zeros(length + 2 * store, np.int16),
         sources=np.zeros(length + 2 * store, np.int32),
         stack=np.zeros(store + 2, np.int32),

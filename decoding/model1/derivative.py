@@ -12,10 +12,10 @@ read only settled items, and folded Dijkstra is needed just for the cycle betwee
 from math import inf
 from typing import NamedTuple
 
+from decoding.guide.guidance import judge_span, may_build, read_row
 from decoding.model1.chart import NONE, STORE_FULL, Chart, cell_of
 from decoding.model1.edges import close_edges
 from decoding.model1.fringe import clear, pop, push, relax
-from decoding.model1.guidance import judge_span, may_build, read_row
 from decoding.model1.offers import publish
 from decoding.model1.required_spans import apply_required_spans, unmet_after_finishing
 from decoding.model1.rules import (

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from decoding.model1.weights import NO_NETWORK, Weights, prepare
+from decoding.guide.weights import NO_NETWORK, Weights, prepare
 from training.compiled.structs import Struct
 from training.model import Model
 from training.model1.probabilities import HEAD_EVENT, LEFT_SIDE, MODIFIER_EVENT, ROOT_EVENT, Counts

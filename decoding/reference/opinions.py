@@ -7,8 +7,8 @@ from math import inf
 
 import numpy as np
 
+from decoding.guide.guidance import FINISH_SHARE, MAX_LOGIT
 from decoding.model1.derivative import Search
-from decoding.model1.guidance import FINISH_SHARE, MAX_LOGIT
 from training.guide.backprop import forward
 from training.guide.examples import (
     BARE_WORD,

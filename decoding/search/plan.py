@@ -5,8 +5,8 @@ from math import inf
 
 import numpy as np
 
+from decoding.guide.guidance import MAX_LOGIT
 from decoding.model1.derivative import Search
-from decoding.model1.guidance import MAX_LOGIT
 from training.compiled import inline
 from training.compiled.structs import Struct
 from training.guide.guide import DEFAULT_BEAM, Calibration

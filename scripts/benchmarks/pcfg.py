@@ -25,9 +25,7 @@ def run(bench: Bench) -> None:
             [*COLLINS, "grammar", path, "--input", "tagged", "--no-weights"],
             bench.tagged("wsj-sample"),
         )
-        f1 = bench.f1(
-            "wsj-sample", parsing._replace(output=parsing.output.replace("NONE\n", "()\n"))
-        )
+        f1 = bench.f1("wsj-sample", parsing)
         ratios = (
             parsing.lines_per_second / peer.parsing.lines_per_second,
             training.seconds / peer.training.seconds,

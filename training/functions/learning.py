@@ -6,7 +6,7 @@ from itertools import chain
 
 import numpy as np
 
-from training.functions.clues import CLUES, OFFSETS, phrase_clues
+from training.functions.clues import OFFSETS, Clues, phrase_clues
 from training.functions.tagger import MAX_SETS, FunctionTagger
 from training.tagger.descent import Descent
 from treebank.brackets import brackets_of
@@ -54,8 +54,8 @@ class FunctionLessons:
         answers = np.array(
             [numbers.get(a) or numbers.get(a[:1], 0) for a in self._answers], np.int32
         )
-        clues = np.array(self._clues, np.int32).reshape(-1, len(CLUES))
-        bits = min(max(len(answers).bit_length(), MIN_BUCKET_BITS), MAX_BUCKET_BITS)
+        clues = np.array(self._clues, np.int32).reshape(-1, len(Clues._fields))
+        bits = min(max(len(answers).bit_length() + 1, MIN_BUCKET_BITS), MAX_BUCKET_BITS)
         descent, rng = Descent(1 << bits, len(sets) + 1, 0, OFFSETS), np.random.default_rng(0)
         for epoch in range(EPOCHS):
             descent.learn(clues, answers, rng.permutation(len(answers)), epoch, EPOCHS)

@@ -49,10 +49,7 @@ def parse_gapped(lines: Iterable[str], source: str) -> Iterator[Located]:
     if is_export(sample):
         yield from parse_export(chain(sample, lines), source)
         return
-    lines = (
-        WORDLESS_TREE if line.strip() == "NONE" or is_no_parse(line) else line
-        for line in chain(sample, lines)
-    )
+    lines = (WORDLESS_TREE if is_no_parse(line) else line for line in chain(sample, lines))
     for located in parse_trees(lines, source, numbered=True):
         try:
             yield located._replace(tree=as_gapped(located.tree))

@@ -14,7 +14,7 @@ from treebank.reading.reader import Located, parse_trees, read_treebank
 from treebank.scoring.spans import FlatTree, flatten
 from treebank.writer import escape
 
-# What parsers write when they fail: (), (()), (TOP) or (ROOT ()).
+# What parsers write when they fail: (), (()), (TOP) or (ROOT ()); `collins grammar` writes NONE.
 NO_PARSE = re.compile(rf"\s*(\(\s*(({'|'.join(sorted(ROOT_LABELS - {''}))})\s*)?)+(\)\s*)+")
 WORDLESS_TREE = f"({EMPTY_TAG} *)"
 SPELLINGS = {"\\/": "/", "\\*": "*", "-LCB-": "{", "-RCB-": "}", "-LSB-": "[", "-RSB-": "]"}
@@ -63,7 +63,7 @@ def _entries(trees: Iterable[Located], whole_labels: bool) -> list[Entry]:
 
 
 def is_no_parse(line: str) -> bool:
-    return bool(NO_PARSE.fullmatch(line)) and _is_balanced(line)
+    return line.strip() == "NONE" or (bool(NO_PARSE.fullmatch(line)) and _is_balanced(line))
 
 
 def _is_balanced(line: str) -> bool:

@@ -83,4 +83,4 @@ def test_the_sums_are_numpys():
 def test_real_accuracy(data, wsj_dev, options, least):
     parser = GrammarParser(induce(data / "wsj-sample" / "train", **options), tagged=True)
     parses = [parser.parse(gold.tagged()) for gold in wsj_dev[::2]]
-    assert collins.score(wsj_dev[::2], [each and str(each) for each in parses]).f1 >= least
+    assert collins.score(wsj_dev[::2], [str(each or "NONE") for each in parses]).f1 >= least

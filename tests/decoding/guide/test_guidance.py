@@ -3,7 +3,7 @@ import pytest
 import collins
 from collins._parsing.pipeline import Pipeline
 from common import tagged
-from decoding.model1 import weights
+from decoding.guide import weights
 from decoding.model1.signatures import LEXEME, TAG_CHOICES, UNFINISHED, get
 from decoding.search.decoder import Decoder
 from treebank.interop import as_tree

@@ -16,8 +16,7 @@ from typing import Any
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from decoding.model1.signatures import TAG_CHOICES
-from decoding.model1.weights import NOT_PREPARED, Weights
+from decoding.guide.weights import NOT_PREPARED, Weights
 from training.compiled import Record, inline, subroutine, vectorized
 from training.compiled.lanes import (
     LANES,
@@ -57,11 +56,11 @@ class Activations(Struct):
     opinion: np.ndarray  # [role, label] the same memory as `costs`, for the span in hand
 
 
-def new_activations(network: Weights, length: int, labels: int) -> Activations:
+def new_activations(network: Weights, length: int, labels: int, choices: int) -> Activations:
     local, span = network.local.shape[1], network.lengths.shape[1]
     state, outputs = network.recurrent.shape[1] // 2, network.roles.shape[1]
     widths = [local + state, 2 * state, network.mixing.shape[1], 2 * span, span, outputs]
-    most_terms = max(*widths, WINDOW * (TAG_INPUT * network.embeddings.shape[1] + TAG_CHOICES))
+    most_terms = max(*widths, WINDOW * (TAG_INPUT * network.embeddings.shape[1] + choices))
     tops, shares, costs = aligned_zeros((3, max(outputs, ROLES * labels)))
     finishes = np.arange(len(costs)) // labels == FINISHED
     tops[:], shares[:] = np.where(finishes, 0, MAX_LOGIT), np.where(finishes, FINISH_SHARE, 1)
@@ -152,7 +151,7 @@ def _add_token(network: Weights, terms: np.ndarray, count: int, token: Record, a
         else:
             for k in range(size):
                 count = _add_term(terms, count, age * size + k, network.embeddings[row, k])
-    for choice in range(TAG_CHOICES):
+    for choice in range(len(token.tags)):
         if choice == 0 or token.tags[choice]:
             share = exp(-token.costs[choice]) if token.costs[choice] else 1.0
             effects = network.places[FIRST_LABEL_ROW + token.tags[choice]]
