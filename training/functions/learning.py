@@ -55,7 +55,7 @@ class FunctionLessons:
             [numbers.get(a) or numbers.get(a[:1], 0) for a in self._answers], np.int32
         )
         clues = np.array(self._clues, np.int32).reshape(-1, len(Clues._fields))
-        bits = min(max(len(answers).bit_length() + 1, MIN_BUCKET_BITS), MAX_BUCKET_BITS)
+        bits = min(max(len(answers).bit_length(), MIN_BUCKET_BITS), MAX_BUCKET_BITS)
         descent, rng = Descent(1 << bits, len(sets) + 1, 0, OFFSETS), np.random.default_rng(0)
         for epoch in range(EPOCHS):
             descent.learn(clues, answers, rng.permutation(len(answers)), epoch, EPOCHS)
