@@ -66,7 +66,8 @@ def count_events(trees: PackedTrees, symbols: Symbols, distance: bool) -> EventC
 
 
 def with_silver(gold: EventCounts, silver: EventCounts) -> EventCounts:
-    times = silver.times // SILVER_DISCOUNT
+    """However much silver there is, it counts for about as much as the gold at most."""
+    times = silver.times // max(SILVER_DISCOUNT, silver.times.sum() // max(gold.times.sum(), 1))
     return merged([gold, EventCounts(silver.events[times > 0], times[times > 0])])
 
 

@@ -63,7 +63,8 @@ def _prepare_process() -> None:
     gc.set_threshold(1_000_000)
     atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8", newline="\n")
+        # The commands flush where someone may be waiting, so even PYTHONUNBUFFERED need not.
+        sys.stdout.reconfigure(encoding="utf-8", newline="\n", write_through=False)
     handler = logging.StreamHandler()
     handler.setFormatter(logging.Formatter("collins: %(message)s"))
     log.handlers = [handler]

@@ -13,7 +13,7 @@ from training.compiled.memory import acquire, read, release, write
 from training.guide.inputs import LOOKAHEAD
 
 LONG_PREFIX = 6  # tokens
-MAX_CREDIT, REWARD = 100, 3  # sentences
+FIRST_CREDIT, MAX_CREDIT, REWARD = 30, 100, 3  # sentences
 
 
 @inline

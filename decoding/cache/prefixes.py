@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from decoding.cache.columns import MAX_CREDIT
+from decoding.cache.columns import FIRST_CREDIT
 from decoding.cache.store import MISSING, STATISTICS, Store, new_store, reserve
 from training.compiled import kernel
 from training.compiled.memory import acquire, read, release, write
@@ -36,7 +36,7 @@ class PrefixCache:
     def resize(self, capacity: int) -> None:
         """Start afresh. Memory is taken as it is used, but the system may refuse to promise it."""
         try:
-            self.store, self.capacity = new_store(capacity, MAX_CREDIT), capacity
+            self.store, self.capacity = new_store(capacity, FIRST_CREDIT), capacity
         except MemoryError:
             self.resize(capacity // 2)
 

@@ -16,6 +16,7 @@ from decoding.model1.tables import Tables
 from training.compiled import Record, inline, subroutine
 
 PRICE = 0.42
+SHARPNESS = 0.65  # of the temperature; sums that are a little too sure choose better trees
 TIE_BREAK = 1e-4  # for each nat: among equal brackets, take the likeliest heads and tags
 
 

@@ -4,7 +4,7 @@ from math import inf
 
 import numpy as np
 
-from decoding.forest.consensus import choose_consensus
+from decoding.forest.consensus import SHARPNESS, choose_consensus
 from decoding.forest.kbest import build_derivation, queue_followers, start_listing, turn_of
 from decoding.forest.nodes import Forest, order_edges
 from decoding.forest.sums import find_confidences
@@ -24,6 +24,7 @@ def read_forest(
     k: int,
     root: int,
     temperature: float,
+    slope: float,
     trust: float,
     consensus: bool,
 ) -> int:
@@ -41,9 +42,12 @@ def read_forest(
         return 0
     if temperature:
         order = forest.order[: order_edges(chart, forest)]
-        find_confidences(tables, chart, forest, order, roots, temperature, trust)
         if consensus:
+            find_confidences(
+                tables, chart, forest, order, roots, SHARPNESS * temperature, slope, trust
+            )
             best, best_cost = choose_consensus(tables, chart, forest, order, roots)
+        find_confidences(tables, chart, forest, order, roots, temperature, slope, trust)
     if k > 1:
         return _put_out_best(tables, chart, forest, roots, k)
     _put_out(tables, chart, forest, 0, best, best_cost)

@@ -9,7 +9,7 @@ divided by the total, and so are probabilities, which flow from the roots down:
 That gives a phrase's share of the forest. But pruning may have lost the true tree, most often where
 the guide was unsure. So
 
-    confidence = share · sigmoid(GUIDE_SLOPE · the guide's logit + trust)
+    confidence = share · sigmoid(slope · the guide's logit + trust)
 """
 
 from math import exp, inf, log1p
@@ -23,8 +23,6 @@ from decoding.model1.stepback import is_phrase
 from decoding.model1.tables import Tables
 from training.compiled import Record, inline, subroutine
 
-GUIDE_SLOPE = 0.35
-
 
 @subroutine
 def find_confidences(
@@ -34,6 +32,7 @@ def find_confidences(
     order: np.ndarray,
     roots: np.ndarray,
     temperature: float,
+    slope: float,
     trust: float,
 ) -> None:
     nodes = forest.nodes
@@ -54,7 +53,7 @@ def find_confidences(
             for child in (edge.left, edge.right):
                 if child != NONE:
                     nodes[child].use += flow
-    _add_up_by_label(tables, chart, forest, trust)
+    _add_up_by_label(tables, chart, forest, slope, trust)
 
 
 @inline
@@ -84,7 +83,9 @@ def _share_among_roots(forest: Forest, roots: np.ndarray, temperature: float) ->
 
 
 @inline
-def _add_up_by_label(tables: Tables, chart: Chart, forest: Forest, trust: float) -> None:
+def _add_up_by_label(
+    tables: Tables, chart: Chart, forest: Forest, slope: float, trust: float
+) -> None:
     """A phrase may have many signatures: heads, tags and so on. A span's items lie together."""
     nodes, first, stored = forest.nodes, 0, chart.tally[0].stored
     while first < stored:
@@ -101,7 +102,7 @@ def _add_up_by_label(tables: Tables, chart: Chart, forest: Forest, trust: float)
         for item in range(first, last):
             phrase = forest.by_label[penn_label(tables, chart.items[item])]
             if is_phrase(chart.items[item]):
-                doubt = exp(-GUIDE_SLOPE * phrase.logit - trust)
+                doubt = exp(-slope * phrase.logit - trust)
                 nodes[item].confidence = min(phrase.share, 1.0) / (1 + doubt)
         first = last
 

@@ -63,10 +63,19 @@ class Alternatives:
 
     def _read(self, runner: Runner, length: int, question: Question) -> list[Decoding]:
         chart, (k, _, root, calibration, consensus) = runner.space.chart, question
-        temperature, trust = calibration or (0.0, 0.0)
+        temperature, slope, trust = calibration or (0.0, 0.0, 0.0)
         forest, tables = self._forest(chart), self._decoder.tables
         count = read_forest(
-            tables, chart, forest, length, min(k, 1 << 62), root, temperature, trust, consensus
+            tables,
+            chart,
+            forest,
+            length,
+            min(k, 1 << 62),
+            root,
+            temperature,
+            slope,
+            trust,
+            consensus,
         )
         trees, start = [], 0
         for cost, model_cost, end in forest.trees[:count].tolist():

@@ -1,15 +1,14 @@
 """Setting a new guide's weight, threshold and calibration on trees that it was not trained on."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import replace
-from functools import partial
-from itertools import product, starmap
+from functools import cache, partial
 
 import numpy as np
 
 from decoding.search.alternatives import Alternatives, Question
 from decoding.search.decoder import Decoder
 from decoding.search.plan import plan_searches
-from decoding.search.results import OutlineReader
 from decoding.search.tokens import PackedSentence, Packer, from_tokens, tokens_of
 from training.guide.guide import Calibration, Guide
 from training.guide.learning import Course
@@ -25,8 +24,12 @@ from treebank.tree import Tree
 
 CLOSED_SHARE = 0.021  # of the true roles
 MAX_THRESHOLD = -5.0  # a guide from a large treebank is surer, and need not close so many
-TEMPERATURES, TRUSTS = (1.2, 1.5, 1.9, 2.4), (1.0, 1.4, 1.8, 2.2, 2.6, 3.0)
+TEMPERATURES, SLOPES = (1.6, 1.2, 2.0, 2.4, 3.1), (0.35, 0.55, 0.8)  # the usual one first
+NOISE = 4.0  # in the sum of squared errors; a few trees do not justify leaving the usual one
+MAX_TRUST, TRUST_PRECISION = 4.0, 0.05
 TREES_FOR_CONFIDENCE = 700
+
+Errors = Callable[[Calibration], np.ndarray]
 
 
 def calibrate(
@@ -47,14 +50,30 @@ def calibrate(
     sentences = _packed(model, golds, tags)
     guides = [Guide(network, weight, threshold, course.beam) for weight in course.weights]
     guide = max(guides, key=lambda guide: _f1(_decoder(model, guide), golds, sentences))
-    decoder = _decoder(model, guide)
     every = -(-len(golds) // TREES_FOR_CONFIDENCE)
-    error = partial(
-        _squared_error, Alternatives(decoder), decoder.reader, golds[::every], sentences[::every]
-    )
-    return guide._replace(
-        calibration=min(starmap(Calibration, product(TEMPERATURES, TRUSTS)), key=error)
-    )
+    errors = cache(partial(_errors, _decoder(model, guide), golds[::every], sentences[::every]))
+    return guide._replace(calibration=_fit_calibration(errors))
+
+
+def _fit_calibration(errors: Errors) -> Calibration:
+    """First the slope, and then the temperature."""
+
+    def best(choices: Iterable[Calibration]) -> Calibration:
+        usual, *_ = losses = {each: np.square(errors(each)).sum() for each in choices}
+        losses[usual] -= NOISE
+        return min(losses, key=losses.__getitem__)
+
+    slope = best(_unbiased(TEMPERATURES[0], each, errors) for each in SLOPES).slope
+    return best(_unbiased(each, slope, errors) for each in TEMPERATURES)
+
+
+def _unbiased(temperature: float, slope: float, errors: Errors) -> Calibration:
+    """By bisection, the trust at which phrases are as often right as they are said to be."""
+    trust, step = MAX_TRUST / 2, MAX_TRUST / 4
+    while step > TRUST_PRECISION:
+        trust += -step if errors(Calibration(temperature, slope, trust)).sum() > 0 else step
+        step /= 2
+    return Calibration(temperature, slope, trust)
 
 
 def _packed(model: Model, golds: list[Tree], tags: TagChoices | None) -> list[PackedSentence]:
@@ -81,17 +100,14 @@ def _f1(decoder: Decoder, golds: list[Tree], sentences: list[PackedSentence]) ->
     return score.f1
 
 
-def _squared_error(
-    alternatives: Alternatives,
-    reader: OutlineReader,
-    golds: list[Tree],
-    sentences: list[PackedSentence],
-    calibration: Calibration,
-) -> float:
-    error = 0.0
+def _errors(
+    decoder: Decoder, golds: list[Tree], sentences: list[PackedSentence], calibration: Calibration
+) -> np.ndarray:
+    """Each phrase's confidence, less 1 if it is right."""
+    alternatives, reader, errors = Alternatives(decoder), decoder.reader, []
     for gold, sentence in zip(golds, sentences, strict=True):
         [found] = alternatives.answer(sentence, Question(calibration=calibration))
         true, brackets = set(flatten(gold).spans()), reader.brackets(found.outline)
         for bracket, sure in zip(brackets, reader.confidences(found), strict=True):
-            error += ((bracket[:3] in true) - sure) ** 2
-    return error
+            errors.append(sure - (bracket[:3] in true))
+    return np.array(errors)

@@ -23,7 +23,7 @@ SURE_BEAM = 12.0  # a first search this wide needs no such help
 MAX_WORK = 400_000_000  # twice what plain Model 1 takes for 400 words
 TAG_WEIGHT = 1.5
 # Where training has fitted none.
-PLAIN_CALIBRATION, GUIDED_CALIBRATION = Calibration(1.2, 4.0), Calibration(1.6, 2.0)
+PLAIN_CALIBRATION, GUIDED_CALIBRATION = Calibration(1.2, 0.35, 4.0), Calibration(1.6, 0.35, 2.0)
 TRUST_PER_NAT = 0.15
 SEARCH = np.dtype(list(Search.__annotations__.items()), align=True)
 
@@ -90,9 +90,9 @@ def first_attempt(plan: Plan, length: int) -> int:
 def calibration_for(model: Model, search: Search) -> Calibration:
     """A wider search than the one that it was fitted for loses less, and an exact one nothing."""
     guide = model.guide if search.guide_weight else None
-    temperature, trust = (guide.calibration or GUIDED_CALIBRATION) if guide else PLAIN_CALIBRATION
+    fitted = (guide.calibration or GUIDED_CALIBRATION) if guide else PLAIN_CALIBRATION
     wider = search.beam - default_beam(model, guided=bool(guide))
-    return Calibration(temperature, trust + TRUST_PER_NAT * wider)
+    return fitted._replace(trust=fitted.trust + TRUST_PER_NAT * wider)
 
 
 def score_of(cost: float, length: int, search: Search) -> float:

@@ -36,12 +36,18 @@ def test_counts_are_those_of_each_trees_events_in_any_chunks(packed, sample_tree
     assert counts.events.tolist() == sorted(events)
 
 
-def test_four_silver_events_count_as_one_and_fewer_as_none(packed):
+@pytest.mark.parametrize("gold_trees", [20, 5])
+def test_silver_counts_for_a_quarter_or_for_no_more_than_the_gold(packed, gold_trees):
     symbols = symbols_of(packed, len(packed), RULES)
     gold, silver = (
-        count_events(packed.between(*part), symbols, True) for part in ((0, 9), (9, 99))
+        count_events(packed.between(*part), symbols, True)
+        for part in ((0, gold_trees), (gold_trees, 99))
     )
-    discounted = Counter({event: times // 4 for event, times in as_counter(silver).items()})
+    ratio = silver.times.sum() // gold.times.sum()
+    assert (ratio > 4) == (gold_trees == 5)
+    discounted = Counter(
+        {event: times // max(ratio, 4) for event, times in as_counter(silver).items()}
+    )
     assert 0 in discounted.values() and +discounted
     assert as_counter(with_silver(gold, silver)) == as_counter(gold) + discounted
 

@@ -20,6 +20,7 @@ class Calibration(NamedTuple):
     """What turns sums over trees into probabilities; `decoding/forest/sums.py` says how."""
 
     temperature: float
+    slope: float
     trust: float
 
 
@@ -59,9 +60,11 @@ class Guide(NamedTuple):
 def _calibration(settings: Any) -> Calibration | None:
     if "temperature" not in settings:
         return None
-    found = Calibration(float(settings["temperature"]), float(settings["trust"]))
-    if not (0.01 <= found.temperature <= 100 and abs(found.trust) <= 100):
-        raise ValueError("the guide's temperature or trust is out of range")
+    found = Calibration._make(float(settings[name]) for name in Calibration._fields)
+    if not (
+        0.01 <= found.temperature <= 100 and 0 < found.slope <= 100 and abs(found.trust) <= 100
+    ):
+        raise ValueError("the guide's temperature, slope or trust is out of range")
     return found
 
 

@@ -44,7 +44,7 @@ class Course(NamedTuple):
 
 
 SMALL = Course(Sizes(), 16, 16, 1, 0.15, 0.2, (0.13, 0.18, 0.25), DEFAULT_BEAM)
-LARGE = Course(Sizes(96, 256, 128, 256, 256), 3, 32, 2, 0.05, 0.08, (0.18, 0.25, 0.35), 8.0)
+LARGE = Course(Sizes(96, 256, 128, 256, 256), 3, 32, 2, 0.05, 0.08, (0.25, 0.35, 0.5), 8.0)
 MEDIUM = LARGE._replace(sizes=Sizes(80, 192, 96, 192, 192), epochs=4)
 MEDIUM_WORDS, LARGE_WORDS, WORDS_TO_READ = 1_000_000, 3_000_000, 6_000_000
 

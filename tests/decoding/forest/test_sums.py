@@ -8,7 +8,7 @@ import pytest
 import collins
 from commands import run_here
 from common import tagged
-from decoding.forest.consensus import PRICE
+from decoding.forest.consensus import PRICE, SHARPNESS
 from decoding.search.plan import PLAIN_CALIBRATION
 from enumeration import FLOOR_COST, all_trees, toy_parser
 from treebank.scoring.spans import flatten
@@ -18,12 +18,12 @@ SHORT = ["eat/VB fish/NN food/NN", "eat/VB rice/NN with/IN joy/NN"]
 AMBIGUOUS = "Old men and women fish boats police watch near banks in towns by rivers."
 
 
-def enumerated(text, distance=True):
+def enumerated(text, distance=True, sharpness=1):
     """Every tree's probability and brackets, and each bracket's probability."""
     model, trees = toy_parser(distance)._pipeline.model, {}
     for tree in all_trees(tagged(text)):
         if (costs := model.event_costs(model.tree_events(tree))).max() < FLOOR_COST:
-            weight = math.exp(-costs.sum() / PLAIN_CALIBRATION.temperature)
+            weight = math.exp(-costs.sum() / (sharpness * PLAIN_CALIBRATION.temperature))
             trees[format_tree(tree)] = weight, set(flatten(tree).spans())
     total, shares = sum(weight for weight, _ in trees.values()), Counter()
     for weight, spans in trees.values():
@@ -44,7 +44,7 @@ def test_confidence_equals_enumeration(text, distance, tolerance):
 
 @pytest.mark.parametrize("text", SHORT)
 def test_no_tree_has_more_brackets_expected_right_than_the_consensus(text):
-    trees, shares = enumerated(text)
+    trees, shares = enumerated(text, sharpness=SHARPNESS)
     gains = {tree: sum(shares[s] - PRICE for s in spans) for tree, (_, spans) in trees.items()}
     result = toy_parser(True).parse(tagged(text), consensus=True)
     assert gains[str(result)] == pytest.approx(max(gains.values()), abs=0.01)
