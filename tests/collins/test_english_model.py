@@ -65,7 +65,7 @@ def test_accuracy_from_bare_tokens(english, data):
     score = BracketScore()
     for gold in clean_trees(data / "masc" / "dev", None):
         score.add(gold, as_tree(str(english.parse([word for word, _ in gold.tagged()]))))
-    assert score.f1 >= 85.5
+    assert score.f1 >= 86.4
 
 
 def test_the_everyday_set(english, data):
