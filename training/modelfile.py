@@ -2,7 +2,6 @@
 
 import hashlib
 import os
-import re
 from typing import Any
 
 import numpy as np
@@ -17,11 +16,11 @@ from training.tagger.tagger import Tagger
 from treebank.heads import HeadRules
 from treebank.reading.files import PathLike
 from treebank.transforms import PENN_LABELS
+from treebank.writer import LABEL
 
 MODEL_FORMAT = Format("model", 1, max_bytes=512 << 20)
 EVENT_FIELDS = tuple(EVENT.names or ())
 MAX_EVENTS = (1 << 31) - 1  # so that no count in the table overflows
-LABEL = re.compile(r"[^\s()\ud800-\udfff]+", re.ASCII)  # what a tree can be written with
 
 # Within these no sum in the guide overflows. A cost of NaN would defeat Dijkstra's order.
 MAX_GUIDE_WIDTH, MAX_GUIDE_WEIGHT = 4096, 256

@@ -7,6 +7,7 @@ from treebank.brackets import Bracket
 from treebank.tree import TOP, Tree
 
 UNSAFE = re.compile(r"[()\s]|\\\Z")
+LABEL = re.compile(r"[^\s()\ud800-\udfff]+", re.ASCII)  # what a tree can be written with
 NEEDS_CARE = re.compile(r"[()\s\\]")
 # NLTK reads "\)" as an escaped bracket, and EVALB allows no space before ")".
 BACKSLASH = "-BSL-"

@@ -16,8 +16,6 @@ from numba.core import cgutils
 from numba.core.registry import cpu_target
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-Lanes = Any
-
 LANES, CACHE_LINE = 64, 64
 FLOATS = ir.VectorType(ir.FloatType(), LANES)
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
@@ -12,8 +11,8 @@ import numpy as np
 from training.functions.clues import OFFSETS, phrase_clues
 from training.tagger.tagger import Tagging, start_tagging
 from treebank.brackets import Bracket
+from treebank.writer import LABEL
 
-NAME = re.compile(r"[^\s()\ud800-\udfff]+", re.ASCII)
 MAX_SETS = 255
 
 
@@ -47,7 +46,7 @@ class FunctionTagger:
     @staticmethod
     def restore(names: list[str], weights: np.ndarray) -> FunctionTagger:
         """Raises ValueError if the parts do not fit together."""
-        if len(names) > MAX_SETS or not all(map(NAME.fullmatch, names)):
+        if len(names) > MAX_SETS or not all(map(LABEL.fullmatch, names)):
             raise ValueError("its function tags are too many, or cannot be written")
         if (
             weights.dtype != np.int8

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
-from training.pcfg.counting import Marks, markovized, penn_label
+from training.pcfg.counting import ANCESTOR, Marks, markovized, penn_label
 from treebank.heads import english_head_rules, find_heads
 from treebank.tree import Tree
 
@@ -70,7 +70,7 @@ def shared_among_splits(words: Counter[tuple[str, str]]) -> dict[tuple[str, str]
     by_tag: Counter[tuple[str | None, str]] = Counter()
     for (split, word), times in words.items():
         by_tag[penn_label(split), word] += times
-        if split.rpartition("^")[2] not in (*AUXILIARIES.values(), *OWN_TAGS.values()):
+        if split.rpartition(ANCESTOR)[2] not in (*AUXILIARIES.values(), *OWN_TAGS.values()):
             splits[penn_label(split)][split] += times
     shared = {key: float(times) for key, times in words.items()}
     for tag, word in by_tag:

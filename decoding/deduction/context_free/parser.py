@@ -20,7 +20,7 @@ class ContextFree(System):
 
     def __init__(self, prepared: Any, tokens: Sequence[Token], is_traced: bool) -> None:
         """`prepared` comes from `prepare`, once for each grammar."""
-        self.grammar, self.tokens, self.is_traced = prepared, tokens, is_traced
+        self.grammar, self.tokens = prepared, tokens
 
     @staticmethod
     @abstractmethod

@@ -10,7 +10,7 @@ known.
     convert      [A → f, ψ ·, Γ]                        ⊢  [A, ψ]
 
 Only a new child needs a second premise, so the other steps are taken at once. A new child must
-start where r ends, so few passive items are tried: that makes this the fastest of the three.
+start where r ends, so few passive items are tried.
 """
 
 from collections import defaultdict

@@ -3,7 +3,7 @@
     initialise   A → f(A1 ... Ak)                              ⊢  [A → f, φ]  for each φ
     complete     [A → f, φ]   [A1, ρ1]  ...  [Ak, ρk]          ⊢  [A, φ(ρ1 ... ρk)]
 
-All the children are tried at once, in every combination, which makes this the slowest of the three.
+All the children are tried at once, in every combination.
 """
 
 from collections import defaultdict
