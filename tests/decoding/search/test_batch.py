@@ -191,7 +191,8 @@ def test_a_foreign_or_damaged_cache_is_refused(saved, model_path, guided_model_p
     for parser in (collins.load(model_path, beam=9), collins.load(guided_model_path, guide=False)):
         with pytest.raises(collins.CollinsError, match="another model or other settings"):
             parser.load_cache(saved)
-    saved.write_bytes(saved.read_bytes()[:-1] + b"?")
+    *kept, last = saved.read_bytes()
+    saved.write_bytes(bytes([*kept, last ^ 1]))
     with pytest.raises(collins.CollinsError, match="damaged"):
         collins.load(model_path).load_cache(saved)
 
