@@ -42,6 +42,52 @@ def test_a_batch_directory_is_taken_up_again(capsys, tmp_path):
     assert contents(folder) == before
 
 
+@pytest.fixture
+def second_release(tmp_path, monkeypatch):
+    folder = shutil.copytree(ROOT / "tests" / "stored" / "release-fdefbf9", tmp_path / "second")
+    monkeypatch.chdir(folder)
+    return folder
+
+
+def test_a_calibrated_model_with_function_tags(second_release, capsys):
+    flags = "--input", "lines", "--output", "json", "--confidence", "--function-tags"
+    found = run_here(capsys, "parse", "sentences.txt", "-m", "sample.model", *flags).out
+    stored = (second_release / "results.jsonl").read_text()
+    for new, old in zip(*(map(json.loads, x.splitlines()) for x in (found, stored)), strict=True):
+        assert new["tree"] == old["tree"] and new.keys() >= old.keys()
+        assert new["logprob"] == pytest.approx(old["logprob"])
+    (parser := collins.load("sample.model")).load_cache("sample.cache")
+    assert not parser.parse("Birds fly.").fallback and parser.cache_stats().repeats == 1
+
+
+def test_a_batch_job_goes_on_with_the_form_that_it_began_with(second_release, capsys):
+    before = contents(second_release / "table-batch")
+    (second_release / "table-batch" / "part-000001.mrg").unlink()
+    args = "table.csv", "-o", "table-batch", "-m", "sample.model", "--shard-size", 20
+    assert "1 of them from an earlier run" in run_here(capsys, "batch", *args).err
+    assert contents(second_release / "table-batch") == before
+
+
+def test_a_batch_job_with_function_tags_is_taken_up_again(second_release, capsys):
+    args = ["sentences.txt", "-o", "batch", "-m", "sample.model", "--input", "lines"]
+    args += ["--shard-size", 40, "--function-tags", "--output", "json"]
+    assert "2 of them from an earlier run" in run_here(capsys, "batch", *args).err
+
+
+def test_spacy_parses_in_format_2(second_release):
+    spacy = pytest.importorskip("spacy")
+    (nlp := spacy.blank("en")).add_pipe("collins", config={"model": "sample.model"})
+    [doc] = spacy.tokens.DocBin().from_disk("parses.spacy").get_docs(nlp.vocab)
+    assert [*doc.sents][1]._.parse_string == "(S (NP (NNS Birds)) (VP (VBP fly)) (. .))"
+
+
+def test_the_surprisal_table(second_release, capsys):
+    (second_release / "text").write_text("The cook is rich .\n")
+    grammar = ROOT / "tests" / "stored" / "grammars" / "splits.gr"
+    found = run_here(capsys, "grammar", grammar, "text", "--surprisal").out
+    assert found == (second_release / "surprisal.tsv").read_text()
+
+
 def test_an_induced_grammar_parses_unseen_words():
     parse = GrammarParser(load("sample.gr")).parse(["The", "zebra", "snorkelled", "."])
     assert str(parse) == "(TOP (S (NP (DT The) (NN zebra)) (VP (VBD snorkelled)) (. .)))"
