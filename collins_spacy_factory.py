@@ -10,8 +10,10 @@ from typing import Any
 from spacy.language import Language
 
 
-@Language.factory("collins", default_config={"model": None, "use_tags": False})
-def make_component(nlp: Language, name: str, model: str | None, use_tags: bool) -> Any:
+@Language.factory("collins", default_config={"model": None, "use_tags": False, "encoder": None})
+def make_component(
+    nlp: Language, name: str, model: str | None, use_tags: bool, encoder: str | None = None
+) -> Any:
     from collins.spacy import CollinsComponent
 
-    return CollinsComponent(model, use_tags)
+    return CollinsComponent(model, use_tags, encoder)

@@ -10,6 +10,7 @@ from nltk.parse.api import ParserI
 from collins._parsing.parser import Parser, load
 from collins._reading.sentence import GivenSentence
 from treebank.errors import CollinsError
+from treebank.reading.files import PathLike
 
 __all__ = ["CollinsParser"]
 
@@ -20,10 +21,18 @@ class CollinsParser(ParserI):
     As with NLTK's own parsers, a sentence with no parse yields no tree, unless `fallback` is set.
     """
 
-    def __init__(self, parser: Parser | None = None, *, k: int = 1, fallback: bool = False) -> None:
+    def __init__(
+        self,
+        parser: Parser | PathLike | None = None,
+        *,
+        k: int = 1,
+        fallback: bool = False,
+        encoder: PathLike | None = None,
+    ) -> None:
+        """In place of a parser, give what `collins.load` takes: a file, or "accurate"."""
         if k < 1:
             raise CollinsError(f"k must be 1 or more, not {k}")
-        self._parser = parser or load()
+        self._parser = parser if isinstance(parser, Parser) else load(parser, encoder=encoder)
         self._k = k
         self._fallback = fallback
 

@@ -29,9 +29,9 @@ MODEL_FILE = "parser.model"
 class CollinsComponent:
     """What `nlp.add_pipe("collins")` adds."""
 
-    def __init__(self, model: str | None, use_tags: bool) -> None:
+    def __init__(self, model: str | None, use_tags: bool, encoder: str | None = None) -> None:
         add_attributes()
-        self._model = model
+        self._model, self._encoder = model, encoder
         self._use_tags = use_tags
         self._parser: collins.Parser | None = None
 
@@ -44,7 +44,7 @@ class CollinsComponent:
     def parser(self) -> collins.Parser:
         """Loaded on first use, since a saved pipeline brings its own copy of the model."""
         if self._parser is None:
-            self._parser = collins.load(self._model)
+            self._parser = collins.load(self._model, encoder=self._encoder)
         return self._parser
 
     def __call__(self, doc: Doc) -> Doc:
@@ -72,7 +72,7 @@ class CollinsComponent:
         self.parser.save(Path(path, MODEL_FILE))
 
     def from_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> CollinsComponent:
-        self._parser = collins.load(Path(path, MODEL_FILE))
+        self._parser = collins.load(Path(path, MODEL_FILE), encoder=self._encoder)
         return self
 
 

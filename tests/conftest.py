@@ -7,6 +7,8 @@ from hypothesis import HealthCheck, settings
 import collins
 from collins._training.material import clean_trees
 from common import SAMPLE
+from tiny_encoder import with_random_guide, write_encoder
+from training.modelfile import load_model, save_model
 
 settings.register_profile(
     "seeded",
@@ -71,3 +73,32 @@ def wsj_model_path(data, tmp_path_factory):
 @pytest.fixture(scope="session")
 def wsj_dev(data):
     return list(clean_trees(data / "wsj-sample" / "dev", None))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def encoder_cache(tmp_path_factory):
+    """Prepared encoders and checkpoints stay out of the user's cache."""
+    os.environ["COLLINS_CACHE_DIR"] = str(tmp_path_factory.mktemp("cache"))
+
+
+@pytest.fixture(scope="session")
+def encoder_folder(tmp_path_factory):
+    return write_encoder(tmp_path_factory.mktemp("encoder"))
+
+
+@pytest.fixture(scope="session")
+def encoder_model_path(encoder_folder, model_path, tmp_path_factory):
+    path = tmp_path_factory.mktemp("models") / "encoder.model"
+    save_model(with_random_guide(load_model(model_path), encoder_folder), path)
+    return path
+
+
+@pytest.fixture(scope="session")
+def accurate():
+    """The accurate English model. Where COLLINS_HUB is set, failing to fetch it is a failure."""
+    try:
+        return collins.load("accurate")
+    except collins.CollinsError as error:
+        if os.environ.get("COLLINS_HUB"):
+            raise
+        pytest.skip(f"needs the accurate model's encoder: {error}")

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from training.functions.tagger import FunctionTagger
+from training.guide.encoder import EncoderNetwork
 from training.guide.guide import Guide
 from training.model1.events import events_of
 from training.model1.probabilities import (
@@ -68,6 +69,15 @@ class Model:
         found = np.count_nonzero(np.bincount(pairs[self.events["kind"] == HEAD_EVENT]))
         if found > MAX_HEAD_PAIRS:
             raise CollinsError(f"{found} pairs of parent and head; the limit is {MAX_HEAD_PAIRS}")
+
+    @property
+    def encoder(self) -> EncoderNetwork | None:
+        network = self.guide.network if self.guide else None
+        return network if isinstance(network, EncoderNetwork) else None
+
+    @property
+    def can_tag(self) -> bool:
+        return bool(self.tagger or self.encoder)
 
     @cached_property
     def roles(self) -> Roles:

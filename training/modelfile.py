@@ -8,7 +8,11 @@ import numpy as np
 
 from training.archive import Archive, Format, malformed, read_archive, serialize, write_archive
 from training.functions.tagger import FunctionTagger
+from training.guide.encoder import EncoderNetwork
+from training.guide.examples import ROLES
 from training.guide.guide import Guide
+from training.guide.inputs import table_size
+from training.guide.network import Network
 from training.model import Corpus, Model, Origin
 from training.model1.probabilities import EVENT, HEAD_EVENT, ROOT_EVENT
 from training.model1.symbols import UNSEEN_PHRASE, Symbols
@@ -18,7 +22,7 @@ from treebank.reading.files import PathLike
 from treebank.transforms import PENN_LABELS
 from treebank.writer import LABEL
 
-MODEL_FORMAT = Format("model", 1, max_bytes=512 << 20)
+MODEL_FORMAT = Format("model", 2, max_bytes=512 << 20)
 EVENT_FIELDS = tuple(EVENT.names or ())
 MAX_EVENTS = (1 << 31) - 1  # so that no count in the table overflows
 
@@ -27,7 +31,8 @@ MAX_GUIDE_WIDTH, MAX_GUIDE_WEIGHT = 4096, 256
 
 
 def save_model(model: Model, path: PathLike) -> None:
-    write_archive(path, to_archive(model), MODEL_FORMAT)
+    """Format 2 adds an encoder. Other models stay in format 1, which earlier releases read."""
+    write_archive(path, to_archive(model), MODEL_FORMAT._replace(version=2 if model.encoder else 1))
 
 
 def load_model(path: PathLike) -> Model:
@@ -60,6 +65,8 @@ def to_archive(model: Model) -> Archive:
     }
     if silver:  # only then, so that other models keep their digests
         header["silver"] = silver
+    if model.encoder:
+        header["encoder"] = model.encoder.source._asdict()
     arrays = {f"events.{name}": model.events[name].astype("<i4") for name in EVENT_FIELDS}
     arrays["events.times"] = model.times.astype("<i4")
     if model.guide:
@@ -80,7 +87,7 @@ def from_archive(archive: Archive) -> Model:
     rules = HeadRules(strings(header["head_rules"]))
     model = Model(symbols, rules, bool(header["distance"]), events, times)
     if header.get("guide") is not None:
-        model.guide = _guide(header["guide"], _group(arrays, "guide."), symbols)
+        model.guide = _guide(header, _group(arrays, "guide."), symbols)
     if header.get("tagger"):
         model.tagger = Tagger.restore(_group(arrays, "tagger."), symbols)
     if "functions" in header:
@@ -101,12 +108,21 @@ def _events(columns: dict[str, np.ndarray], symbols: Symbols) -> tuple[np.ndarra
     return rows.view(EVENT).ravel(), times
 
 
-def _guide(settings: Any, arrays: dict[str, np.ndarray], symbols: Symbols) -> Guide:
-    if any(array.dtype != "<f2" for array in arrays.values()):
-        raise ValueError("the guide's arrays have the wrong types")
-    guide = Guide.restore(settings, arrays, symbols)
-    largest = max(guide.weight, *(float(abs(matrix).max()) for matrix in guide.network))
-    if largest > MAX_GUIDE_WEIGHT or max(guide.network.sizes()) > MAX_GUIDE_WIDTH:
+def _guide(header: dict[str, Any], arrays: dict[str, np.ndarray], symbols: Symbols) -> Guide:
+    if any(array.dtype != "<f2" or not array.size for array in arrays.values()):
+        raise ValueError("the guide's arrays have the wrong types or shapes")
+    # Without their signs, the bits of floats are in their order, and those of NaN come last.
+    largest = max((array.view("<u2") & 0x7FFF).max() for array in arrays.values()).view("<f2")
+    if not np.isfinite(largest):
+        raise ValueError("the guide has an array that is not a matrix of numbers")
+    outputs = ROLES * symbols.first_tag
+    network = (
+        EncoderNetwork.restore(header["encoder"], arrays, len(symbols.tags), outputs)
+        if "encoder" in header
+        else Network.restore(arrays, table_size(symbols), outputs)
+    )
+    guide = Guide.restore(header["guide"], network)
+    if max(guide.weight, float(largest)) > MAX_GUIDE_WEIGHT or network.widest() > MAX_GUIDE_WIDTH:
         raise ValueError("the guide's weights or widths are out of range")
     return guide
 

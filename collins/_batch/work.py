@@ -66,9 +66,10 @@ def local_workers(pipeline: Pipeline, options: Options, jobs: int) -> Iterator[S
     if jobs == 1:
         yield lambda shards: (parse(shard) for shard in shards)
         return
-    if CAN_FORK:
+    # An encoder takes nearly all the time and frees the GIL, and threads share its weights.
+    if fork := CAN_FORK and not pipeline.model.encoder:
         pipeline.prepare_to_fork(jobs)
-    with worker_pool(parse, jobs, CAN_FORK) as submit:
+    with worker_pool(parse, jobs, fork) as submit:
         yield lambda shards: _results(map(submit, shards), ahead=SHARDS_PER_JOB * jobs)
 
 

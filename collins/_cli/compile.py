@@ -5,6 +5,7 @@ import tempfile
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from collins._cli.options import add_encoder
 from treebank.errors import log
 from treebank.tree import TOP
 
@@ -16,11 +17,14 @@ SENTENCE = "Gulls follow the tide ."
 
 
 def configure(parser: ArgumentParser) -> None:
-    pass
+    parser.add_argument("-m", "--model", help="also fetch and prepare this model's encoder")
+    add_encoder(parser)
 
 
 def run(args: Namespace) -> None:
     """Compiled code does not depend on the model, so a small one is put through its paces."""
+    if args.model or args.encoder:
+        _use_model(args)
     log.info("compiling whatever is not yet compiled")
     level = log.level
     log.setLevel(logging.WARNING)
@@ -28,6 +32,13 @@ def run(args: Namespace) -> None:
         _use_every_kernel(Path(folder))
     log.setLevel(level)
     log.info("done")
+
+
+def _use_model(args: Namespace) -> None:
+    from collins._parsing.loading import load_pipeline
+    from collins._parsing.settings import Settings
+
+    load_pipeline(args.model, Settings(encoder=args.encoder)).warm_up()
 
 
 def _use_every_kernel(folder: Path) -> None:

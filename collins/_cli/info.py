@@ -8,7 +8,8 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from collins._parsing.settings import BUNDLED_MODEL
+from collins._cli.options import MODEL_HELP
+from collins._parsing.settings import model_file
 
 if TYPE_CHECKING:
     from training.model import Model
@@ -18,14 +19,14 @@ WIDTH, MARGIN = 100, 12
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.add_argument("model", nargs="?", help="a model file (default: the bundled English one)")
+    parser.add_argument("model", nargs="?", help=MODEL_HELP)
     parser.add_argument("--json", action="store_true", help="write one JSON object")
 
 
 def run(args: Namespace) -> None:
     from training.modelfile import load_model
 
-    facts = _facts(load_model(BUNDLED_MODEL if args.model is None else args.model))
+    facts = _facts(load_model(model_file(args.model)))
     if args.json:
         print(json.dumps(facts))
         return
@@ -49,8 +50,9 @@ def _facts(model: Model) -> dict[str, Any]:
         "settings": {
             "distance": model.distance,
             "head_rules": "english" if is_english else "custom",
-            "tagger": model.tagger is not None,
+            "tagger": model.can_tag,
             "guide": model.guide.settings() if model.guide else None,
+            **({"encoder": model.encoder.source._asdict()} if model.encoder else {}),
         },
         "vocabulary": len(model.symbols.words),
         "phrases": sorted({PENN_LABELS.get(label, label) for label in model.symbols.phrases}),
@@ -73,6 +75,9 @@ def _rows(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
     yield "Head rules", settings["head_rules"]
     yield "Tagger", "yes" if settings["tagger"] else "no"
     yield "Guide", ", ".join(f"{name} {value}" for name, value in guide) or "no"
+    if encoder := settings.get("encoder"):
+        revision = f" at {encoder['revision']}" if encoder["revision"] else ""
+        yield "Encoder", f"the lowest {encoder['layers']} layers of {encoder['name']}{revision}"
     yield "Vocabulary", f"{facts['vocabulary']:,} words"
     yield "Phrases", " ".join(facts["phrases"])
     yield "Tags", " ".join(facts["tags"])

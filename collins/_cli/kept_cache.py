@@ -17,7 +17,7 @@ def kept_cache(pipeline: Pipeline, path: str | None) -> Iterator[None]:
     if path is None:
         yield
         return
-    pipeline.decoder.cache.keep_all_columns()  # later runs may want any sentence's columns
+    pipeline.cache.keep_all_columns()  # later runs may want any sentence's columns
     if os.path.exists(path):
         _load(pipeline, path)
     elif not path or not os.path.isdir(os.path.dirname(path) or "."):

@@ -12,6 +12,12 @@ from treebank.errors import log
 if TYPE_CHECKING:
     from collins._parsing.pipeline import Pipeline
 
+MODEL_HELP = "`accurate`, or a file from `collins train` (default: the fast English model)"
+
+
+def add_encoder(parser: ArgumentParser) -> None:
+    parser.add_argument("--encoder", metavar="DIR", help="the model's encoder, in place of the hub")
+
 
 def add_encoding(parser: ArgumentParser) -> None:
     parser.add_argument("--encoding", help="the input's text encoding (default: detect it)")
@@ -19,7 +25,8 @@ def add_encoding(parser: ArgumentParser) -> None:
 
 def add_parser_options(parser: ArgumentParser) -> None:
     """The model and how to search with it."""
-    parser.add_argument("-m", "--model", help="from `collins train` (default: the bundled English)")
+    parser.add_argument("-m", "--model", help=MODEL_HELP)
+    add_encoder(parser)
     search = parser.add_mutually_exclusive_group()
     search.add_argument("--beam", type=float, metavar="NATS", help="wider is slower and surer")
     search.add_argument("--exact", action="store_true", help="no pruning; for short sentences")
@@ -64,10 +71,10 @@ def cache_size(args: Namespace) -> int:
 
 
 def pipeline_for(args: Namespace) -> Pipeline:
-    from collins._parsing.pipeline import load_pipeline
+    from collins._parsing.loading import load_pipeline
 
     if args.confidence and args.output in ("ptb", "conllu"):
         log.warning("--confidence shows in --output json, pretty or html, and not %s", args.output)
     search = args.beam, args.exact, not args.no_guide, args.engine, cache_size(args)
     extras = args.confidence, args.consensus, args.function_tags
-    return load_pipeline(args.model, Settings(*search, *extras))
+    return load_pipeline(args.model, Settings(*search, *extras, args.encoder))

@@ -70,7 +70,7 @@ def run(args: Namespace) -> None:
             answers = progress_bar(answers, "parsing", "sentences")
         _write(pipeline, answers, live, args)
     if args.stats:
-        log.info("%s", format_stats(pipeline.decoder.cache.stats()))
+        log.info("%s", format_stats(pipeline.cache.stats()))
 
 
 def _is_steered(args: Namespace) -> bool:

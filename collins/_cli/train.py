@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 
-from collins._cli.options import add_encoding
+from collins._cli.options import add_encoding, positive
 from treebank.errors import log
 
 
@@ -32,6 +32,10 @@ def configure(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--licence", metavar="TEXT", help="the model's terms, for `collins info`")
     add_encoding(parser)
+    add = parser.add_argument_group("a slower and far more accurate model").add_argument
+    add("--encoder", metavar="NAME|DIR", help="a pretrained encoder, on the hub or in a folder")
+    add("--epochs", type=positive, metavar="N", help="passes over the trees (default: by size)")
+    add("--layers", type=positive, metavar="N", help="use the encoder's lowest N (default: 8)")
 
 
 def run(args: Namespace) -> None:
@@ -49,6 +53,9 @@ def run(args: Namespace) -> None:
         licence=args.licence,
         silver=args.silver,
         retag=args.retag,
+        encoder=args.encoder,
+        epochs=args.epochs,
+        layers=args.layers,
     )
     model = fit(args.treebank, recipe)
     save_model(model, args.output)

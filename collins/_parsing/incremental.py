@@ -17,12 +17,12 @@ class ParserState:
     def __init__(self, pipeline: Pipeline, fed: tuple[GivenWord, ...]) -> None:
         self._pipeline = pipeline
         self._fed = fed
-        self._encoded = pipeline.encode(fed)
-        pipeline.decoder.advance(self._encoded.packed)
+        self._checked = pipeline.pack(fed)
+        pipeline.decoder.advance(self._checked.packed)
 
     @property
     def words(self) -> tuple[str, ...]:
-        return tuple(self._encoded.sentence.words)
+        return tuple(self._checked.sentence.words)
 
     def feed(self, token: GivenWord) -> ParserState:
         """The state after one more word or (word, tag) pair. This one stays valid."""
@@ -30,10 +30,10 @@ class ParserState:
 
     def finish(self) -> Result:
         """The parse, if the sentence ends here."""
-        [decoding] = self._pipeline.decode([self._encoded], is_fed=True)
-        return self._pipeline.result(self._encoded, decoding)
+        [decoding] = self._pipeline.decode([self._checked], is_fed=True)
+        return self._pipeline.result(self._checked, decoding)
 
     def partial(self) -> Result:
         """The best phrases over the words so far, side by side under TOP."""
-        decoding = self._pipeline.decoder.pieces(self._encoded.packed)
-        return self._pipeline.result(self._encoded, decoding)
+        decoding = self._pipeline.decoder.pieces(self._checked.packed)
+        return self._pipeline.result(self._checked, decoding)

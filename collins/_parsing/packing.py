@@ -1,4 +1,4 @@
-"""Turning a sentence's words and tags into the decoder's tokens."""
+"""Checking a sentence's tags, and packing it as the decoder's tokens."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -16,27 +16,27 @@ UNIVERSAL_TAGS = frozenset(
 )
 
 
-class Encoded(NamedTuple):
+class Checked(NamedTuple):
     sentence: Sentence
     packed: PackedSentence
     has_unseen_tags: bool  # which the tree keeps, though the search takes others
 
 
-class Encoder:
+class SentencePacker:
     def __init__(self, model: Model) -> None:
         self._model = model
         self._tags = frozenset([*model.symbols.tags, None])
         self._packer = Packer(model)
         self._reported_tags: set[str] = set()
 
-    def encode(self, sentence: Sentence) -> Encoded:
+    def pack(self, sentence: Sentence) -> Checked:
         if has_unseen_tags := not self._tags.issuperset(sentence.tags):
             sentence = sentence._replace(tags=self._checked_tags(sentence))
-        if not self._model.tagger and None in sentence.tags:
+        if not self._model.can_tag and None in sentence.tags:
             cause = "the model has no tagger, so every word needs a tag"
             raise CollinsError(cause, sentence.source, sentence.line)
         words = directed_quotes(sentence.words, sentence.tags)
-        return Encoded(sentence, self._packer.pack(words, sentence.tags), has_unseen_tags)
+        return Checked(sentence, self._packer.pack(words, sentence.tags), has_unseen_tags)
 
     def _checked_tags(self, sentence: Sentence) -> Sequence[str | None]:
         """The tags in the model's spelling. An unseen one is reported, a Universal one refused."""

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 
 from collins._parsing.explain import Decision, explain
 from collins._parsing.incremental import ParserState
-from collins._parsing.pipeline import Pipeline, load_pipeline
+from collins._parsing.loading import load_pipeline
+from collins._parsing.pipeline import Pipeline
 from collins._parsing.required_spans import Span
 from collins._parsing.result import Result
 from collins._parsing.settings import DEFAULT_CACHE_SIZE, Settings
@@ -37,13 +38,16 @@ def load(
     confidence: bool = False,
     consensus: bool = False,
     function_tags: bool = False,
+    encoder: PathLike | None = None,
 ) -> Parser:
-    """The parser in a model file, or the bundled English one. `beam` is in nats.
+    """The parser in a model file, the default English one, or the English one named "accurate".
 
-    The last three are defaults for the arguments of the same name in `Parser.parse` and its like.
+    `beam` is in nats. `confidence`, `consensus` and `function_tags` are defaults for `Parser.parse`
+    and its like. `encoder` is a folder to take the model's encoder from, in place of the hub.
     """
-    extras = confidence, consensus, function_tags
-    return Parser(load_pipeline(path, Settings(beam, exact, guide, engine, cache_size, *extras)))
+    search = beam, exact, guide, engine, cache_size
+    settings = Settings(*search, confidence, consensus, function_tags, encoder)
+    return Parser(load_pipeline(path, settings))
 
 
 class Parser:
@@ -126,6 +130,8 @@ class Parser:
 
     def start(self) -> ParserState:
         """The state before a sentence's first word."""
+        if self._pipeline.model.encoder:
+            raise CollinsError("an encoder reads whole sentences, so it cannot parse word by word")
         return ParserState(self._pipeline, ())
 
     def logprob(self, tree: nltk.Tree | str) -> float:
@@ -143,7 +149,7 @@ class Parser:
         save_model(self._pipeline.model, path)
 
     def cache_stats(self) -> CacheStats:
-        return self._pipeline.decoder.cache.stats()
+        return self._pipeline.cache.stats()
 
     def save_cache(self, path: PathLike) -> None:
         """Write the prefix cache, which holds the sentences that were parsed."""

@@ -1,4 +1,4 @@
-"""A sentence's way through one model: encode it, decode it, and make its result.
+"""A sentence's way through one model: pack it, decode it, and make its result.
 
 `Parser` is the public face of this. The package's own modules use it directly.
 """
@@ -13,10 +13,10 @@ from math import inf
 from typing import Any
 
 from collins import __version__
-from collins._parsing.encoder import Encoded, Encoder
+from collins._parsing.packing import Checked, SentencePacker
 from collins._parsing.required_spans import Span, label_id, required_spans
 from collins._parsing.result import Result
-from collins._parsing.settings import BUNDLED_MODEL, EXTRAS, Settings
+from collins._parsing.settings import EXTRAS, Settings
 from collins._reading.sentence import GivenSentence, as_sentence
 from collins._running.parallel import BATCH_SIZE, batched_map
 from decoding.model1.required_spans import ANY_LABEL
@@ -33,8 +33,9 @@ from decoding.search.plan import (
 )
 from decoding.search.results import Decoding
 from decoding.search.runner import Required
+from decoding.search.tokens import PackedSentence
 from training.model import Model
-from training.modelfile import load_model, model_digest
+from training.modelfile import model_digest
 from treebank.brackets import build_tree
 from treebank.errors import CollinsError
 from treebank.reading.files import PathLike
@@ -45,7 +46,7 @@ class Pipeline:
         self.model = model
         self.settings = settings
         self.tags = frozenset(model.symbols.tags)
-        self._encoder = Encoder(model)
+        self._packer = SentencePacker(model)
         exact = settings.exact or settings.engine == "reference"
         searches = plan_searches(model, inf if exact else settings.beam, settings.guide)
         self.decoder = (
@@ -53,18 +54,19 @@ class Pipeline:
             if settings.engine == "reference"
             else Decoder(model, searches, settings.cache_size)
         )
+        self.cache: Any = self.decoder.cache
         self._alternatives = Alternatives(self.decoder)
         self._check_function_tags()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Pipeline, (self.model, self.settings)
+        return type(self), (self.model, self.settings)
 
     def asking(self, **extras: bool | None) -> Pipeline:
         """The same, with these settings changed where they are not None."""
         changes: dict[str, Any] = {name: on for name, on in extras.items() if on is not None}
         if not changes:
             return self
-        other = object.__new__(Pipeline)
+        other = object.__new__(type(self))
         vars(other).update(vars(self), settings=replace(self.settings, **changes))
         other._check_function_tags()
         return other
@@ -77,8 +79,8 @@ class Pipeline:
             )
 
     def parse(self, sentence: GivenSentence) -> Result:
-        encoded = self.encode(sentence)
-        return self.result(encoded, self.decode([encoded])[0])
+        checked = self.pack(sentence)
+        return self.result(checked, self.decode([checked])[0])
 
     def parse_stream(
         self, sentences: Iterable[GivenSentence], jobs: int = 1, live: bool = False
@@ -86,28 +88,33 @@ class Pipeline:
         """The results in order. If `live`, none waits for a sentence that has not come."""
         size = 1 if self.decoder.searches[0].beam == inf else BATCH_SIZE  # exact search is slow
         return starmap(
-            self.result, batched_map(self.decode, map(self.encode, sentences), jobs, live, size)
+            self.result, batched_map(self.decode, map(self.pack, sentences), jobs, live, size)
         )
 
     def kbest(
         self, sentence: GivenSentence, k: int, spans: Iterable[Span], root: str | None
     ) -> list[Result]:
-        encoded = self.encode(sentence)
-        required = required_spans(self.model, spans, root, len(encoded.sentence.words))
+        checked = self.pack(sentence)
+        required = required_spans(self.model, spans, root, len(checked.sentence.words))
         question = self._question(k, required, label_id(self.model, root))
-        return [
-            self.result(encoded, each)
-            for each in self._alternatives.answer(encoded.packed, question)
-        ]
+        [packed] = self._in_full([checked])
+        return [self.result(checked, each) for each in self._alternatives.answer(packed, question)]
 
-    def encode(self, sentence: GivenSentence) -> Encoded:
-        return self._encoder.encode(as_sentence(sentence, self.tags))
+    def pack(self, sentence: GivenSentence) -> Checked:
+        return self._packer.pack(as_sentence(sentence, self.tags))
 
-    def decode(self, batch: list[Encoded], is_fed: bool = False) -> list[Decoding]:
+    def decode(self, batch: list[Checked], is_fed: bool = False) -> list[Decoding]:
         if self.settings.confidence or self.settings.consensus:
             question = self._question(1, (), ANY_LABEL)
-            return [self._alternatives.answer(each.packed, question)[0] for each in batch]
-        return self.decoder.decode([each.packed for each in batch], is_fed)
+            return [self._alternatives.answer(each, question)[0] for each in self._in_full(batch)]
+        return self._best(batch, is_fed)
+
+    def _best(self, batch: list[Checked], is_fed: bool) -> list[Decoding]:
+        return self.decoder.decode(self._in_full(batch), is_fed)
+
+    def _in_full(self, batch: list[Checked]) -> list[PackedSentence]:
+        """The sentences with all that the kernel reads."""
+        return [each.packed for each in batch]
 
     def _question(self, k: int, required: Required, root: int) -> Question:
         searches, consensus = self.decoder.searches, bool(self.settings.consensus)
@@ -116,10 +123,10 @@ class Pipeline:
         search = (consensus_searches(searches) if consensus else searches)[0]
         return Question(k, required, root, calibration_for(self.model, search), consensus)
 
-    def result(self, encoded: Encoded, decoding: Decoding) -> Result:
-        model, reader, words = self.model, self.decoder.reader, encoded.sentence.words
+    def result(self, checked: Checked, decoding: Decoding) -> Result:
+        model, reader, words = self.model, self.decoder.reader, checked.sentence.words
         score = score_of(decoding.cost, len(words), self.decoder.searches[0])
-        result = Result(encoded, decoding, reader, model.head_rules, score)
+        result = Result(checked, decoding, reader, model.head_rules, score)
         if words and decoding.cost == inf:  # pieces are not scored as a tree by the search
             result.logprob = model.logprob(build_tree(words, result.tags, result._brackets))
         if self.settings.confidence:
@@ -150,12 +157,10 @@ class Pipeline:
         parts = __version__, self.owner(), self.extras(), self.decoder.searches
         return hashlib.sha256(repr(parts).encode()).hexdigest()
 
+    def warm_up(self) -> None:
+        self.parse([("a", None if self.model.can_tag else min(self.tags))])
+
     def prepare_to_fork(self, jobs: int) -> None:
         """Load the kernels once for all the processes, and divide the cache's bound among them."""
-        self.parse([("a", None if self.model.tagger else min(self.tags))])
-        self.decoder.cache.resize(self.decoder.cache.capacity // jobs)
-
-
-def load_pipeline(path: PathLike | None, settings: Settings) -> Pipeline:
-    """With no path, that of the bundled model."""
-    return Pipeline(load_model(BUNDLED_MODEL if path is None else path), settings)
+        self.warm_up()
+        self.cache.resize(self.cache.capacity // jobs)

@@ -17,7 +17,7 @@ from treebank.writer import format_brackets
 if TYPE_CHECKING:
     import nltk
 
-    from collins._parsing.encoder import Encoded
+    from collins._parsing.packing import Checked
     from decoding.search.results import Decoding, OutlineReader
 
 
@@ -65,13 +65,13 @@ class Result:
 
     def __init__(
         self,
-        encoded: Encoded,
+        checked: Checked,
         decoding: Decoding,
         reader: OutlineReader,
         head_rules: HeadRules,
         score: float,
     ) -> None:
-        self._sentence, _, self._has_unseen_tags = encoded
+        self._sentence, _, self._has_unseen_tags = checked
         self._outline, self._reader, self._head_rules = decoding.outline, reader, head_rules
         self.logprob, self.score, self.fallback = -decoding.model_cost, score, decoding.fallback
 

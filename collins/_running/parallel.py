@@ -4,6 +4,7 @@ The threads are meant to spend their time in compiled code. All that comes befor
 with the caller's thread, so they seldom wait for the GIL.
 """
 
+import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -20,6 +21,10 @@ PAUSE, PAUSE_SECONDS = object(), 0.02
 
 class _End(NamedTuple):
     error: Exception | None
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def batched_map(

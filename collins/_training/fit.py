@@ -4,14 +4,15 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
+from collins._parsing.loading import new_pipeline
 from collins._parsing.parser import Parser
-from collins._parsing.pipeline import Pipeline
 from collins._parsing.settings import Settings
 from collins._running.progress import progress_bar
-from collins._training.material import Material, Paths, Recipe, read_material
+from collins._training.material import Material, Paths, Recipe, Tuning, read_material
 from decoding.model1.signatures import TAG_CHOICES
-from decoding.search.calibration import calibrate
+from decoding.search.calibration import calibrate, packed_with, threshold_for
 from training.counting import count_events, symbols_of, with_silver
+from training.encoder.extras import require
 from training.guide.examples import Examples
 from training.guide.guide import Guide
 from training.guide.learning import course_for, train_network
@@ -19,9 +20,10 @@ from training.model import Model
 from training.packed import PackedTrees
 from training.tagger.learning import guessed_tags, offered_tags, train_tagger
 from training.tagger.tagger import TagChoices, own_tags
-from treebank.errors import log
+from treebank.errors import CollinsError, log
 from treebank.heads import HeadRules, english_head_rules
 from treebank.reading.files import PathLike
+from treebank.transforms import to_penn_tree
 
 MIN_TREES_FOR_GUIDE = 300
 HELD_OUT_EVERY, MAX_HELD_OUT = 20, 500
@@ -39,14 +41,21 @@ def train(
     licence: str | None = None,
     silver: Paths | None = None,
     retag: bool | None = None,
+    encoder: PathLike | None = None,
+    epochs: int | None = None,
+    layers: int | None = None,
 ) -> Parser:
-    """A parser trained on files or directories of Penn trees; `silver` ones are a parser's."""
-    recipe = Recipe(distance, guide, dev, head_rules, encoding, skip_bad, licence, silver, retag)
-    return Parser(Pipeline(fit(path, recipe), Settings()))
+    """A parser trained on files or directories of Penn trees; `silver` ones are a parser's.
+
+    `encoder` is a pretrained one to fine-tune as the guide: its name on the hub, or a folder.
+    """
+    plain = distance, guide, dev, head_rules, encoding, skip_bad, licence, silver, retag
+    return Parser(new_pipeline(fit(path, Recipe(*plain, encoder, epochs, layers)), Settings()))
 
 
 def fit(paths: Paths, recipe: Recipe) -> Model:
     rules = HeadRules.read(recipe.head_rules) if recipe.head_rules else english_head_rules()
+    teach = _teacher(recipe) if recipe.encoder is not None else None
     material = read_material(paths, rules, recipe)
     trees, gold = material.trees, material.gold
     symbols = symbols_of(trees, gold, rules)
@@ -57,31 +66,46 @@ def fit(paths: Paths, recipe: Recipe) -> Model:
         return Model(symbols, rules, recipe.distance, *counts)
 
     model = counted(trees.between(0, gold))
-    model.tagger = train_tagger(trees, gold, symbols, _bar("tagger"))
     model.functions = material.functions.train()
-    if recipe.guide and len(trees) < MIN_TREES_FOR_GUIDE:
+    model.tagger = None if teach else train_tagger(trees, gold, symbols, _bar("tagger"))
+    if teach:
+        model.guide = teach(material, _hold_out(model, material, counted))
+    elif recipe.guide and len(trees) < MIN_TREES_FOR_GUIDE:
         log.info("leaving out the guide, which needs %d trees", MIN_TREES_FOR_GUIDE)
     elif recipe.guide:
         retag = bool(recipe.silver) if recipe.retag is None else recipe.retag
-        model.guide = _train_guide(model, material, retag, counted)
+        model.guide = _train_guide(model, material, retag, _hold_out(model, material, counted))
     model.origin = material.origin if model.guide else material.origin._replace(dev=())
     return model
 
 
-def _train_guide(
-    model: Model, material: Material, retag: bool, counted: Callable[[PackedTrees], Model]
-) -> Guide:
+def _teacher(recipe: Recipe) -> Callable[[Material, Tuning], Guide]:
+    """The encoder is fetched and checked before any other work."""
+    require("teacher")
+    from collins._training.finetune import Teacher
+
+    return Teacher(recipe).teach
+
+
+def _hold_out(model: Model, material: Material, counted: Callable[[PackedTrees], Model]) -> Tuning:
     """With no dev trees some gold ones are held out, from the counts that tune the guide too."""
-    (trees, gold, dev, *_), symbols, tagger = material, model.symbols, model.tagger
+    (trees, gold, dev, *_), held_out = material, np.zeros(len(material.trees), bool)
+    if len(dev):
+        return Tuning(model, dev, held_out)
+    if gold < 2:
+        raise CollinsError("a guide needs two gold trees or more, since one is held out")
+    held_out[: gold : max(HELD_OUT_EVERY, gold // MAX_HELD_OUT)] = True
+    rest = trees.between(0, gold).select(~held_out[:gold])
+    return Tuning(counted(rest), trees.select(held_out), held_out)
+
+
+def _train_guide(model: Model, material: Material, retag: bool, tuning: Tuning) -> Guide:
+    (trees, gold, *_), (_, dev, held_out), symbols = material, tuning, model.symbols
     tags = guessed_tags(trees, gold, symbols, TAG_CHOICES) if retag else own_tags(trees, symbols)
-    held_out = np.zeros(len(trees), bool)
-    if not len(dev):
-        held_out[: gold : max(HELD_OUT_EVERY, gold // MAX_HELD_OUT)] = True
-        dev = trees.select(held_out)
+    if held_out.any():
         dev_tags = TagChoices._make(each[np.repeat(held_out, trees.lengths)] for each in tags)
-        model = counted(trees.between(0, gold).select(~held_out[:gold]))
-    elif retag and tagger:
-        dev_tags = offered_tags(tagger, dev, symbols, TAG_CHOICES)
+    elif retag and model.tagger:
+        dev_tags = offered_tags(model.tagger, dev, symbols, TAG_CHOICES)
     else:
         dev_tags = own_tags(dev, symbols)
     course, taught = course_for(int(trees.lengths.sum())), np.flatnonzero(~held_out)
@@ -92,7 +116,10 @@ def _train_guide(
         course,
         _bar("guide"),
     )
-    return calibrate(model, network, course, true_logits, dev, dev_tags if retag else None)
+    threshold, golds = threshold_for(true_logits), [to_penn_tree(tree) for tree in dev]
+    guides = [Guide(network, weight, threshold, course.beam) for weight in course.weights]
+    sentences = packed_with(tuning.model, golds, dev_tags if retag else None)
+    return calibrate(tuning.model, guides, golds, sentences)
 
 
 def _bar(part: str) -> Callable[[range], Iterable[int]]:

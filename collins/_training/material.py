@@ -11,7 +11,7 @@ import numpy as np
 
 from collins._running.progress import progress_bar
 from training.functions.learning import FunctionLessons
-from training.model import Corpus, Origin, model_tree
+from training.model import Corpus, Model, Origin, model_tree
 from training.packed import PackedTrees, pack_trees
 from treebank.clean import clean
 from treebank.errors import CollinsError, log
@@ -37,10 +37,22 @@ class Recipe:
     licence: str | None = None
     silver: Paths | None = None
     retag: bool | None = None  # the guide learns from the tagger's tags; by default, with silver
+    encoder: PathLike | None = None  # a name on the hub, or a folder
+    epochs: int | None = None
+    layers: int | None = None
+    frozen: int = 1  # of those layers, which get no updates
+    cores: int | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.licence, str | None):
             raise CollinsError(f"the licence must be text, not {self.licence!r}")
+        for name in ("epochs", "layers"):
+            if (value := getattr(self, name)) is not None and self.encoder is None:
+                raise CollinsError(f"{name} can be set only for training with an encoder")
+            if value is not None and not (isinstance(value, int) and value > 0):
+                raise CollinsError(f"{name} must be a whole number from 1 up, not {value!r}")
+        if self.encoder is not None and not self.guide:
+            raise CollinsError("an encoder is a guide, so the guide cannot be left out")
 
 
 class Material(NamedTuple):
@@ -51,6 +63,14 @@ class Material(NamedTuple):
     dev: PackedTrees
     origin: Origin
     functions: FunctionLessons
+
+
+class Tuning(NamedTuple):
+    """What a guide's settings are chosen on."""
+
+    model: Model  # which has not counted these trees
+    trees: PackedTrees
+    held_out: np.ndarray  # [tree] whether it is among them, and so not to be learnt from
 
 
 def clean_trees(paths: Paths, encoding: str | None, skip_bad: bool = False) -> Iterator[Tree]:

@@ -73,6 +73,10 @@ def new_activations(network: Weights, length: int, labels: int, choices: int) ->
 def read_row(network: Weights, work: Activations, tokens: np.ndarray, row: int) -> None:
     """Take in one more token."""
     local, state = network.local.shape[1], len(work.controls) // 2
+    if network.has_encoder:  # which has filled the rows, with e in the place of h
+        for first in range(0, state, LANES):
+            store(load(work.rows[row], first), work.boundary, state + first)
+        return
     count = 0
     for age in range(min(WINDOW, row + 1)):
         count = _add_token(network, work.terms, count, tokens[row - age], age)

@@ -3,12 +3,14 @@
 Every layer is widened with idle units to a whole number of lanes.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from training.compiled.lanes import aligned, aligned_zeros, narrowest, padded
 from training.compiled.structs import Struct
+from training.guide.encoder import Head
+from training.guide.guide import as_stored
 from training.guide.network import WINDOW, Network, Sizes, one_thread, shapes
 
 PREPARED_WORDS, NOT_PREPARED = 5000, -1
@@ -28,6 +30,7 @@ class Weights(Struct):
     lengths: np.ndarray
     gate: np.ndarray
     roles: np.ndarray
+    has_encoder: bool = False  # if so, only the last three are read
 
 
 def prepare(network: Network, word_counts: np.ndarray) -> Weights:
@@ -51,6 +54,13 @@ def prepare(network: Network, word_counts: np.ndarray) -> Weights:
     recurrent, mixing, boundary, roles = map(narrowest, (recurrent, mixing, boundary, roles))
     spans = aligned(lengths), aligned(gate.ravel())
     return Weights(embeddings, places, table, recurrent, mixing, boundary, *spans, roles)
+
+
+def prepare_head(head: Head) -> Weights:
+    span = head.lengths.shape[1]
+    idle = Network(*map(np.zeros, shapes(Sizes(1, 1, span, 1, span), 1, 1)))
+    network = as_stored(idle)._replace(lengths=head.lengths, gate=head.gate, roles=head.roles)
+    return replace(prepare(network, np.zeros(1)), has_encoder=True)
 
 
 def _widened(network: Network) -> Network:

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from decoding.guide.weights import NO_NETWORK, Weights, prepare
+from decoding.guide.weights import NO_NETWORK, Weights, prepare, prepare_head
 from training.compiled.structs import Struct
+from training.guide.encoder import EncoderNetwork
 from training.model import Model
 from training.model1.probabilities import HEAD_EVENT, LEFT_SIDE, MODIFIER_EVENT, ROOT_EVENT, Counts
 from treebank.heads import POSSESSIVE_NP, Claim
@@ -53,14 +54,13 @@ def build_tables(model: Model) -> Tables:
         parents[head, : len(found)] = found
     special = (model.symbols.phrase_ids.get(name, ABSENT) for name in ("NP", BASE_NP, TOP))
     may_modify = _seen_modifiers(model, seen) & _yields_to_head(model, seen)
-    guide = (model.guide.network, _word_counts(model)) if model.guide else (NO_NETWORK, np.zeros(1))
     return Tables(
         model.counts,
         _traits(model),
         parents,
         pairs,
         np.ascontiguousarray(may_modify),
-        prepare(*guide),
+        _guide_weights(model),
         model.distance,
         model.symbols.first_tag,
         *special,
@@ -73,8 +73,13 @@ def penn_label_id(model: Model, name: str) -> int:
     return next((ids[each] for each in ids if PENN_LABELS.get(each, each) == wanted), ABSENT)
 
 
-def _word_counts(model: Model) -> np.ndarray:
-    return np.bincount(model.events["word"], model.times, len(model.symbols.words) + 1)
+def _guide_weights(model: Model) -> Weights:
+    if not model.guide:
+        return prepare(NO_NETWORK, np.zeros(1))
+    if isinstance(network := model.guide.network, EncoderNetwork):
+        return prepare_head(network.head)
+    word_counts = np.bincount(model.events["word"], model.times, len(model.symbols.words) + 1)
+    return prepare(network, word_counts)
 
 
 def _traits(model: Model) -> np.ndarray:

@@ -77,6 +77,7 @@ def _take_sentence(space: Workspace, batch: bytes, at: int) -> int:
     if space.heading[0].clued:
         at = read(space.clues[WINDOW : WINDOW + length], batch, at)
         _tag(space, length)
+    at = read(space.chart.guide.rows[LOOKAHEAD : LOOKAHEAD + space.heading[0].vectors], batch, at)
     for position in range(length + LOOKAHEAD):
         key = space.prefix_keys[position]
         for field in range(space.token_words.shape[1]):

@@ -5,6 +5,8 @@ made them. Anywhere else they are derived again from the stored tokens.
 """
 
 import hashlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +22,8 @@ from training.archive import Archive, Format, read_archive, write_archive
 from training.guide.inputs import table_size
 from treebank.errors import CollinsError
 from treebank.reading.files import PathLike, source_name
+
+Arrays = dict[str, np.ndarray]
 
 CACHE_FORMAT = Format("cache", 1, compression=1)
 ENGINE_PACKAGES = ("treebank", "training", "decoding")
@@ -40,27 +44,36 @@ def save_cache(decoder: Decoder, path: PathLike, owner: dict[str, Any]) -> None:
         "slots": slots.view(np.uint8),
         "columns": gathered(slots["position"], slots["size"]),
     }
-    write_archive(path, Archive({"owner": owner, "engine": _engine(decoder)}, arrays), CACHE_FORMAT)
+    write_cache(path, owner, engine_of(decoder), arrays)
 
 
 def load_cache(decoder: Decoder, path: PathLike, owner: dict[str, Any]) -> None:
     """Add a file's entries to the decoder's cache. If room is short, the newest stay."""
+    with read_cache(path, owner) as (engine, arrays):
+        if engine == engine_of(decoder):
+            decoder.cache.refill(_slots(arrays), arrays["columns"])
+        else:
+            decoder.decode(_sentences(decoder, arrays)[::-1], is_fed=True)  # which keeps columns
+    decoder.cache.reset_counts()
+
+
+def write_cache(path: PathLike, owner: dict[str, Any], engine: str, arrays: Arrays) -> None:
+    write_archive(path, Archive({"owner": owner, "engine": engine}, arrays), CACHE_FORMAT)
+
+
+@contextmanager
+def read_cache(path: PathLike, owner: dict[str, Any]) -> Iterator[tuple[str, Arrays]]:
+    """The engine that wrote a file, and its arrays. Errors in using them are the file's."""
     header, arrays = read_archive(path, CACHE_FORMAT)
     if header.get("owner") != owner:
         raise CollinsError("the cache is for another model or other settings", source_name(path))
     try:
-        sentences = _sentences(decoder, arrays)
-        slots = _slots(arrays) if header["engine"] == _engine(decoder) else None
+        yield header["engine"], arrays
     except (KeyError, IndexError, TypeError, ValueError) as error:
         raise CollinsError(f"the cache is malformed: {error}", source_name(path)) from None
-    if slots is None:
-        decoder.decode(sentences[::-1], is_fed=True)  # which keeps their columns
-    else:
-        decoder.cache.refill(slots, arrays["columns"])
-    decoder.cache.reset_counts()
 
 
-def _engine(decoder: Decoder) -> str:
+def engine_of(decoder: Decoder) -> str:
     source = hashlib.sha256()
     for package in ENGINE_PACKAGES:
         for file in sorted((Path(__file__).parents[2] / package).rglob("*.py")):
@@ -68,7 +81,7 @@ def _engine(decoder: Decoder) -> str:
     return repr((source.hexdigest(), numba.__version__, get_host_cpu_features(), decoder.searches))
 
 
-def _sentences(decoder: Decoder, arrays: dict[str, np.ndarray]) -> list[PackedSentence]:
+def _sentences(decoder: Decoder, arrays: Arrays) -> list[PackedSentence]:
     records, symbols = np.frombuffer(arrays["tokens"].tobytes(), TOKEN), decoder.model.symbols
     limits = {
         "word": len(symbols.words) + 1,
@@ -81,7 +94,7 @@ def _sentences(decoder: Decoder, arrays: dict[str, np.ndarray]) -> list[PackedSe
     return [from_tokens(tokens) for tokens in np.split(records, ends)[:-1]]
 
 
-def _slots(arrays: dict[str, np.ndarray]) -> np.ndarray:
+def _slots(arrays: Arrays) -> np.ndarray:
     slots = arrays["slots"].view(SLOT)
     if (slots["size"] < 0).any() or slots["size"].sum() != arrays["columns"].nbytes:
         raise ValueError("its entries have the wrong sizes")

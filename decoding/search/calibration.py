@@ -11,15 +11,11 @@ from decoding.search.decoder import Decoder
 from decoding.search.plan import plan_searches
 from decoding.search.tokens import PackedSentence, Packer, from_tokens, tokens_of
 from training.guide.guide import Calibration, Guide
-from training.guide.learning import Course
-from training.guide.network import Network
 from training.model import Model
-from training.packed import PackedTrees
 from training.tagger.tagger import TagChoices
 from treebank.brackets import build_tree
 from treebank.scoring import BracketScore
 from treebank.scoring.spans import flatten
-from treebank.transforms import to_penn_tree
 from treebank.tree import Tree
 
 CLOSED_SHARE = 0.021  # of the true roles
@@ -32,23 +28,15 @@ TREES_FOR_CONFIDENCE = 700
 Errors = Callable[[Calibration], np.ndarray]
 
 
-def calibrate(
-    model: Model,
-    network: Network,
-    course: Course,
-    true_logits: np.ndarray,
-    trees: PackedTrees,
-    tags: TagChoices | None,
-) -> Guide:
-    """The threshold closes a set share of the true roles, and the weight gives the best F1.
+def threshold_for(true_logits: np.ndarray) -> float:
+    """The one that closes a set share of the true roles."""
+    return min(round(float(np.quantile(true_logits, CLOSED_SHARE)), 1), MAX_THRESHOLD)
 
-    The calibration gives the phrases' confidence the least squared error. The trees are parsed from
-    these candidate tags, or else from their own.
-    """
-    threshold = min(round(float(np.quantile(true_logits, CLOSED_SHARE)), 1), MAX_THRESHOLD)
-    golds = [to_penn_tree(tree) for tree in trees]
-    sentences = _packed(model, golds, tags)
-    guides = [Guide(network, weight, threshold, course.beam) for weight in course.weights]
+
+def calibrate(
+    model: Model, guides: list[Guide], golds: list[Tree], sentences: list[PackedSentence]
+) -> Guide:
+    """The guide with the best F1, calibrated to give its confidence the least squared error."""
     guide = max(guides, key=lambda guide: _f1(_decoder(model, guide), golds, sentences))
     every = -(-len(golds) // TREES_FOR_CONFIDENCE)
     errors = cache(partial(_errors, _decoder(model, guide), golds[::every], sentences[::every]))
@@ -76,7 +64,8 @@ def _unbiased(temperature: float, slope: float, errors: Errors) -> Calibration:
     return Calibration(temperature, slope, trust)
 
 
-def _packed(model: Model, golds: list[Tree], tags: TagChoices | None) -> list[PackedSentence]:
+def packed_with(model: Model, golds: list[Tree], tags: TagChoices | None) -> list[PackedSentence]:
+    """The trees' sentences with these candidate tags, or else with their own."""
     packer, flats = Packer(model), [flatten(gold) for gold in golds]
     sentences = [packer.pack(flat.words, flat.tags) for flat in flats]
     if not tags:

@@ -11,7 +11,7 @@ from training.tagger.features import CLUES, WINDOW
 from training.tagger.tagger import Tagging
 
 # What comes before a sentence's tokens, and before a tree's outline.
-HEADING = np.dtype([("length", "i4"), ("clued", "i4")])
+HEADING = np.dtype([("length", "i4"), ("clued", "i4"), ("vectors", "i4")])
 VERDICT = np.dtype([("cost", "f8"), ("model_cost", "f8"), ("work", "i8"), ("marks", "i8")])
 PROGRESS = np.dtype(
     [

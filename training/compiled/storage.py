@@ -68,6 +68,11 @@ def _folders(source: Path) -> Iterator[Path]:
     if named := os.environ.get("NUMBA_CACHE_DIR"):
         yield Path(named, "collins")
     yield source.parent / "__pycache__"
+    yield from user_folders()
+
+
+def user_folders() -> Iterator[Path]:
+    """The user's cache and, for where that cannot be written, a temporary one."""
     home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
     if (folder := Path(home or os.path.expanduser("~/.cache"), "collins")).is_absolute():
         yield folder

@@ -58,7 +58,7 @@ class Examples:
         self._shares = np.zeros((len(is_word), tags.shape[1]), np.float32)
         self._shares[:, 0] = 1
         self._shares[is_word] = tag_shares(tags, costs)
-        self._targets, self._first_targets = _targets(trees, symbols)
+        self._targets, self._first_targets = targets_of(trees, symbols)
 
     def __getitem__(self, index: int) -> Example:
         rows = slice(*self._first_rows[index : index + 2])
@@ -73,7 +73,7 @@ def tag_shares(tags: np.ndarray, costs: np.ndarray) -> np.ndarray:
     return shares
 
 
-def _targets(trees: PackedTrees, symbols: Symbols) -> tuple[np.ndarray, np.ndarray]:
+def targets_of(trees: PackedTrees, symbols: Symbols) -> tuple[np.ndarray, np.ndarray]:
     """All the trees' targets, and where each tree's begin."""
     # A phrase has two for each modifier and one for its finish, and the root has one.
     counts = trees.sum_by_tree(np.maximum(2 * trees.nodes["children"] - 1, 0)) + 1
@@ -133,18 +133,23 @@ def _note(target: np.ndarray, start: int, end: int, output: int) -> None:
 
 
 @cache
-def _spans(length: int) -> np.ndarray:
+def all_spans(length: int) -> np.ndarray:
     """Each span's first and last token, in order of the last."""
     last, first = np.tril_indices(length)
     return np.stack([first, last], axis=1)
 
 
+def span_numbers(targets: np.ndarray) -> np.ndarray:
+    """Where each target's span is among `all_spans`."""
+    start, last = targets[:, 0], targets[:, 1] - 1
+    return last * (last + 1) // 2 + start
+
+
 def make_batch(examples: Sequence[Example]) -> Batch:
     spans, target_spans, rows, span_count = [], [], 0, 0
     for inputs, _, targets in examples:
-        spans.append(_spans(len(inputs) - LOOKAHEAD) + (rows + LOOKAHEAD))
-        start, last = targets[:, 0], targets[:, 1] - 1
-        target_spans.append(span_count + last * (last + 1) // 2 + start)
+        spans.append(all_spans(len(inputs) - LOOKAHEAD) + (rows + LOOKAHEAD))
+        target_spans.append(span_count + span_numbers(targets))
         rows, span_count = rows + len(inputs), span_count + len(spans[-1])
     return Batch(
         np.concatenate([example.inputs for example in examples]),

@@ -7,10 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from training.guide.examples import ROLES
-from training.guide.inputs import table_size
-from training.guide.network import Network, shapes
-from training.model1.symbols import Symbols
+from training.guide.encoder import EncoderNetwork
+from training.guide.network import Network
 
 DEFAULT_BEAM = 6.0
 MAX_BEAM = 20.0  # that a file may make the default
@@ -25,14 +23,14 @@ class Calibration(NamedTuple):
 
 
 class Guide(NamedTuple):
-    network: Network
+    network: Network | EncoderNetwork
     weight: float  # nats of cost for each unit of logit
     threshold: float  # spans and roles with lower logits are closed, at DEFAULT_BEAM
     beam: float = DEFAULT_BEAM  # the one to use if the user names none
     calibration: Calibration | None = None  # older models have none
 
     def arrays(self) -> dict[str, np.ndarray]:
-        return {name: array.astype("<f2") for name, array in self.network._asdict().items()}
+        return {name: array.astype("<f2") for name, array in self.network.arrays().items()}
 
     def settings(self) -> dict[str, float]:
         beam = {} if self.beam == DEFAULT_BEAM else {"beam": self.beam}  # so that digests stay
@@ -40,16 +38,8 @@ class Guide(NamedTuple):
         return {"weight": self.weight, "threshold": self.threshold, **beam, **calibration}
 
     @staticmethod
-    def restore(settings: Any, arrays: dict[str, np.ndarray], symbols: Symbols) -> Guide:
-        """The inverse of `settings` and `arrays`. Raises ValueError if they do not fit together."""
-        network = Network(*(arrays[name].astype(np.float32) for name in Network._fields))
-        if not all(
-            array.ndim == 2 and array.size and np.isfinite(array).all() for array in network
-        ):
-            raise ValueError("the guide has an array that is not a matrix of numbers")
-        expected = shapes(network.sizes(), table_size(symbols), ROLES * symbols.first_tag)
-        if [array.shape for array in network] != expected:
-            raise ValueError("the guide's arrays have the wrong shapes")
+    def restore(settings: Any, network: Network | EncoderNetwork) -> Guide:
+        """The inverse of `settings`. Raises ValueError if they are out of range."""
         weight, threshold = float(settings["weight"]), float(settings["threshold"])
         beam = float(settings.get("beam", DEFAULT_BEAM))
         if not (0 < weight < math.inf and math.isfinite(threshold) and 0 < beam <= MAX_BEAM):

@@ -12,6 +12,8 @@ no later token, so a span is read LOOKAHEAD rows after its first and last tokens
 each matrix is its bias.
 """
 
+from __future__ import annotations
+
 from contextlib import AbstractContextManager
 from typing import NamedTuple
 
@@ -39,6 +41,22 @@ class Network(NamedTuple):
     lengths: np.ndarray
     gate: np.ndarray
     roles: np.ndarray
+
+    def arrays(self) -> dict[str, np.ndarray]:
+        return self._asdict()
+
+    @staticmethod
+    def restore(arrays: dict[str, np.ndarray], table_size: int, outputs: int) -> Network:
+        """The inverse of `arrays`. Raises ValueError if they do not fit together."""
+        network = Network(*(arrays[name].astype(np.float32) for name in Network._fields))
+        if not all(array.ndim == 2 for array in network):
+            raise ValueError("the guide has an array that is not a matrix of numbers")
+        if [array.shape for array in network] != shapes(network.sizes(), table_size, outputs):
+            raise ValueError("the guide's arrays have the wrong shapes")
+        return network
+
+    def widest(self) -> int:
+        return max(self.sizes())
 
     def sizes(self) -> Sizes:
         state = self.recurrent.shape[1] // 2

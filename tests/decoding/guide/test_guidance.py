@@ -31,7 +31,7 @@ def test_a_column_sees_just_two_tokens_ahead(guided_model_path):
         sentence = list(SENTENCE)
         if changed_position:
             sentence[changed_position] = ("quickly", "RB")
-        parser._pipeline.decoder.advance(parser._pipeline.encode(sentence).packed)
+        parser._pipeline.decoder.advance(parser._pipeline.pack(sentence).packed)
         chart = parser._pipeline.decoder.runner().space.chart
         return chart.offers[: chart.columns[4]["offers"]].tolist()
 
@@ -50,7 +50,7 @@ def test_a_sentence_that_the_guide_closes_is_retried(guided_model_path):
 
 def test_a_retry_leaves_the_spans_from_the_first_word_open(guided_model_path):
     parser = collins.load(guided_model_path)
-    packed = parser._pipeline.encode([("boats", "NNS")] * 6).packed
+    packed = parser._pipeline.pack([("boats", "NNS")] * 6).packed
     first, retry, *_ = parser._pipeline.decoder.searches
 
     def head_words_of_unfinished_phrases(search):

@@ -178,7 +178,7 @@ def saved(tmp_path, model_path):
 @pytest.mark.parametrize("same_engine", [True, False])
 def test_a_saved_cache_is_warm_even_for_other_code(saved, model_path, monkeypatch, same_engine):
     if not same_engine:
-        monkeypatch.setattr(cachefile, "_engine", lambda decoder: "a later release")
+        monkeypatch.setattr(cachefile, "engine_of", lambda decoder: "a later release")
     parser = collins.load(model_path)
     parser.load_cache(saved)
     corpus = [PREFIX + ending for ending in ENDINGS]

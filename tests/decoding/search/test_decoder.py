@@ -18,14 +18,14 @@ CLAUSES = [("Then", "RB"), *LONG, (".", ".")]
 def decode(parser, searches):
     """LONG's parse under these searches."""
     decoder = Decoder(parser._pipeline.model, searches)
-    packed = parser._pipeline.encode(LONG).packed
+    packed = parser._pipeline.pack(LONG).packed
     [found] = decoder.decode([packed])
     assert [found] == Alternatives(decoder).answer(packed, Question())
     return found
 
 
 def test_a_chart_grows_from_next_to_nothing(parser):
-    decoder, packed = parser._pipeline.decoder, parser._pipeline.encode(LONG).packed
+    decoder, packed = parser._pipeline.decoder, parser._pipeline.pack(LONG).packed
     store = new_store(1 << 20, credit=100)
     for _ in range(2):  # the second time, what the cache holds is too large for the chart
         output = decoder.runner(Room(2, 4, 2)).run(decoder.plan, store, packed * 2, TREE)
@@ -34,7 +34,7 @@ def test_a_chart_grows_from_next_to_nothing(parser):
 
 
 def test_a_batch_may_be_larger_than_the_output_buffer(parser):
-    decoder, packed = parser._pipeline.decoder, parser._pipeline.encode(LONG).packed
+    decoder, packed = parser._pipeline.decoder, parser._pipeline.pack(LONG).packed
     assert decoder.decode([packed] * 9000) == decoder.decode([packed]) * 9000
 
 
@@ -54,7 +54,7 @@ def test_a_sentence_with_no_parse_gets_its_best_pieces():
 def test_running_out_of_work_keeps_the_pieces_so_far(parser):
     pipeline = parser._pipeline
     decoder = Decoder(pipeline.model, plan_searches(pipeline.model, max_work=6000))
-    [found] = decoder.decode([pipeline.encode(LONG).packed])
+    [found] = decoder.decode([pipeline.pack(LONG).packed])
     brackets = decoder.reader.brackets(found.outline)
     assert found.fallback
     assert brackets[0][:3] == ("FRAG", 0, len(LONG))
@@ -90,6 +90,6 @@ def test_a_short_sentences_tree_comes_from_a_wider_search(
     pipeline = collins.load(guided_model_path, beam=beam, guide=guide)._pipeline
     searches = [search._replace(max_work=0) for search in pipeline.decoder.searches]
     searches[source] = searches[source]._replace(max_work=MAX_WORK, threshold=-99)
-    decoder, packed = Decoder(pipeline.model, searches), pipeline.encode(CLAUSES[-length:]).packed
+    decoder, packed = Decoder(pipeline.model, searches), pipeline.pack(CLAUSES[-length:]).packed
     [found] = decoder.decode([packed])
     assert not found.fallback and [found] == Alternatives(decoder).answer(packed, Question())

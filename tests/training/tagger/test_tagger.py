@@ -144,7 +144,7 @@ def test_spellings_of_a_word_are_one_to_the_model_whichever_it_learnt(tmp_path, 
     for learnt in {spellings[0], spellings[-1]} - set("()"):
         trained = train_on(tmp_path, [f"(S (A {learnt}) (B b))"] * 3)
         assert word_key(learnt) in trained._pipeline.model.symbols.words
-        assert len({trained._pipeline.encode(bare([word, "b"])).packed for word in spellings}) == 1
+        assert len({trained._pipeline.pack(bare([word, "b"])).packed for word in spellings}) == 1
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,1 @@
+"""A pretrained encoder: finding its files, reading them, and cutting words into its pieces."""
