@@ -1,6 +1,6 @@
 import pytest
 
-from teacher.styles import as_chat, as_headline, as_shouted, restyled
+from english.styles import as_chat, as_headline, as_shouted, restyled
 from treebank.reading.reader import parse_tree
 
 TREE = "(S (NP (DT The) (NN tide)) (VP (VBZ turns) (PP (IN at) (NP (NNP Leith)))) (. .))"

@@ -1,0 +1,1 @@
+"""Building the two English models that come with the package."""

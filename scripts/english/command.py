@@ -1,0 +1,29 @@
+"""What the two builds' commands share."""
+
+import logging
+import sys
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+from pathlib import Path
+
+from english.gold import NEEDED
+from training.model import Model
+from training.modelfile import save_model
+from treebank.errors import CollinsError, log
+
+
+def run_build(
+    parser: ArgumentParser, build: Callable[[Namespace], Model], output: Path, *also_needed: str
+) -> None:
+    parser.add_argument("data", type=Path, help="the directory of corpora")
+    parser.add_argument("output", type=Path, nargs="?", default=output)
+    args, needed = parser.parse_args(), (*NEEDED, *also_needed)
+    if not all((args.data / name).is_dir() for name in needed):
+        parser.error(f"{args.data} must hold {', '.join(needed)}")
+    log.addHandler(logging.StreamHandler())
+    log.setLevel(logging.INFO)
+    try:
+        save_model(build(args), args.output)
+    except CollinsError as error:
+        sys.exit(f"error: {error}")
+    print(f"wrote {args.output}: {args.output.stat().st_size} bytes")

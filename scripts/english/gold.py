@@ -1,0 +1,91 @@
+"""The gold trees that both English models are built from, with MASC's tags brought into line.
+
+MASC departs from the Penn guidelines for a few common words. Patterns and converters that were
+written for Penn trees expect the Penn tags, and GUM and CRAFT use them.
+"""
+
+import re
+import shutil
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from treebank.clean import EMPTY_TAG
+from treebank.reading.reader import read_treebank
+from treebank.tree import Tree
+from treebank.writer import format_tree
+
+NEEDED = ("masc/train", "masc/dev", "gum/train", "craft/train")
+CRAFT_EVERY = 6  # articles; more of CRAFT helps on biomedical text alone, and costs on the rest
+CREDITS = (
+    "CC BY-SA 4.0. Derived from MASC (American National Corpus project; CC BY 3.0 US), GUM "
+    "(Georgetown University; annotations CC BY 4.0, texts CC BY or CC BY-SA), CRAFT (University of "
+    "Colorado; CC BY 3.0)"
+)
+
+
+class Retag(NamedTuple):
+    """Each pattern must match a whole word, in lower case."""
+
+    word: str
+    old: str
+    new: str
+    before: str = ".*"
+    after: str = ".*"
+
+
+# Punctuation stays punctuation, so these change no bracket score.
+RETAGS = (
+    Retag("which|that", "WP", "WDT"),
+    Retag(r"\d+(?:[.,:]\d+)*", "NN", "CD"),
+    Retag(r"[;:]|-+|[–—…]|\.\.+", ",", ":"),
+    Retag("[.?!]", ",", "."),
+    Retag("course", "RB", "NN", before="of"),
+    Retag("least", "RB", "JJS", before="at"),
+    Retag("such", "IN", "JJ", after="as"),
+    Retag("due", "IN", "JJ", after="to"),
+    Retag(r"[ap]\.?m\.?", "FW", "NN"),
+    Retag("states", "NNP", "NNPS", before="united"),
+)
+
+
+class Gold(NamedTuple):
+    train: list[Path]
+    dev: Path
+
+
+def english_gold(data: Path, work: Path) -> Gold:
+    """What differs from the data is written under `work`."""
+    masc, dev = (_retagged_copy(data / part, work / part) for part in ("masc/train", "masc/dev"))
+    return Gold([masc, data / "gum/train", _craft_sample(data, work)], dev)
+
+
+def retag(tree: Tree) -> Tree:
+    leaves = [leaf for leaf in tree.leaves() if leaf.label != EMPTY_TAG]
+    words = ["", *(leaf.word.lower() for leaf in leaves), ""]
+    for index, leaf in enumerate(leaves):
+        leaf.label = next(_new_tags(leaf.label, words[index : index + 3]), leaf.label)
+    return tree
+
+
+def _new_tags(tag: str, three_words: list[str]) -> Iterator[str]:
+    for rule in RETAGS:
+        patterns = rule.before, rule.word, rule.after
+        if rule.old == tag and all(map(re.fullmatch, patterns, three_words)):
+            yield rule.new
+
+
+def _retagged_copy(source: Path, copy: Path) -> Path:
+    copy.mkdir(parents=True, exist_ok=True)
+    for file in sorted(source.iterdir()):
+        lines = (format_tree(retag(located.tree)) + "\n" for located in read_treebank(file))
+        (copy / file.name).write_text("".join(lines), encoding="utf-8")
+    return copy
+
+
+def _craft_sample(data: Path, work: Path) -> Path:
+    sample = work / "craft-sample" / "train"
+    sample.mkdir(parents=True, exist_ok=True)
+    for article in sorted((data / "craft/train").iterdir())[::CRAFT_EVERY]:
+        shutil.copyfile(article, sample / article.name)
+    return sample

@@ -1,1 +1,0 @@
-"""A slow, strong span parser that labels text for collins to learn from."""
