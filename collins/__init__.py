@@ -12,11 +12,13 @@ check_for_clash()
 
 if TYPE_CHECKING:
     from collins._parsing.explain import Decision as Decision
+    from collins._parsing.given import read as read
     from collins._parsing.incremental import ParserState as ParserState
     from collins._parsing.parser import Parser as Parser
     from collins._parsing.parser import load as load
-    from collins._parsing.result import Dependency as Dependency
-    from collins._parsing.result import Phrase as Phrase
+    from collins._parsing.phrase import Dependency as Dependency
+    from collins._parsing.phrase import Phrase as Phrase
+    from collins._parsing.phrase import UniversalWord as UniversalWord
     from collins._parsing.result import Result as Result
     from collins._scoring.score import Score as Score
     from collins._scoring.score import score as score
@@ -24,19 +26,21 @@ if TYPE_CHECKING:
     from decoding.cache.prefixes import CacheStats as CacheStats
     from treebank.errors import CollinsError as CollinsError
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 _HOMES = {
     "CacheStats": "decoding.cache.prefixes",
     "CollinsError": "treebank.errors",
     "Decision": "collins._parsing.explain",
-    "Dependency": "collins._parsing.result",
+    "Dependency": "collins._parsing.phrase",
     "Parser": "collins._parsing.parser",
     "ParserState": "collins._parsing.incremental",
-    "Phrase": "collins._parsing.result",
+    "Phrase": "collins._parsing.phrase",
     "Result": "collins._parsing.result",
     "Score": "collins._scoring.score",
+    "UniversalWord": "collins._parsing.phrase",
     "load": "collins._parsing.parser",
+    "read": "collins._parsing.given",
     "score": "collins._scoring.score",
     "train": "collins._training.fit",
 }

@@ -1,5 +1,6 @@
 """The examples of the README and the manual run, top to bottom, in a scratch directory."""
 
+import doctest
 import os
 import re
 import shlex
@@ -13,14 +14,11 @@ from common import ROOT, SAMPLE
 
 README = ROOT / "README.md"
 PAGES = [README, *sorted((ROOT / "docs").glob("*.md"))]
-OPTIONAL_MODULES = {"spacy", "dask", "distributed", "matplotlib"}
+OPTIONAL_MODULES = {"spacy", "dask", "distributed", "matplotlib", "pandas"}
 
 PYTHON_BLOCK = re.compile(r"^```python\n(.*?)^```", re.MULTILINE | re.DOTALL)
 FENCED_BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
-COMMAND = re.compile(
-    r"^ {4}(?:\$ )?((?:(?:echo|printf|cat) .*\| *)?collins [a-z-].*)", re.MULTILINE
-)
-MISSING_FILE = re.compile(r"collins: error: (.+): No such file or directory")
+COMMAND = re.compile(r"^ {4}((?:echo|printf|collins) .*)", re.MULTILINE)
 
 
 @pytest.fixture
@@ -57,20 +55,33 @@ def test_python_examples_run(page, scratch):
             pytest.skip(f"the rest of {page.name} needs {error.name}")
 
 
-def test_the_readmes_commands_run(scratch):
-    """`treebank` stands for the sample. A command on another file of the reader's cannot run."""
-    shutil.copytree(SAMPLE, scratch / "treebank")
-    define = f'set -o pipefail; collins() {{ {shlex.quote(sys.executable)} -m collins "$@"; }}; '
-    options = {"capture_output": True, "encoding": "utf-8", "timeout": 300}
+def shell(command):
+    define = f'collins() {{ {shlex.quote(sys.executable)} -m collins "$@"; }}; '
+    options = {"capture_output": True, "encoding": "utf-8", "timeout": 300, "input": ""}
     environment = {**os.environ, "PYTHONPATH": str(ROOT)}
-    ran = 0
-    for command in commands_of(README.read_text("utf-8")):
-        done = subprocess.run(
-            ["bash", "-c", define + command], input="", env=environment, **options
-        )
-        missing = MISSING_FILE.search(done.stderr)
-        if missing and missing[1] in command and not missing[1].startswith(("docs", "treebank")):
-            continue
+    return subprocess.run(["bash", "-c", define + command], env=environment, **options)
+
+
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/recipes.md", "docs/search.md", "docs/trees.md"]
+)
+def test_commands_run(page, scratch):
+    """`treebank` stands for the sample. The accurate model has tests of its own."""
+    shutil.copytree(SAMPLE, scratch / "treebank")
+    commands = [
+        each for each in commands_of((ROOT / page).read_text("utf-8")) if "accurate" not in each
+    ]
+    for command in commands:
+        done = shell(f"set -o pipefail; {command}")
         assert done.returncode == 0, f"{command}\n{done.stderr}"
-        ran += 1
-    assert ran
+    assert commands
+
+
+def test_the_tutorial_shows_real_output(scratch):
+    page = scratch / "docs" / "tutorial.md"
+    sessions = "".join(re.findall(r"^```console\n(.*?)^```", page.read_text("utf-8"), re.M | re.S))
+    steps = [step.partition("\n") for step in re.split(r"(?m)^\$ ", sessions)[1:]]
+    for command, _, expected in steps:
+        assert shell(command).stdout.split() == expected.split(), command
+    failed, tried = doctest.testfile(str(page), module_relative=False, encoding="utf-8")
+    assert steps and tried and not failed

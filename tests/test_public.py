@@ -41,7 +41,7 @@ def test_flags(command):
 
 def test_names_and_signatures():
     assert set(re.findall(r"^\| `collins\.([A-Z]\w+|\w+(?=\())", PAGE, re.M)) == {*collins.__all__}
-    for name in ("load", "train", "score"):
+    for name in ("load", "read", "train", "score"):
         assert f"`collins.{name}{plain_signature(getattr(collins, name))}`" in PAGE
     methods = members(collins.Parser)
     documented = set(re.findall(r"`Parser\.(.+?)`", PAGE))
@@ -49,7 +49,8 @@ def test_names_and_signatures():
 
 
 @pytest.mark.parametrize(
-    "name", ["Result", "Phrase", "Dependency", "Decision", "ParserState", "CacheStats"]
+    "name",
+    ["Result", "Phrase", "Dependency", "UniversalWord", "Decision", "ParserState", "CacheStats"],
 )
 def test_members(name):
     assert listed(f"collins.{name}") == members(getattr(collins, name))

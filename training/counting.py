@@ -12,9 +12,7 @@ from training.model1.events import events_of
 from training.model1.probabilities import EVENT, LABEL_BITS
 from training.model1.symbols import Numbering, Roles, Symbols, word_key
 from training.packed import PackedTrees, pack_trees
-from treebank.errors import log
 from treebank.heads import HeadRules
-from treebank.transforms import PENN_LABELS
 from treebank.tree import Tree
 
 RARE_BELOW = 3
@@ -31,19 +29,13 @@ class EventCounts(NamedTuple):
     times: np.ndarray
 
 
-def symbols_of(
-    trees: PackedTrees, gold: int, head_rules: HeadRules, rare_below: int = RARE_BELOW
-) -> Symbols:
+def symbols_of(trees: PackedTrees, gold: int, rare_below: int = RARE_BELOW) -> Symbols:
     """The labels and vocabulary of transformed trees, of which the first `gold` are gold."""
     is_leaf = trees.nodes["children"] == 0
     phrases, tags = (
         sorted(trees.labels[label] for label in np.unique(trees.nodes["label"][wanted]))
         for wanted in (~is_leaf, is_leaf)
     )
-    missing = [name for name in phrases if PENN_LABELS.get(name, name) not in head_rules]
-    if missing:
-        message = "no head rule for %s: their first child is the head; see --head-rules"
-        log.warning(message, " ".join(missing))
     shares = np.repeat(
         np.where(np.arange(len(trees)) < gold, 1, 1 / SILVER_DISCOUNT), trees.lengths
     )
@@ -103,5 +95,5 @@ def train_model(
 ) -> Model:
     """Plain Model 1 from clean trees, with no tagger: the steps of training, in short."""
     packed = pack_trees(model_tree(tree, head_rules, distance) for tree in trees)
-    symbols = symbols_of(packed, len(packed), head_rules, rare_below)
+    symbols = symbols_of(packed, len(packed), rare_below)
     return Model(symbols, head_rules, distance, *count_events(packed, symbols, distance))

@@ -7,18 +7,20 @@ from treebank.tree import TOP, Tree
 
 EMPTY_TAG = "-NONE-"
 ROOT_LABELS = frozenset({"", TOP, "ROOT", "S1", "VROOT"})
+# A category and its functions. In R-SIMPX the one letter is a prefix, and no category.
+LABEL_PARTS = re.compile(r"((?:[^SX]-(?=[A-Z]{5})|.?)[^-=|;\[]*)([^|;\[]*)", re.DOTALL)
 
 
 @lru_cache(maxsize=4096)
 def bare_label(label: str) -> str:
-    """NP-SBJ-1, NP=2 and NP|PP are all NP."""
-    return label[:1] + re.split(r"[-=|]", label[1:])[0]
+    """NP-SBJ-1, NP=2, NP|PP, NP;*SBJ* and NP[case=nom] are all NP."""
+    return LABEL_PARTS.findall(label)[0][0]
 
 
 @lru_cache(maxsize=4096)
 def functions_in(label: str) -> tuple[str, ...]:
     """PP-LOC-CLR=2 has LOC and CLR. Numbers are indices, and no functions."""
-    parts = re.split(r"[-=]", label[1:].partition("|")[0])[1:]
+    parts = re.split(r"[-=]", LABEL_PARTS.findall(label)[0][1])
     return tuple(dict.fromkeys(part for part in parts if part[:1].isalpha()))
 
 

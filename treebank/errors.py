@@ -20,7 +20,7 @@ class CollinsError(ValueError):
 
 
 class NotTextError(CollinsError):
-    """A file of some binary kind."""
+    """A file of some binary kind, or in a format that holds no plain text or bracketing."""
 
 
 class NoTreesError(CollinsError):

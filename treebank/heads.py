@@ -6,6 +6,7 @@ children alone. The decoder relies on that to give each tree exactly one derivat
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
@@ -13,10 +14,10 @@ from typing import NamedTuple
 
 from treebank.errors import CollinsError, log
 from treebank.reading.files import PathLike, read_lines, source_name
-from treebank.tree import Tree
+from treebank.tree import TOP, Tree
 
 POSSESSIVE_NP = "NP(poss)"  # the brackets keep it apart from any label of a treebank
-UNLISTED = 1 << 30
+UNLISTED, WILDCARD = 1 << 30, "*"
 
 
 class Claim(NamedTuple):
@@ -35,8 +36,8 @@ class HeadRules:
 
     def __init__(self, lines: Iterable[str], source: str = "<head rules>") -> None:
         self.lines: list[str] = []
-        self._claims: dict[tuple[str, str], Claim] = {}
-        self._defaults: dict[str, Claim] = {}
+        self._ranked: dict[str, list[tuple[str, Claim]]] = {}  # by parent; the last is its default
+        self._claims: dict[tuple[str, str], Claim] = {}  # those that were asked for
         for number, line in enumerate(lines, 1):
             fields = line.split()
             if not fields or fields[0].startswith("#"):
@@ -54,18 +55,31 @@ class HeadRules:
         return rules
 
     def _add(self, parent: str, from_left: bool, groups: list[str]) -> None:
-        self._defaults[parent] = Claim(UNLISTED, from_left)
+        ranked = self._ranked.get(parent, [])[:-1]
         for group in groups:
-            claim = Claim(len(self._claims), from_left)
-            for label in group.split("|"):
-                self._claims.setdefault((parent, label), claim)
+            claim = Claim(len(ranked), from_left)
+            ranked += [(label, claim) for label in group.split("|")]
+        self._ranked[parent] = [*ranked, (WILDCARD, Claim(UNLISTED, from_left))]
 
     def __contains__(self, parent: str) -> bool:
-        return parent in self._defaults
+        return bool(self._rules_for(parent))
+
+    def _rules_for(self, parent: str) -> list[tuple[str, Claim]]:
+        """Its own, or else those of the first parent with a wildcard that fits."""
+        fitting = (self._ranked[name] for name in self._ranked if _fits(name, parent))
+        return self._ranked.get(parent) or next(fitting, [])
 
     def claim(self, parent: str, child: str) -> Claim:
-        listed = self._claims.get((parent, child))
-        return listed or self._defaults.get(parent) or Claim(UNLISTED, True)
+        if not (claim := self._claims.get((parent, child))):
+            claims = (claim for name, claim in self._rules_for(parent) if _fits(name, child))
+            claim = self._claims[parent, child] = next(claims, Claim(UNLISTED, True))
+        return claim
+
+    def unused(self, labels: list[str]) -> list[str]:
+        """The names in the rules that fit none of these labels."""
+        children = (name for ranked in self._ranked.values() for name, _ in ranked)
+        names = dict.fromkeys([*self._ranked, *children])
+        return [name for name in names if not any(_fits(name, label) for label in [TOP, *labels])]
 
     def head_index(self, parent: str, children: list[str]) -> int:
         claims = [self.claim(parent, child) for child in children]
@@ -74,6 +88,12 @@ class HeadRules:
             if claims[index].beats(claims[best], rival_is_left=True):
                 best = index
         return best
+
+
+def _fits(name: str, label: str) -> bool:
+    if WILDCARD not in name:
+        return name == label
+    return bool(re.fullmatch(".*".join(map(re.escape, name.split(WILDCARD))), label))
 
 
 @cache

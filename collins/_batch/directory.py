@@ -24,8 +24,15 @@ from treebank.reading.files import write_atomically
 Record = dict[str, Any]
 
 FORMAT, VERSION = "collins batch", 1
-SUFFIXES = {"ptb": "mrg", "pretty": "txt", "json": "jsonl"}  # the others are their own
-PART = re.compile(r"part-(\d{6,})\.(mrg|txt|jsonl?|conllu|html)(\.gz)?")
+SUFFIXES = {
+    "ptb": "mrg",
+    "pretty": "txt",
+    "json": "jsonl",
+    "ud": "conllu",
+    "latex": "tex",
+    "table": "tsv",
+}  # the others are their own
+PART = re.compile(r"part-(\d{6,})\.(mrg|txt|jsonl?|conllu|html|tex|tsv)(\.gz)?")
 UNFINISHED = re.compile(rf"\.({PART.pattern}|job\.json|done\.json)\.[0-9a-f]+\.tmp")
 SETTING_NAMES = {"model": "the model", "search": "the search"}
 
@@ -35,15 +42,16 @@ class Directory:
         self._path = path
         self._job, self._done = path / "job.json", path / "done.json"
         self._receipts = path / "receipts"
+        self._foreign: set[str] = set()  # files with the names of shards, and no receipts
         self._suffix = SUFFIXES.get(options.output, options.output) + ".gz" * options.gzip
 
     @contextmanager
     def claim(
         self, settings: Callable[[Record], Record], inputs: list[dict[str, str]], update: bool
-    ) -> Iterator[None]:
+    ) -> Iterator[Record]:
         """Start the job or take it up again, and keep other runs out meanwhile.
 
-        `settings` gives the job's settings from those that the directory holds.
+        `settings` gives the job's settings from those that the directory holds. It yields them.
         """
         try:
             self._path.mkdir(parents=True, exist_ok=True)
@@ -67,7 +75,9 @@ class Directory:
             for file in self._files():
                 if UNFINISHED.fullmatch(file.name):
                     file.unlink()
-            yield
+            shards = filter(None, (PART.fullmatch(file.name) for file in self._path.iterdir()))
+            self._foreign = {each[0] for each in shards if not self._receipt(int(each[1])).exists()}
+            yield job["settings"]
 
     def holds(self, shard: Shard) -> bool:
         """Whether an earlier run left this shard's output, and it is still as that run wrote it."""
@@ -82,11 +92,15 @@ class Directory:
         return False
 
     def store(self, parsed: Parsed) -> None:
+        shard, digest = self._shard(parsed.number), hashlib.sha256(parsed.content).hexdigest()
+        # With no receipt it is ours only if a run was killed just after writing these same bytes.
+        if shard.name in self._foreign and file_digest(str(shard)) != digest:
+            raise CollinsError("not written by this job, and in its way; move it", str(shard))
         self._done.unlink(missing_ok=True)
-        with write_atomically(self._shard(parsed.number)) as file:
+        with write_atomically(shard) as file:
             file.write(parsed.content)
         receipt = {
-            "sha256": hashlib.sha256(parsed.content).hexdigest(),
+            "sha256": digest,
             "input_sha256": parsed.input_digest,
             "sentences": sum(source["sentences"] for source in parsed.sources),
             "fallbacks": parsed.fallbacks,
@@ -131,7 +145,15 @@ class Directory:
         return [*self._receipts.glob("*"), *self._path.glob("*")]
 
     def _remove_shards_from(self, first: int) -> None:
-        for file in self._files():
+        """Only those that a receipt vouches for. Any other file here is the user's."""
+        for file in sorted(self._path.glob("part-*")):
+            if (match := PART.fullmatch(file.name)) and int(match[1]) >= first:
+                receipt = _read(self._receipt(int(match[1])))
+                if file.is_file() and file_digest(str(file)) == receipt.get("sha256"):
+                    file.unlink()
+                else:
+                    log.warning("%s: not written by this job, and left as it is", file)
+        for file in self._receipts.glob("part-*.json"):
             if (match := PART.fullmatch(file.name)) and int(match[1]) >= first:
                 file.unlink()
 

@@ -24,6 +24,7 @@ class Options:
     output: str = "ptb"
     gzip: bool = False
     shard_size: int = DEFAULT_SHARD_SIZE
+    column: str | None = None
 
     def __post_init__(self) -> None:
         if self.shard_size < 1:

@@ -15,11 +15,15 @@ from collins._batch.job import Options, describe_inputs
 from collins._batch.settings import job_settings
 from collins._batch.shards import Shard, cut
 from collins._batch.work import ShardParser, local_workers
+from collins._reading.inputs import Reading
 from collins._running.progress import progress_bar
 from treebank.errors import CollinsError, log
 
 if TYPE_CHECKING:
     from collins._parsing.pipeline import Pipeline
+
+# A job goes on in the forms that it began with, and these took every file for plain text or trees.
+RELEASES_WITHOUT_DOCUMENTS = ("0.1.0", "0.2.0")
 
 
 def run_batch(
@@ -35,12 +39,18 @@ def run_batch(
         if out.resolve().is_relative_to(os.path.realpath(path)):
             raise CollinsError(f"the output would lie inside the input {path}", str(out))
     inputs = describe_inputs(paths)
+    for name in (*paths, *(each["name"] for each in inputs)):
+        places = Path(os.path.realpath(name)), Path(name).parent.resolve()  # of a file; of a link
+        if any(place.is_relative_to(out.resolve()) for place in places):
+            raise CollinsError(f"the input {name} lies inside the output; move it", str(out))
     directory = Directory(out, options)
     shards = kept = 0
 
-    def undone() -> Iterator[Shard]:
+    def undone(release: str) -> Iterator[Shard]:
         nonlocal shards, kept
-        for shard in cut(paths, options, pipeline.tags):
+        detects_documents = release not in RELEASES_WITHOUT_DOCUMENTS
+        how = options.input, options.encoding, pipeline.tags, options.column
+        for shard in cut(paths, options.shard_size, Reading(*how, detects_documents)):
             shards += 1
             if directory.holds(shard):
                 kept += 1
@@ -50,8 +60,8 @@ def run_batch(
     # Workers come first, so that no forked one inherits the directory's lock.
     workers = _workers(pipeline, out, options, jobs, scheduler)
     settings = partial(job_settings, pipeline, options)
-    with workers as parse, directory.claim(settings, inputs, update):
-        with closing(parse(undone())) as results:
+    with workers as parse, directory.claim(settings, inputs, update) as job:
+        with closing(parse(undone(job["collins"]))) as results:
             for parsed in progress_bar(results, "parsing", "shards"):
                 directory.store(parsed)
         if change := changed_input(inputs, describe_inputs(paths)):

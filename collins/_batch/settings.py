@@ -9,6 +9,7 @@ from typing import Any
 from collins import __version__
 from collins._batch.job import Options
 from collins._parsing.pipeline import Pipeline
+from treebank.errors import log
 
 # The plans of version 0.1.0: each search's added beam and lowered threshold, and its last field.
 OPEN = ", opens_prefixes=True"
@@ -24,6 +25,9 @@ def job_settings(pipeline: Pipeline, options: Options, earlier: dict[str, Any]) 
     They hold what the user chose and no default of ours, so that a later release can go on.
     """
     owner = pipeline.owner()
+    if pipeline.succeeds(earlier.get("model")):
+        log.warning("this job began with an earlier default model; the present one parses the rest")
+        owner["model"] = earlier["model"]
     extras = pipeline.extras()
     spellings = [repr(owner | extras), *(() if extras else _searches_in_0_1(pipeline, owner))]
     digests = [hashlib.sha256(text.encode()).hexdigest() for text in spellings]
@@ -31,7 +35,8 @@ def job_settings(pipeline: Pipeline, options: Options, earlier: dict[str, Any]) 
     if earlier.get("search") in digests:
         release, search = earlier.get("collins", release), earlier["search"]
     # In this order, because the search's digest covers the model's.
-    return {"collins": release, "model": owner["model"], "search": search, **asdict(options)}
+    chosen = {name: value for name, value in asdict(options).items() if name != "column" or value}
+    return {"collins": release, "model": owner["model"], "search": search, **chosen}
 
 
 def _searches_in_0_1(pipeline: Pipeline, owner: dict[str, Any]) -> Iterator[str]:

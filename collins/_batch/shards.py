@@ -13,9 +13,9 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
 
-from collins._batch.job import Options
 from collins._reading.columns import Layout, read_conll, with_layout
-from collins._reading.inputs import read_form, with_forms
+from collins._reading.documents.prose import Prose
+from collins._reading.inputs import DOCUMENTS, Reading, read_form, read_prose, with_forms
 from collins._reading.sentence import Sentence
 from treebank.errors import CollinsError
 from treebank.reading.reader import read_leaves
@@ -45,12 +45,12 @@ class Shard:
         return hashlib.sha256(json.dumps([each[:5] for each in self.passages]).encode()).hexdigest()
 
 
-def cut(paths: list[str], options: Options, model_tags: frozenset[str]) -> Iterator[Shard]:
+def cut(paths: list[str], size: int, reading: Reading) -> Iterator[Shard]:
     """The same input always gives the same shards. Small files share one."""
-    size = options.shard_size
+    model_tags = reading.model_tags
     passages: list[Passage] = []
     number, room = 0, size
-    for source, form, lines in _files(paths, options, model_tags):
+    for source, form, lines in _files(paths, reading):
         first_line, start = 1, 0
         layout, lines = with_layout(lines, model_tags) if form == "conll" else (None, lines)
         while taken := _take(lines, room, form, model_tags):
@@ -91,17 +91,17 @@ def _ends_sentence(line: str, form: str, model_tags: frozenset[str]) -> bool:
     return last.line == 2
 
 
-def _files(
-    paths: Iterable[str], options: Options, model_tags: frozenset[str]
-) -> Iterator[tuple[str, str, Iterator[str]]]:
-    """Each file's name, form and lines. Trees are read here, and go on as a line of JSON each."""
-    for path in paths:
-        for file, form, lines in with_forms(path, options.input, options.encoding, model_tags):
-            if lines is not None and form != "trees":
-                yield os.fspath(file), form, lines
-                continue
-            for source, trees in groupby(read_leaves(file, options.encoding), lambda each: each[2]):
+def _files(paths: Iterable[str], reading: Reading) -> Iterator[tuple[str, str, Iterator[str]]]:
+    """Each file's name, form and lines. Trees and prose are read here, and go on as JSON lines."""
+    for file, form, lines in (each for path in paths for each in with_forms(path, reading)):
+        name = os.fspath(file)
+        if lines is None or form == "trees":
+            for source, trees in groupby(read_leaves(file, reading.encoding), lambda each: each[2]):
                 yield source, form, map(json.dumps, trees)
+        elif form in DOCUMENTS:
+            yield name, form, map(json.dumps, read_prose(lines, name, reading._replace(form=form)))
+        else:
+            yield name, form, lines
 
 
 def sentences_of(passage: Passage, model_tags: frozenset[str]) -> Iterator[Sentence]:
@@ -109,6 +109,10 @@ def sentences_of(passage: Passage, model_tags: frozenset[str]) -> Iterator[Sente
     lines, before = passage.text.split("\n")[:-1], passage.line - 1
     if passage.form == "trees":
         yield from (Sentence(*json.loads(line)) for line in lines)
+        return
+    if passage.form in DOCUMENTS:
+        for line in lines:
+            yield from Prose.restore(json.loads(line)).sentences(passage.source, model_tags)
         return
     shift = passage.start if passage.form == "text" else 0  # other forms count within the line
     if passage.form == "conll":

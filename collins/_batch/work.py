@@ -16,7 +16,7 @@ from collins._batch.job import Options
 from collins._batch.shards import Shard, sentences_of
 from collins._batch.workers import CAN_FORK, worker_pool
 from collins._reading.sentence import Sentence
-from collins._writing.outputs import PAGE_END, PAGE_START, Notes, format_result
+from collins._writing.outputs import Notes, format_result, frame_of
 
 if TYPE_CHECKING:
     from collins._parsing.pipeline import Pipeline
@@ -52,9 +52,8 @@ def parse_shard(pipeline: Pipeline, shard: Shard, options: Options) -> Parsed:
     for number, result in enumerate(pipeline.parse_stream(sentences()), 1):
         texts.append(format_result(result, options.output, Notes(number)))
         fallbacks += result.fallback
-    if options.output == "html":
-        texts = [PAGE_START, *texts, PAGE_END]
-    content = "".join(texts).encode()
+    start, end = frame_of(options.output)
+    content = "".join([start, *texts, end]).encode()
     content = _compress(content) if options.gzip else content
     return Parsed(shard.number, shard.digest(), content, sources, fallbacks)
 

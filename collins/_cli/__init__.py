@@ -16,11 +16,14 @@ from importlib import import_module
 from collins import __version__
 from treebank.errors import CollinsError, log
 
-COMMANDS = ("batch", "compile", "evalb", "grammar", "induce", "info", "parse", "score", "train")
+COMMANDS = (
+    *("batch", "compile", "convert", "evalb", "grammar", "induce"),
+    *("info", "parse", "score", "search", "train"),
+)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    args = _argument_parser().parse_args(argv)
+    args = _arguments(argv)
     _prepare_process()
     try:
         status = args.run(args) or 0
@@ -40,6 +43,17 @@ def main(argv: Sequence[str] | None = None) -> int:
         log.error("interrupted")
         return 130
     return 1
+
+
+def _arguments(argv: Sequence[str] | None) -> argparse.Namespace:
+    """Files may come after flags that come after other files, which `argparse` alone refuses."""
+    parser = _argument_parser()
+    args, others = parser.parse_known_args(argv)
+    if others and ("files" not in args or any(each[:1] == "-" != each for each in others)):
+        parser.parse_args(argv)  # which reports them
+    if others:
+        args.files += others
+    return args
 
 
 def _argument_parser() -> argparse.ArgumentParser:

@@ -4,17 +4,15 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from collins._batch.job import DEFAULT_SHARD_SIZE, Options
-from collins._cli.options import add_encoding, add_parser_options, pipeline_for, positive
-from collins._reading.inputs import FORMS
+from collins._cli.options import add_input_options, add_parser_options, pipeline_for, positive
 from collins._writing.outputs import OUTPUTS
 
 
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("inputs", nargs="+", metavar="INPUT", help="files, directories or zips")
     parser.add_argument("-o", "--directory", required=True, metavar="DIR", help="where to write")
-    parser.add_argument("--input", choices=FORMS, default="auto", help="the input's form")
+    add_input_options(parser)
     parser.add_argument("--output", choices=OUTPUTS, default="ptb", help="the output's form")
-    parser.add_argument("--retag", action="store_true", help="ignore the input's tags")
     parser.add_argument("--gzip", action="store_true", help="compress each shard")
     parser.add_argument(
         "--shard-size",
@@ -30,14 +28,13 @@ def configure(parser: ArgumentParser) -> None:
     where.add_argument("-j", "--jobs", type=positive, default=1, metavar="N", help="cores to use")
     where.add_argument("--scheduler", metavar="ADDRESS", help="parse on this Dask cluster")
     add_parser_options(parser)
-    add_encoding(parser)
 
 
 def run(args: Namespace) -> None:
     from collins._batch.run import run_batch
 
     options = Options(
-        args.input, args.encoding, args.retag, args.output, args.gzip, args.shard_size
+        args.input, args.encoding, args.retag, args.output, args.gzip, args.shard_size, args.column
     )
     out = Path(args.directory)
     run_batch(pipeline_for(args), args.inputs, out, options, args.update, args.jobs, args.scheduler)

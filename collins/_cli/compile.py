@@ -42,8 +42,11 @@ def _use_model(args: Namespace) -> None:
 
 
 def _use_every_kernel(folder: Path) -> None:
+    import numpy as np
+
     from collins._training.fit import MIN_TREES_FOR_GUIDE, train
     from collins.grammars import GrammarParser, induce
+    from decoding.encoder.head import dense
     from decoding.pcfg.engine import Engine
 
     (treebank := folder / "trees.mrg").write_text(TREES * MIN_TREES_FOR_GUIDE)
@@ -52,6 +55,7 @@ def _use_every_kernel(folder: Path) -> None:
     parser.parse(SENTENCE)
     parser.save_cache(folder / "cache")
     parser.load_cache(folder / "cache")
+    dense(np.ones((2, 2), np.float32), np.ones((3, 2), np.float32))
     grammars = GrammarParser(induce(treebank, latent=1))
     grammars.parse(SENTENCE.split())
     Engine(grammars._grammar.rules, TOP, False, 0, is_large=True).parse(SENTENCE.split())

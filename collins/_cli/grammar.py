@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import re
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from decimal import Decimal
+from itertools import compress
 from math import inf
 from typing import TYPE_CHECKING, Any
 
 from collins._cli.options import add_cache_options, add_encoding, cache_size, positive
+from collins._parsing.settings import DEFAULT_CACHE_SIZE
 from collins._writing.surprisal import HEADER, surprisal_rows
 from treebank.errors import CollinsError, log
 from treebank.reading.files import STDIN
@@ -17,6 +20,7 @@ if TYPE_CHECKING:
     from collins.grammars import Deduction, GrammarParser, LcfrsParser, Parse
 
 ALGORITHMS = ("cky", "earley", "shift-reduce", "top-down", "cyk", "naive", "active")
+UNTOKENISED, UNSEEN_NAMED = re.compile(r"\w{2}(?:[.,;:?!]|n['’]t|['’]s)[\"”)]?$"), 5
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -27,9 +31,9 @@ def configure(parser: ArgumentParser) -> None:
     add("--normalize", action="store_true", help="make each symbol's sum 1")
     add(
         "--input",
-        choices=("tokens", "tagged", "trees"),
+        choices=("tokens", "text", "lines", "tagged", "trees"),
         default="tokens",
-        help="words (the default), word/TAG, or the words and tags of trees",
+        help="as for `collins parse` (default: tokens)",
     )
     output = parser.add_mutually_exclusive_group()
     output.add_argument("--count", action="store_true", help="write the number of parses")
@@ -45,6 +49,7 @@ def configure(parser: ArgumentParser) -> None:
     search.add_argument(
         "--exact", action="store_true", help="do not prune a latent grammar or an LCFRS"
     )
+    add("--mark-unseen", action="store_true", help="give --surprisal a column for unseen words")
     add("--trace", action="store_true", help="show the work")
     add_cache_options(parser)
     add("--stats", action="store_true", help="report what the cache saved, or count the items")
@@ -59,24 +64,59 @@ def run(args: Namespace) -> None:
     grammar = load(args.grammar, start=args.start, normalize=args.normalize, encoding=args.encoding)
     has_gaps = isinstance(grammar, Lcfrs)
     parser, deduces = _parser(grammar, has_gaps, args), has_gaps or args.algorithm
+    _report_idle_flags(grammar, has_gaps, args)
+    unseen: dict[str, str] = {}  # where each is first
     if args.surprisal:
         parser.surprisal([])  # so that a grammar's fault comes before any output
-        print(HEADER)
-    number = items = 0
+        print(HEADER + "\tunseen" * args.mark_unseen)
+    number = items = words = 0
     for number, (tokens, source, line) in enumerate(_sentences(grammar, has_gaps, args), 1):
+        words += len(tokens)
         if deduces:
             found = parser.deduce(tokens, trace=args.trace)
             failure, items = _write_deduction(parser, found, tokens, args), items + found.items
         else:
             failure = _answer(parser, number, tokens, args)
+        if args.surprisal and not _is_tagged(args):
+            for word in compress(tokens, parser._unseen(tokens)):
+                unseen.setdefault(word, f"{source}:{line}")
         if failure:
             log.warning("%s", CollinsError(failure, source, line))
+    _report_unseen(unseen)
     if args.stats and deduces:
         log.info("%s: %d items in %d sentences", args.algorithm or "active", items, number)
     elif args.stats:
         stats = parser.cache_stats()
         message = "cache: %d of %d tokens saved in %d sentences; %d bytes held"
-        log.info(message, stats.tokens_saved, stats.tokens, stats.sentences, stats.bytes_held)
+        log.info(message, stats.tokens_saved, words, number, stats.bytes_held)
+
+
+def _is_tagged(args: Namespace) -> bool:
+    return args.input in ("tagged", "trees")
+
+
+def _report_idle_flags(grammar: Any, has_gaps: bool, args: Namespace) -> None:
+    from collins._grammars.files import LatentGrammar
+
+    sums = args.count or args.inside or args.surprisal
+    is_pruned = isinstance(grammar, LatentGrammar) and not (sums or args.algorithm)
+    if args.exact and not (is_pruned or (has_gaps and grammar._is_induced)):
+        log.warning("--exact has no effect here, since this search prunes nothing")
+    is_uncached = has_gaps or args.algorithm or (is_pruned and not args.exact)
+    if is_uncached and (args.no_cache or args.cache_size != DEFAULT_CACHE_SIZE):
+        flag = "--no-cache" if args.no_cache else "--cache-size"
+        log.warning("%s has no effect here, since this search uses no cache", flag)
+    if args.mark_unseen and not args.surprisal:
+        log.warning("--mark-unseen has no effect without --surprisal")
+
+
+def _report_unseen(places: dict[str, str]) -> None:
+    if places:
+        named = ", ".join(f"{word!r} ({places[word]})" for word in [*places][:UNSEEN_NAMED])
+        message = "%d unseen words, whose surprisal is not their own: %s; --mark-unseen marks all"
+        log.warning(message, len(places), named)
+    if word := next(filter(UNTOKENISED.search, places), None):
+        log.warning("%s: %r looks untokenised; --input text splits it", places[word], word)
 
 
 def _parser(grammar: Any, has_gaps: bool, args: Namespace) -> Any:
@@ -88,7 +128,7 @@ def _parser(grammar: Any, has_gaps: bool, args: Namespace) -> Any:
         )
     if args.surprisal and args.trace:
         raise CollinsError("--trace would break the table of --surprisal")
-    shared = {"tagged": args.input != "tokens", "exact": args.exact, "max_items": args.max_items}
+    shared = {"tagged": _is_tagged(args), "exact": args.exact, "max_items": args.max_items}
     if has_gaps:
         return LcfrsParser(grammar, algorithm=args.algorithm or "active", beam=args.beam, **shared)
     if args.beam or (args.max_items and not args.algorithm):
@@ -100,7 +140,7 @@ def _sentences(
     grammar: Any, has_gaps: bool, args: Namespace
 ) -> Iterator[tuple[list[Any], Any, Any]]:
     """Those that have words, with their files and lines."""
-    from collins._reading.inputs import read_sentences
+    from collins._reading.inputs import Reading, read_sentences
     from training.pcfg.counting import penn_label
     from treebank.gaps.reading import read_gapped
     from treebank.gaps.trees import leaves_in_order, word_of
@@ -113,13 +153,13 @@ def _sentences(
     symbols = {rule.parent for rule in grammar.rules}
     tags = frozenset(symbols | {penn_label(symbol) or symbol for symbol in symbols})
     for words, given, source, line, *_ in read_sentences(
-        args.sentences, args.input, args.encoding, tags
+        args.sentences, Reading(args.input, args.encoding, tags)
     ):
-        if args.input != "tokens" and None in given:
+        if _is_tagged(args) and None in given:
             raise CollinsError(f"{words[given.index(None)]!r} has no tag", source, line)
         if words:
             yield (
-                list(words if args.input == "tokens" else zip(words, given, strict=True)),
+                list(words if not _is_tagged(args) else zip(words, given, strict=True)),
                 source,
                 line,
             )
@@ -139,9 +179,13 @@ def _answer(parser: GrammarParser, number: int, tokens: list[Any], args: Namespa
         found = (bits := parser.inside(tokens)) < inf
         text = f"{round(bits, 5) + 0.0:.5f}" if found else "NONE"
     elif args.surprisal:
-        words = [t if args.input == "tokens" else t[0] for t in tokens]
+        words = [t if not _is_tagged(args) else t[0] for t in tokens]
         surprisals = parser.surprisal(tokens)
-        text, found = "\n".join(surprisal_rows(number, words, surprisals)), surprisals[-1] < inf
+        rows = [*surprisal_rows(number, words, surprisals)]
+        if args.mark_unseen:
+            marks = [False] * len(words) if _is_tagged(args) else parser._unseen(words)
+            rows = [f"{row}\t{mark:d}" for row, mark in zip(rows, [*marks, False], strict=True)]
+        text, found = "\n".join(rows), surprisals[-1] < inf
     else:
         text, found = _tree(parse := parser.parse(tokens), args), bool(parse)
     print(text, flush=True)

@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from collins._cli.options import add_encoding
 from treebank.errors import log
+from treebank.reading.files import check_writable
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -30,6 +31,7 @@ def configure(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     from collins.grammars import induce, save
 
+    check_writable(args.output)
     grammar = induce(
         args.treebank,
         vertical=args.vertical,

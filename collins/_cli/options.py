@@ -7,6 +7,7 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from typing import TYPE_CHECKING
 
 from collins._parsing.settings import DEFAULT_CACHE_SIZE, ENGINES, Settings
+from collins._reading.inputs import FORMS, Reading
 from treebank.errors import log
 
 if TYPE_CHECKING:
@@ -21,6 +22,18 @@ def add_encoder(parser: ArgumentParser) -> None:
 
 def add_encoding(parser: ArgumentParser) -> None:
     parser.add_argument("--encoding", help="the input's text encoding (default: detect it)")
+
+
+def add_input_options(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--input", choices=FORMS, default="auto", help="the input's form (default: detect it)")
+    add("--column", metavar="NAME", help="of a table, the one with the text (default: text)")
+    add("--retag", action="store_true", help="ignore the input's tags")
+    add_encoding(parser)
+
+
+def reading_for(args: Namespace, model_tags: frozenset[str]) -> Reading:
+    return Reading(args.input, args.encoding, model_tags, args.column)
 
 
 def add_parser_options(parser: ArgumentParser) -> None:
@@ -73,7 +86,7 @@ def cache_size(args: Namespace) -> int:
 def pipeline_for(args: Namespace) -> Pipeline:
     from collins._parsing.loading import load_pipeline
 
-    if args.confidence and args.output in ("ptb", "conllu"):
+    if args.confidence and args.output not in ("json", "pretty", "html"):
         log.warning("--confidence shows in --output json, pretty or html, and not %s", args.output)
     search = args.beam, args.exact, not args.no_guide, args.engine, cache_size(args)
     extras = args.confidence, args.consensus, args.function_tags

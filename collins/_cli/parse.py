@@ -9,16 +9,17 @@ from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from collins._cli.options import (
-    add_encoding,
+    add_input_options,
     add_parser_options,
     cache_size,
     pipeline_for,
     positive,
+    reading_for,
 )
-from collins._reading.inputs import FORMS, is_live, read_sentences
+from collins._reading.inputs import is_live, read_sentences
 from collins._reading.sentence import Sentence
 from collins._running.progress import progress_bar
-from collins._writing.outputs import OUTPUTS, PAGE_END, PAGE_START, Notes, format_result
+from collins._writing.outputs import OUTPUTS, Notes, format_result, frame_of
 from treebank.errors import CollinsError, log
 from treebank.reading.files import STDIN
 
@@ -33,9 +34,8 @@ FALLBACKS_NAMED = 3
 def configure(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("files", nargs="*", metavar="FILE", help="files or directories (default: standard input)")
-    add("--input", choices=FORMS, default="auto", help="the input's form (default: detect it)")
+    add_input_options(parser)
     add("--output", choices=OUTPUTS, default="ptb", help="the output's form (default: ptb)")
-    add("--retag", action="store_true", help="ignore the input's tags")
     add("--kbest", type=positive, metavar="K", help="up to K trees a sentence, best first")
     add("--explain", action="store_true", help="list each tree's decisions and their costs")
     add("--root", metavar="LABEL", help="require this label at the root")
@@ -52,7 +52,6 @@ def configure(parser: ArgumentParser) -> None:
     add_parser_options(parser)
     add("--cache", metavar="FILE", help="keep the prefix cache in this file between runs")
     add("--stats", action="store_true", help="say what the prefix cache saved")
-    add_encoding(parser)
 
 
 def run(args: Namespace) -> None:
@@ -87,6 +86,8 @@ def _check_flags(args: Namespace, files: list[str]) -> None:
             "--kbest, --root, required spans, --confidence and --consensus "
             "do not use the prefix cache"
         )
+    if args.explain and args.output == "table":
+        raise CollinsError("--explain would break the table of --output table")
     if args.kbest and args.consensus:
         raise CollinsError("--consensus gives one tree, so it cannot go with --kbest")
     if args.spans == STDIN and STDIN in files:
@@ -95,7 +96,7 @@ def _check_flags(args: Namespace, files: list[str]) -> None:
 
 def _sentences(pipeline: Pipeline, files: list[str], args: Namespace) -> Iterator[Sentence]:
     for file in files:
-        for sentence in read_sentences(file, args.input, args.encoding, pipeline.tags):
+        for sentence in read_sentences(file, reading_for(args, pipeline.tags)):
             yield sentence.without_given_tags() if args.retag else sentence
 
 
@@ -137,16 +138,15 @@ def _write(
 ) -> None:
     write, number, fallbacks, places = sys.stdout.write, 0, 0, []
     width = shutil.get_terminal_size().columns if sys.stdout.isatty() else None
-    if args.output == "html":
-        write(PAGE_START)
+    start, end = frame_of(args.output)
+    write(start)
     for number, results in enumerate(answers, 1):
         write(_format(pipeline, results, Notes(number, None, None, width), args))
         if live or number == 1:
             sys.stdout.flush()
         if results[0].fallback and (fallbacks := fallbacks + 1) <= FALLBACKS_NAMED:
             places.append(f"{results[0]._sentence.source}:{results[0]._sentence.line}")
-    if args.output == "html":
-        write(PAGE_END)
+    write(end)
     if not number:
         log.warning("the input has no sentences")
     if fallbacks:

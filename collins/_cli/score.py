@@ -16,6 +16,9 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--seed", type=int, default=0, help="for the interval and the test")
     parser.add_argument("--head-rules", metavar="FILE", help="replaces the English head table")
     parser.add_argument("--function-tags", action="store_true", help="score those too, such as SBJ")
+    parser.add_argument(
+        "--punctuation", action="append", default=[], metavar="TAG", help="leave such words out too"
+    )
     add_encoding(parser)
 
 
@@ -33,6 +36,7 @@ def run(args: Namespace) -> None:
         head_rules=args.head_rules,
         encoding=args.encoding,
         function_tags=args.function_tags,
+        punctuation=[tag for tags in args.punctuation for tag in tags.split()],
     )
     if args.json:
         print(json.dumps(result.to_dict(), indent=2))

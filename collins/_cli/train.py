@@ -4,6 +4,7 @@ from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 
 from collins._cli.options import add_encoding, positive
 from treebank.errors import log
+from treebank.reading.files import check_writable
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -30,6 +31,7 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--skip-bad", action="store_true", help="report and count damaged trees, and go on"
     )
+    parser.add_argument("--cut-tags", metavar="MARKS", help="end each tag at the first of these")
     parser.add_argument("--licence", metavar="TEXT", help="the model's terms, for `collins info`")
     add_encoding(parser)
     add = parser.add_argument_group("a slower and far more accurate model").add_argument
@@ -43,6 +45,7 @@ def run(args: Namespace) -> None:
     from collins._training.material import Recipe
     from training.modelfile import save_model
 
+    check_writable(args.output)
     recipe = Recipe(
         distance=not args.no_distance,
         guide=not args.no_guide,
@@ -56,6 +59,7 @@ def run(args: Namespace) -> None:
         encoder=args.encoder,
         epochs=args.epochs,
         layers=args.layers,
+        cut_tags=args.cut_tags,
     )
     model = fit(args.treebank, recipe)
     save_model(model, args.output)

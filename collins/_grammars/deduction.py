@@ -42,6 +42,7 @@ class Deducer:
     """One context-free system, ready for one grammar."""
 
     def __init__(self, grammar: Grammar, algorithm: str, max_items: int | None) -> None:
+        algorithm = "cky" if algorithm == "cyk" else algorithm
         if algorithm not in SYSTEMS:
             raise CollinsError(
                 f"a context-free grammar's algorithms are {', '.join(SYSTEMS)}; not {algorithm}"

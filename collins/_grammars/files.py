@@ -19,10 +19,11 @@ from collins._grammars.notation import (
     gr_line,
     is_nltk_rule,
     nltk_entries,
+    report_repeats,
 )
 from decoding.deduction.lcfrs.grammar import Lcfrs
 from decoding.general.grammar import Grammar
-from decoding.general.rules import ANY, Rule, Word
+from decoding.general.rules import ANY, SUM_TOLERANCE, Rule, Word
 from treebank.errors import CollinsError, log
 from treebank.reading.files import PathLike, read_lines, source_name, write_atomically
 
@@ -31,7 +32,6 @@ if TYPE_CHECKING:
 
 GR_START = "ROOT"
 INDUCED = "# collins induced grammar, format "
-SUM_TOLERANCE = 0.01  # as in NLTK
 HASH_RULE = re.compile(r"""#\s*(?:->|→)\s*['"]""")  # the Penn tag, and no comment
 MAX_NAMED = 5  # symbols in one warning
 
@@ -214,8 +214,7 @@ def _without_repeats(draft: Draft) -> list[Entry]:
                     probability=first.probability + entry.probability
                 )
     if repeats:
-        cause = f"this rule repeats an earlier one; merged {len(repeats)} such in all"
-        log.warning("%s", CollinsError(cause, draft.source, repeats[0].line))
+        report_repeats(len(repeats), draft.source, repeats[0].line)
     return list(merged.values())
 
 

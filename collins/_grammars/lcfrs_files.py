@@ -8,13 +8,12 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
-from collins._grammars.notation import probability_in
+from collins._grammars.notation import probability_in, report_repeats
 from decoding.deduction.lcfrs.grammar import GapRule, Lcfrs, Variable
-from decoding.general.rules import Word
+from decoding.general.rules import SUM_TOLERANCE, Word
 from treebank.errors import CollinsError, log
 
 HEADING, FORMAT = "# collins lcfrs, format ", "1"
-SUM_TOLERANCE = 0.01
 QUOTED, SYMBOL = r'"(?:[^"\\]|\\.)+"', r"(?:[^\s()\\]|\\.)+"
 TERM = re.compile(rf'\s*({SYMBOL})\(((?:{QUOTED}|[^()"])*)\)')
 RULE = re.compile(rf"(?:(?P<weight>\S+)\s+)?(?P<left>{TERM.pattern})\s*(?:->|→)(?P<right>.*)")
@@ -54,7 +53,7 @@ def read_lcfrs(lines: list[str], source: str, start: str | None, normalize: bool
     if fan_outs.get(start) != 1 or all(rule.parent != start for rule in rules.values()):
         raise CollinsError(f"the start symbol {start} needs a rule, and just one string", source)
     return Lcfrs(
-        _with_costs(rules, source, normalize),
+        _with_costs(_without_repeats(rules, source, normalize), source, normalize),
         start,
         "%induced" in directives,
         directives.get("%loose", ()),
@@ -101,6 +100,23 @@ def _terms(text: str) -> list[Term]:
     if (rest := text[at:].strip()) not in ("", "ε") and not rest.startswith("#"):
         raise CollinsError(f"expected a child such as B(x, y), not {rest[:40]!r}")
     return terms
+
+
+def _without_repeats(rules: dict[int, GapRule], source: str, normalize: bool) -> dict[int, GapRule]:
+    """As in any grammar file, a rule that is written twice has the sum of the probabilities."""
+    merged, first_lines = dict(rules), dict[object, int]()
+    for line, rule in rules.items():
+        shape = [
+            [p[:2] if isinstance(p, Variable) else p for p in part] for part in rule.composition
+        ]
+        first = first_lines.setdefault((rule.parent, rule.children, *map(tuple, shape)), line)
+        if first != line:
+            parts = merged[first].cost, merged.pop(line).cost
+            total = sum(parts) if normalize else min(sum(parts), max(1, *parts))  # no negative cost
+            merged[first] = merged[first]._replace(cost=total)
+    if repeats := sorted(rules.keys() - merged.keys()):
+        report_repeats(len(repeats), source, repeats[0])
+    return merged
 
 
 def _with_costs(rules: dict[int, GapRule], source: str, normalize: bool) -> Iterator[GapRule]:

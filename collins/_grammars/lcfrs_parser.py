@@ -5,7 +5,7 @@ from math import inf
 from typing import Any
 
 from collins._grammars.deduction import MAX_ITEMS, Deduction, check_limit
-from collins._grammars.terminals import induced_terminal, listed, restored
+from collins._grammars.terminals import induced_terminal, listed, restored, written_terminal
 from decoding.deduction.knuth import Chart, knuth
 from decoding.deduction.lcfrs.active import Active
 from decoding.deduction.lcfrs.cyk import Cyk
@@ -41,6 +41,7 @@ class LcfrsParser:
             raise CollinsError(
                 "an LcfrsParser takes an Lcfrs; give any other grammar to GrammarParser"
             )
+        algorithm = "cyk" if algorithm == "cky" else algorithm
         if algorithm not in SYSTEMS:
             raise CollinsError(
                 f"the algorithms for an LCFRS are {', '.join(SYSTEMS)}; not {algorithm}"
@@ -105,7 +106,7 @@ class LcfrsParser:
     def _terminal(self, token: Any) -> Token:
         if self._grammar._is_induced:
             return induced_terminal(token, self._tagged, False, self._known)
-        return token[1] if self._tagged else token
+        return written_terminal(token, self._tagged, self._known)
 
     def _is_loose(self, token: Any, tag: str) -> bool:
         """An unseen word is so only if it looks like punctuation."""

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from decoding.general.rules import Word
-from treebank.errors import CollinsError
+from treebank.errors import CollinsError, log
 
 NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 ARROW = re.compile(r"([^\s]+?)\s*(?:->|→)(.*)")
@@ -126,3 +126,8 @@ def probability_in(text: str) -> float:
     if not 0 <= float(text) < math.inf:
         raise CollinsError(f"the probability {text} is negative or too large")
     return float(text)
+
+
+def report_repeats(count: int, source: str | None, line: int | None) -> None:
+    cause = f"this rule repeats an earlier one; merged {count} such in all"
+    log.warning("%s", CollinsError(cause, source, line))

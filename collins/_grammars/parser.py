@@ -9,7 +9,14 @@ from typing import TYPE_CHECKING, Any
 
 from collins._grammars.deduction import Deducer, Deduction
 from collins._grammars.files import InducedGrammar, LatentGrammar, SplitGrammar, load
-from collins._grammars.terminals import induced_terminal, listed, over_tags, restored
+from collins._grammars.terminals import (
+    induced_terminal,
+    listed,
+    over_tags,
+    own_spellings,
+    restored,
+    written_terminal,
+)
 from collins._parsing.settings import DEFAULT_CACHE_SIZE
 from decoding.deduction.lcfrs.grammar import Lcfrs
 from decoding.general.cache import CacheStats, StepCache, size_of
@@ -177,13 +184,19 @@ class GrammarParser:
             return [
                 induced_terminal(each, self._tagged, self._split, self._known) for each in tokens
             ]
-        return [token[1] for token in tokens] if self._tagged else tokens
+        return [written_terminal(token, self._tagged, self._known) for token in tokens]
 
     def _restored(self, parse: Parse | None, tokens: Sequence[Any]) -> Parse | None:
-        if not (parse and (self._tagged or self._induced)):
+        if not parse or not (self._tagged or self._induced or self._terminals(tokens) != tokens):
             return parse
         words = (token[0] if self._tagged else token for token in tokens)
         return restored(parse, lambda _: next(words), self._induced, self._split)
+
+    def _unseen(self, words: Sequence[str]) -> list[bool]:
+        """Whether the grammar lacks each word, though it may have a class for it."""
+        return [
+            self._known.isdisjoint(own_spellings(word)) and ANY not in self._known for word in words
+        ]
 
     def _why_no_parse(self, tokens: Sequence[Any]) -> str:
         terminals, kind = self._terminals(tokens), "tag" if self._tagged else "word"

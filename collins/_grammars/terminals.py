@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Container, Iterable
 from typing import Any
+from unicodedata import normalize
 
 from collins._grammars.files import SplitGrammar
 from decoding.general.grammar import Grammar
@@ -26,7 +27,25 @@ def listed(sentence: Iterable[Any], tagged: bool) -> list[Any]:
 
 def spellings(word: Any) -> list[Any]:
     """The terminals that may stand for a word in an induced grammar, best first."""
-    return [word, escape(word), word_class(word), UNSEEN] if isinstance(word, str) else [word]
+    if not isinstance(word, str):
+        return [word]
+    return [*own_spellings(word), word_class(normalize("NFC", word)), UNSEEN]
+
+
+def own_spellings(word: str) -> list[str]:
+    return [*_normal_forms(word), escape(word)]
+
+
+def _normal_forms(word: Any) -> list[Any]:
+    is_plain = not isinstance(word, str) or word.isascii()
+    return [word] if is_plain else [word, normalize("NFC", word), normalize("NFD", word)]
+
+
+def written_terminal(token: Any, tagged: bool, known: Container[Token]) -> Token:
+    """The tag, or the word with its accents as the grammar has them."""
+    if tagged:
+        return token[1]
+    return next((each for each in _normal_forms(token) if each in known), token)
 
 
 def induced_terminal(token: Any, tagged: bool, is_split: bool, known: Container[Token]) -> Token:

@@ -1,5 +1,6 @@
 """Checking a sentence's tags, and packing it as the decoder's tokens."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ UNIVERSAL_TAGS = frozenset(
     {"ADJ", "ADP", "ADV", "AUX", "CCONJ", "CONJ", "DET", "NOUN", "NUM", "PART", "PRON", "PROPN"}
     | {"PUNCT", "SCONJ", "VERB"}
 )
+CONTRACTION = re.compile(r"(?i)(?<!\S)[a-z]+(?:n['’]t|['’](?:s|m|d|re|ve|ll))(?!\S)")
 
 
 class Checked(NamedTuple):
@@ -28,6 +30,7 @@ class SentencePacker:
         self._tags = frozenset([*model.symbols.tags, None])
         self._packer = Packer(model)
         self._reported_tags: set[str] = set()
+        self._may_warn = "n't" in model.symbols.word_ids
 
     def pack(self, sentence: Sentence) -> Checked:
         if has_unseen_tags := not self._tags.issuperset(sentence.tags):
@@ -35,8 +38,20 @@ class SentencePacker:
         if not self._model.can_tag and None in sentence.tags:
             cause = "the model has no tagger, so every word needs a tag"
             raise CollinsError(cause, sentence.source, sentence.line)
+        if self._may_warn and sentence.text is None and None in sentence.tags:
+            self._warn_of_contractions(sentence)
         words = directed_quotes(sentence.words, sentence.tags)
         return Checked(sentence, self._packer.pack(words, sentence.tags), has_unseen_tags)
+
+    def _warn_of_contractions(self, sentence: Sentence) -> None:
+        text = " ".join(sentence.words)
+        if ("'" in text or "’" in text) and (found := CONTRACTION.search(text)):
+            self._may_warn = False
+            cause = (
+                f"the token {found[0]!r} is a whole contraction, which the model knows in two "
+                "parts, as in is n't; give the sentence as text, and it is split for you"
+            )
+            log.warning("%s", CollinsError(cause, sentence.source, sentence.line))
 
     def _checked_tags(self, sentence: Sentence) -> Sequence[str | None]:
         """The tags in the model's spelling. An unseen one is reported, a Universal one refused."""

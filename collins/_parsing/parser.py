@@ -12,7 +12,7 @@ from collins._parsing.pipeline import Pipeline
 from collins._parsing.required_spans import Span
 from collins._parsing.result import Result
 from collins._parsing.settings import DEFAULT_CACHE_SIZE, Settings
-from collins._reading.sentence import GivenSentence
+from collins._reading.sentence import GivenSentence, Sentence, as_sentence
 from collins._reading.splitter import split_text
 from decoding.cache.prefixes import CacheStats
 from training.modelfile import save_model
@@ -86,12 +86,14 @@ class Parser:
         """Parse a stream of sentences on `jobs` threads, and yield the results in order."""
         if isinstance(sentences, str):
             raise CollinsError("parse_many takes sentences; give a string to parse_text")
+        if hasattr(sentences, "columns"):
+            raise CollinsError("parse_many takes one column of a data frame, as in frame['text']")
         pipeline = self._pipeline.asking(
             confidence=confidence, consensus=consensus, function_tags=function_tags
         )
         # An iterator's next sentence may wait for our last result, so one job never reads ahead.
         live = jobs == 1 and not isinstance(sentences, list | tuple)
-        return pipeline.parse_stream(sentences, _checked(jobs), live)
+        return pipeline.parse_stream(_numbered(sentences, pipeline.tags), _checked(jobs), live)
 
     def parse_text(
         self,
@@ -158,6 +160,15 @@ class Parser:
     def load_cache(self, path: PathLike) -> None:
         """Read a prefix cache. One that is damaged or for another parser raises CollinsError."""
         self._pipeline.load_cache(path)
+
+
+def _numbered(sentences: Iterable[GivenSentence], tags: frozenset[str]) -> Iterator[Sentence]:
+    """So that an error names its item."""
+    for index, tokens in enumerate(sentences):
+        try:
+            yield as_sentence(tokens, tags)
+        except CollinsError as error:
+            raise CollinsError(f"item {index}: {error.cause}") from None
 
 
 def _checked(jobs: int) -> int:

@@ -16,7 +16,7 @@ from collins import __version__
 from collins._parsing.packing import Checked, SentencePacker
 from collins._parsing.required_spans import Span, label_id, required_spans
 from collins._parsing.result import Result
-from collins._parsing.settings import EXTRAS, Settings
+from collins._parsing.settings import BUNDLED_MODEL, EARLIER_DEFAULT_MODELS, EXTRAS, Settings
 from collins._reading.sentence import GivenSentence, as_sentence
 from collins._running.parallel import BATCH_SIZE, batched_map
 from decoding.model1.required_spans import ANY_LABEL
@@ -35,9 +35,9 @@ from decoding.search.results import Decoding
 from decoding.search.runner import Required
 from decoding.search.tokens import PackedSentence
 from training.model import Model
-from training.modelfile import model_digest
+from training.modelfile import load_model, model_digest
 from treebank.brackets import build_tree
-from treebank.errors import CollinsError
+from treebank.errors import CollinsError, log
 from treebank.reading.files import PathLike
 
 
@@ -127,6 +127,7 @@ class Pipeline:
         model, reader, words = self.model, self.decoder.reader, checked.sentence.words
         score = score_of(decoding.cost, len(words), self.decoder.searches[0])
         result = Result(checked, decoding, reader, model.head_rules, score)
+        result._function_tagger = model.functions
         if words and decoding.cost == inf:  # pieces are not scored as a tree by the search
             result.logprob = model.logprob(build_tree(words, result.tags, result._brackets))
         if self.settings.confidence:
@@ -139,7 +140,12 @@ class Pipeline:
         cachefile.save_cache(self.decoder, path, self.owner())
 
     def load_cache(self, path: PathLike) -> None:
-        cachefile.load_cache(self.decoder, path, self.owner())
+        try:
+            cachefile.load_cache(self.decoder, path, self.owner())
+        except cachefile.ForeignCacheError as error:
+            if not self.succeeds(error.model):
+                raise
+            log.warning("%s: made by an earlier default model, so it saves no work now", path)
 
     def owner(self) -> dict[str, Any]:
         """The model, and the settings that a user chose."""
@@ -147,6 +153,12 @@ class Pipeline:
         beam = None if settings.beam == default_beam(self.model, guided) else settings.beam
         chosen = {"beam": beam, "exact": settings.exact, "engine": settings.engine}
         return {"model": model_digest(self.model).hex(), "guide": guided, **chosen}
+
+    def succeeds(self, model: object) -> bool:
+        """Whether this is the default model, and that the digest of an earlier release's."""
+        if model not in EARLIER_DEFAULT_MODELS or model == (own := self.owner()["model"]):
+            return False
+        return own == model_digest(load_model(BUNDLED_MODEL)).hex()
 
     def extras(self) -> dict[str, bool]:
         """Those that are asked for."""

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from collins._reading.sentence import Sentence
+from decoding.cache.forks import call_after_fork
 from decoding.cache.prefixes import CacheStats
 from decoding.search.results import Decoding
 
@@ -23,6 +24,11 @@ class Repeats:
     def __init__(self, capacity: int) -> None:
         self._capacity, self._stats, self._lock = capacity, CacheStats(), threading.Lock()
         self._entries: OrderedDict[str, Decoding] = OrderedDict()  # the last used comes last
+        call_after_fork(self)
+
+    def after_fork(self) -> None:
+        if self._lock.locked():
+            self._stats, self._lock, self._entries = CacheStats(), threading.Lock(), OrderedDict()
 
     def decode(
         self, sentences: Sequence[Sentence], anew: Callable[[list[int]], list[Decoding]]

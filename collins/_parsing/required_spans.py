@@ -2,6 +2,9 @@
 
 import itertools
 from collections.abc import Iterable
+from numbers import Integral
+
+import numpy as np
 
 from decoding.model1.required_spans import ANY_LABEL
 from decoding.model1.tables import ABSENT, penn_label_id
@@ -26,9 +29,10 @@ def required_spans(
     """The (start, end, label number) of each span that must be a constituent."""
     labels: dict[tuple[int, int], int] = {}
     for span in spans:
+        span = span.tolist() if isinstance(span, np.ndarray) else span
         if not (isinstance(span, tuple | list) and len(span) in (2, 3)):
             raise CollinsError(f"{span!r} is not (start, end) or (start, end, label)")
-        start, end = span[0], span[1]
+        start, end = (int(each) if isinstance(each, Integral) else each for each in span[:2])
         if not (isinstance(start, int) and isinstance(end, int) and 0 <= start < end <= length):
             raise CollinsError(f"{span!r} is not a span of a sentence of {length} tokens")
         label = label_id(model, span[2] if len(span) == 3 else None)

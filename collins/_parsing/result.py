@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Iterator, Sequence
+from functools import cache, cached_property, partial
+from itertools import compress, takewhile, zip_longest
+from typing import TYPE_CHECKING, Any
 
+from collins._parsing.phrase import Dependency, Phrase, UniversalWord
+from collins._parsing.settings import BUNDLED_MODEL
 from treebank.brackets import Bracket, attachments, build_tree, sentence_head
 from treebank.clean import bare_label, functions_in
 from treebank.errors import log
@@ -19,35 +22,8 @@ if TYPE_CHECKING:
 
     from collins._parsing.packing import Checked
     from decoding.search.results import Decoding, OutlineReader
-
-
-class _PhraseFields(NamedTuple):
-    label: str
-    text: str
-    head_word: str
-    head: int
-    span: tuple[int, int]
-    offsets: tuple[int, int] | None  # in characters, if the input was text
-
-
-class Phrase(_PhraseFields):
-    """A constituent. Positions count tokens from 0, and ends are exclusive.
-
-    As a tuple it has six fields, and programs may unpack it. So these two are attributes alone.
-    """
-
-    confidence: float | None = None  # its probability, if that was asked for
-    functions: tuple[str, ...] = ()  # such as ("LOC", "CLR"), likewise
-
-
-class Dependency(NamedTuple):
-    """A word and the word that it modifies. The sentence's own head has None for both."""
-
-    word: str
-    position: int
-    head_word: str | None
-    head: int | None
-    relation: tuple[str, str, str]  # the labels of the parent, its head child and the modifier
+    from training.functions.tagger import FunctionTagger
+    from treebank.search.indexed import IndexedTree
 
 
 class Result:
@@ -62,6 +38,7 @@ class Result:
     # One for each bracket, if they were asked for.
     _confidences: list[float] | None = None
     _functions: list[tuple[str, ...]] | None = None
+    _function_tagger: FunctionTagger | None = None  # the model's, which is too large to pickle
 
     def __init__(
         self,
@@ -74,6 +51,9 @@ class Result:
         self._sentence, _, self._has_unseen_tags = checked
         self._outline, self._reader, self._head_rules = decoding.outline, reader, head_rules
         self.logprob, self.score, self.fallback = -decoding.model_cost, score, decoding.fallback
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: each for name, each in vars(self).items() if name != "_function_tagger"}
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Result) and self._contents() == other._contents()
@@ -100,10 +80,11 @@ class Result:
     @property
     def _written_brackets(self) -> Sequence[Bracket]:
         """With any function tags in their labels."""
-        if self._functions is None:
-            return self._brackets
-        pairs = zip(self._brackets, self._functions, strict=True)
-        return [("-".join((each[0], *functions)), *each[1:]) for each, functions in pairs]
+        return self._brackets if self._functions is None else self._with(self._functions)
+
+    def _with(self, functions: list[tuple[str, ...]]) -> list[Bracket]:
+        pairs = zip(self._brackets, functions, strict=True)
+        return [("-".join((each[0], *tags)), *each[1:]) for each, tags in pairs]
 
     @property
     def words(self) -> Sequence[str]:
@@ -124,20 +105,97 @@ class Result:
         """The tree under a TOP node, with the words as they were given."""
         return to_nltk(build_tree(self.words, self.tags, self._written_brackets))
 
-    def phrases(self, *labels: str) -> list[Phrase]:
+    def phrases(
+        self, *labels: str, outermost: bool = False, innermost: bool = False
+    ) -> list[Phrase]:
         """The phrases with any of these labels, or all: parents first, then left to right.
 
-        "NP" finds every NP, and "NP-SBJ" those that have that function among theirs.
+        "NP" finds every NP, and "NP-SBJ" those that have that function among theirs. Of those
+        found, `outermost` keeps the ones inside no other, and `innermost` the ones around no other.
         """
         wanted = [(bare_label(label), set(functions_in(label))) for label in labels]
+        self._check_labels(labels)
         if self._functions is None and any(functions for _, functions in wanted):
             log.warning("to find phrases by their function tags, parse with function_tags=True")
         functions = self._functions or [()] * len(self._brackets)
-        return [
-            self._phrase(index)
+        found = [
+            index
             for index, (label, *_) in enumerate(self._brackets)
             if not labels or any(label == a and b.issubset(functions[index]) for a, b in wanted)
         ]
+        if outermost or innermost:
+            spans = [self._brackets[index][1:3] for index in found]
+            found = [*compress(found, _unnested(spans, outermost, innermost))]
+        return [self._phrase(index) for index in found]
+
+    def _check_labels(self, labels: Sequence[str]) -> None:
+        for label in labels:
+            if self._reader.is_new_to_warn_of(bare_label(label)):
+                hint = "labels are case-sensitive; for a tag or a pattern, use search()"
+                log.warning("the model has no phrase with the label %r: %s", label, hint)
+
+    def search(self, pattern: str, *, every: bool = False) -> list[Phrase]:
+        """The nodes that match a Tregex pattern: each once, or once for `every` way."""
+        from treebank.search.matching import matches
+        from treebank.search.syntax import read_pattern
+
+        condition = read_pattern(pattern)
+        if not (tree := self._indexed()):
+            return []
+        found = []
+        for node, named in matches(condition, tree, every):
+            found.append(phrase := self._phrase_at(tree, node))
+            if named:
+                phrase.named = {name: self._phrase_at(tree, each) for name, each in named.items()}
+        return found
+
+    def _indexed(self) -> IndexedTree | None:
+        from treebank.search.indexed import trees_in
+
+        if tree := next(trees_in(self._searched_text()), None):
+            tree.head_rules = self._head_rules
+        return tree
+
+    def _searched_text(self) -> str:
+        return str(self)
+
+    def _phrase_at(self, tree: IndexedTree, node: int) -> Phrase:
+        """A word's label is the word, as in patterns. An empty element has no text."""
+        label, (start, end) = tree.label(node) or TOP, tree.span(node)
+        if node and tree.is_phrase(node) and start < end:
+            return self._phrase(tree.bracket_number(node))
+        head = self._head if end - start > 1 else start
+        return self._new_phrase(
+            bare_label(label) if tree.is_phrase(node) else label, start, end, head
+        )
+
+    def universal_dependencies(self) -> list[UniversalWord]:
+        """Each word's UPOS tag, head and relation in Universal Dependencies, for English."""
+        from treebank.universal.conversion import universal_words
+
+        found = universal_words(self.words, self.tags, self._brackets_with_functions)
+        heads = [each.head.position if each.head else None for each in found]
+        return [
+            UniversalWord(word, each.position, each.upos, head, each.relation)
+            for word, each, head in zip(self.words, found, heads, strict=True)
+        ]
+
+    @cached_property
+    def _brackets_with_functions(self) -> Sequence[Bracket]:
+        """A tree that has no function tags gets its model's, or else the default model's."""
+        if any(self._functions or ()) or not self._brackets:
+            return self._written_brackets
+        tagger = self._function_tagger or _default_function_tagger()
+        return self._with(tagger.find(self.words, self.tags, self._brackets))
+
+    def _content_head(self, index: int) -> tuple[int, str]:
+        from treebank.universal.conversion import content_head
+
+        _, start, end, _ = self._brackets[index]
+        inside = takewhile(lambda each: each[1] < end, self._brackets_with_functions[index:])
+        brackets = [(label, a - start, b - start, 0) for label, a, b, _ in inside]
+        head = start + content_head(self.words[start:end], self.tags[start:end], brackets)
+        return head, self.words[head]
 
     def dependencies(self) -> list[Dependency]:
         """One dependency for each word, in order, from the heads that the parser chose."""
@@ -180,15 +238,39 @@ class Result:
         return sentence_head(self.tags, self._brackets, self._head_rules)
 
     def _phrase(self, index: int) -> Phrase:
-        label, start, end, head = self._brackets[index]
-        if self.offsets is None:
-            text, offsets = " ".join(self.words[start:end]), None
-        else:
-            offsets = self.offsets[start][0], self.offsets[end - 1][1]
-            text = self.text[offsets[0] - self._sentence.start : offsets[1] - self._sentence.start]
-        phrase = Phrase(label, text, self.words[head], head, (start, end), offsets)
+        phrase = self._new_phrase(*self._brackets[index])
+        phrase._find_content_head = partial(self._content_head, index)
         if self._confidences:
             phrase.confidence = self._confidences[index]
         if self._functions:
             phrase.functions = self._functions[index]
         return phrase
+
+    def _new_phrase(self, label: str, start: int, end: int, head: int) -> Phrase:
+        text, offsets = " ".join(self.words[start:end]), None
+        if self.offsets and self._places and start < end:
+            text = self.text[self._places[start][0] : self._places[end - 1][1]]
+            offsets = self.offsets[start][0], self.offsets[end - 1][1]
+        return Phrase(label, text, self.words[head] if text else "", head, (start, end), offsets)
+
+    @cached_property
+    def _places(self) -> Sequence[tuple[int, int]] | None:
+        return self._sentence.in_text()
+
+
+def _unnested(spans: list[tuple[int, int]], outermost: bool, innermost: bool) -> Iterator[bool]:
+    """Parents come first, so a span that holds any other holds the next."""
+    reach = 0
+    for (start, end), following in zip_longest(spans, spans[1:]):
+        is_inside, is_around = start < reach, following and following[0] < end
+        yield not ((outermost and is_inside) or (innermost and is_around))
+        reach = max(reach, end)
+
+
+@cache
+def _default_function_tagger() -> FunctionTagger:
+    from training.modelfile import load_model
+
+    tagger = load_model(BUNDLED_MODEL).functions
+    assert tagger
+    return tagger

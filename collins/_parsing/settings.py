@@ -9,6 +9,11 @@ from treebank.reading.files import PathLike
 
 BUNDLED_MODEL = Path(__file__).parents[1] / "english.model"
 ACCURATE, ACCURATE_MODEL = "accurate", BUNDLED_MODEL.with_name("accurate.model")
+# What a batch job or a cache calls the default models of earlier releases.
+EARLIER_DEFAULT_MODELS = (
+    "dd4304625dc21112f28900dd51a2104b279aa3f2758f967ef128e0588c0a27d5",
+    "dd727c4944f564d19c6ad6594760bb5419da77ffb5fbe1924d0eb9dd92007f7c",
+)
 ENGINES = ("compiled", "reference")
 DEFAULT_CACHE_SIZE = 64 << 20
 EXTRAS = ("confidence", "consensus", "function_tags")  # the settings that a call may change

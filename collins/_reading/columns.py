@@ -18,6 +18,10 @@ CHUNK_LABEL = re.compile(r"O|[BIESLU]-\S+")  # of named entities or chunks
 class Row(NamedTuple):
     line: int
     cells: list[str]
+    written: str
+
+    def as_text(self) -> str:
+        return self.written.strip() if self.cells[0].startswith("#") else "\t".join(self.cells)
 
 
 class Layout(NamedTuple):
@@ -36,7 +40,15 @@ def read_conll(
     for block in _blocks(lines):
         if rows := _without_comments(block, model_tags, layout):
             layout = layout or _layout(rows, model_tags)
-            yield _sentence(rows, layout, source, model_tags)
+            sentence = _sentence(rows, layout, source, model_tags)
+            yield sentence._replace(conllu=_as_conllu(block, layout))
+
+
+def _as_conllu(block: list[Row], layout: Layout) -> list[str] | None:
+    """Its lines, if they have CoNLL-U's ten columns."""
+    widths = {len(row.cells) for row in block if not row.cells[0].startswith("#")}
+    is_conllu = layout[:2] == (0, 1) and widths == {10}
+    return [row.as_text() for row in block] if is_conllu else None
 
 
 def with_layout(
@@ -76,7 +88,7 @@ def are_columns(lines: list[str], model_tags: frozenset[str]) -> bool:
 def _blocks(lines: Iterable[str]) -> Iterator[list[Row]]:
     for is_filled, block in groupby(enumerate(lines, 1), lambda each: bool(each[1].strip())):
         if is_filled:
-            yield [Row(number, _cells(line)) for number, line in block]
+            yield [Row(number, _cells(line), line) for number, line in block]
 
 
 def _sentences(lines: Iterable[str], model_tags: frozenset[str]) -> Iterator[list[Row]]:
@@ -178,7 +190,7 @@ def _sentence(rows: list[Row], layout: Layout, source: str, model_tags: frozense
 def _check(rows: list[Row], layout: Layout, source: str) -> None:
     width = max(layout.word + 1, *(len(row.cells) for row in rows))
     needed = min(width, max(layout.word, layout.tag or 0) + 1)
-    for line, cells in rows:
+    for line, cells, _ in rows:
         if len(cells) < needed:
             raise CollinsError(f"a column is missing: expected {width}", source, line)
         if not cells[layout.word]:

@@ -4,12 +4,22 @@ import re
 from itertools import pairwise
 
 from collins._reading.columns import are_columns
+from collins._reading.documents.detect import (
+    form_by_name,
+    form_by_start,
+    is_markdown,
+    table_form,
+    unread_format,
+)
+from collins._reading.documents.records import DEFAULT_COLUMN
 from collins._reading.splitter import sentence_ends
 from collins._reading.tagged import SEPARATORS, fields_of, is_tag
 from collins._reading.tokenizer import tokenize
+from treebank.errors import CollinsError
 
 SAMPLE_WIDTH = 2000  # the characters of a line that are looked at
 TREE_LINE = re.compile(r"\s*\((?:\s*|[A-Z][^\s()]*\s*)(?:\(\s*[A-Z(]|$)|\s*\([A-Z$]+ [^\s()]+\)$")
+NUMBERED_TREE = re.compile(r"\s*\(\d+ +\(\d+ .*\)\s*\)$")  # as in sentiment treebanks
 MARKUP_LINE = re.compile(r"\s*<[^()]*>")  # such as <S ID=1>
 LOOSE_PUNCTUATION = re.compile(r"(?:^| )(?:[.,;?!]|n't|'s|``|''|-[LR]RB-)(?= |$)")
 TIGHT_PUNCTUATION = re.compile(r"\w(?:[,;?!]|n['’]t|['’]s)(?=[ \"”]|$)|[\w)\"”]\.[\"”)]?$")
@@ -19,7 +29,7 @@ def detect_form(lines: list[str], model_tags: frozenset[str], is_whole: bool) ->
     """The form of an input that begins with these lines, or `is_whole` in them."""
     lines = [line[:SAMPLE_WIDTH].rstrip() for line in lines]
     filled = [line for line in lines if line]
-    if _are_trees(filled):
+    if are_trees(filled):
         return "trees"
     if is_conll(lines, model_tags):
         return "conll"
@@ -31,11 +41,32 @@ def detect_form(lines: list[str], model_tags: frozenset[str], is_whole: bool) ->
     return "text" if (is_whole and len(lines) == 1) or _is_prose(lines, model_tags) else "lines"
 
 
+def detect_document(lines: list[str], name: str, plain_form: str, column: str | None) -> str:
+    """The form of a file that would otherwise be read as `plain_form`."""
+    named = form_by_name(name)
+    is_loose = plain_form in ("text", "lines", "tokens")
+    if named in ("csv", "tsv") and (is_loose or column or table_form(lines, DEFAULT_COLUMN)):
+        return table_form(lines, column or DEFAULT_COLUMN) or named
+    if named not in (None, "csv", "tsv") or plain_form == "trees":
+        return named if named in ("markdown", "html", "jsonl") else plain_form
+    if form := form_by_start(lines):
+        return form
+    if cause := unread_format(lines):
+        raise CollinsError(f"this is {cause}", name)
+    if (is_loose or column) and (form := table_form(lines, column or DEFAULT_COLUMN)):
+        return form
+    if column and is_loose:
+        return "tsv" if "\t" in lines[0] else "csv"
+    if is_loose and _most([bool(NUMBERED_TREE.match(line)) for line in lines if line]):
+        return "trees"
+    return "markdown" if plain_form in ("text", "lines") and is_markdown(lines) else plain_form
+
+
 def _most(tests: list[bool]) -> bool:
     return 2 * sum(tests) > len(tests)
 
 
-def _are_trees(lines: list[str]) -> bool:
+def are_trees(lines: list[str]) -> bool:
     """A title or banner may stand above the trees, but most of what follows it is bracketing."""
     lines = [line for line in lines if not MARKUP_LINE.fullmatch(line)]
     first = next((index for index, line in enumerate(lines) if TREE_LINE.match(line)), len(lines))

@@ -9,15 +9,17 @@ from contextlib import suppress
 from io import BufferedReader
 from itertools import chain
 from math import inf
-from typing import cast
+from typing import NamedTuple, cast
 
 from collins._reading.columns import read_conll
-from collins._reading.detect import detect_form, is_conll
+from collins._reading.detect import detect_document, detect_form, is_conll
+from collins._reading.documents.prose import Prose
+from collins._reading.documents.records import DEFAULT_COLUMN, json_prose, table_prose
 from collins._reading.sentence import Sentence, from_text
 from collins._reading.splitter import split_lines
 from collins._reading.tagged import read_tagged, read_tokens
 from collins._reading.tokenizer import tokenize
-from treebank.errors import NotTextError, log
+from treebank.errors import CollinsError, log
 from treebank.reading.files import STDIN, PathLike, files_under, open_bytes, read_lines, source_name
 from treebank.reading.layout import tree_files
 from treebank.reading.reader import parse_leaves, read_leaves
@@ -49,20 +51,45 @@ _READERS: dict[str, tuple[Reader, str]] = {
     "tokens": (read_tokens, "a sentence a line, already split into tokens"),
     "tagged": (read_tagged, "a sentence a line, with tags"),
     "conll": (read_conll, "a token a line"),
-    "trees": (_read_trees, "the words and tags of Penn trees"),
+    "trees": (_read_trees, "their words are parsed again; `collins convert` keeps the trees"),
 }
-FORMS = ("auto", *_READERS)
+DOCUMENTS = {
+    "markdown": "the prose of a Markdown file",
+    "html": "the prose of a web page",
+    "csv": "a column of a CSV table; --output json gives each tree's row",
+    "tsv": "a column of a table with tabs; --output json gives each tree's row",
+    "jsonl": "a field of JSON lines; --output json gives each tree's row",
+}
+FORMS = ("auto", *_READERS, *DOCUMENTS)
 
 
-def read_sentences(
-    path: PathLike, form: str, encoding: str | None, model_tags: frozenset[str]
-) -> Iterator[Sentence]:
+class Reading(NamedTuple):
+    """How to read an input."""
+
+    form: str
+    encoding: str | None
+    model_tags: frozenset[str]
+    column: str | None = None
+    detects_documents: bool = True  # which a batch job from before they were read does not
+
+
+def read_sentences(path: PathLike, reading: Reading) -> Iterator[Sentence]:
     """The sentences of a file, a directory or standard input."""
-    for file, found, lines in with_forms(path, form, encoding, model_tags):
-        if lines is None:
-            yield from (Sentence(*leaves) for leaves in read_leaves(file, encoding))
-        else:
-            yield from read_form(lines, found, source_name(file), model_tags)
+    for file, form, lines in with_forms(path, reading):
+        yield from sentences_in(file, lines, reading._replace(form=form))
+
+
+def sentences_in(
+    file: PathLike, lines: Iterable[str] | None, reading: Reading
+) -> Iterator[Sentence]:
+    """Of what `with_forms` gives, in its form."""
+    source, (form, encoding, model_tags, *_) = source_name(file), reading
+    if lines is None:
+        return (Sentence(*leaves) for leaves in read_leaves(file, encoding))
+    if form not in DOCUMENTS:
+        return read_form(lines, form, source, model_tags)
+    found = read_prose(lines, source, reading)
+    return (each for prose in found for each in prose.sentences(source, model_tags))
 
 
 def read_form(
@@ -71,13 +98,29 @@ def read_form(
     return _READERS[form][0](lines, source, model_tags)
 
 
+def read_prose(lines: Iterable[str], source: str, reading: Reading) -> Iterable[Prose]:
+    if reading.form == "markdown":
+        from collins._reading.documents.markdown import markdown_prose
+
+        return markdown_prose(lines, source)
+    if reading.form == "html":
+        from collins._reading.documents.html import html_prose
+
+        return html_prose(lines, source)
+    if reading.form == "jsonl":
+        return json_prose(lines, source, reading.column or DEFAULT_COLUMN)
+    return table_prose(lines, source, reading.column or DEFAULT_COLUMN, reading.form)
+
+
 def with_forms(
-    path: PathLike, form: str, encoding: str | None, model_tags: frozenset[str]
+    path: PathLike, reading: Reading
 ) -> Iterator[tuple[PathLike, str, Iterator[str] | None]]:
     """Each file under the path with its form and lines. A treebank comes whole, without lines."""
-    files = files_under(path)
-    if form == "auto" and files != [path] and _holds_trees(path, encoding, model_tags):
-        form = _announce("trees", path)
+    files, form = files_under(path), reading.form
+    if reading.column and form not in ("auto", "csv", "tsv", "jsonl"):
+        raise CollinsError(f"--column is for tables and JSON lines, not for --input {form}")
+    if form == "auto" and files != [path] and _holds_trees(path, reading):
+        form = announce("trees", path)
     if form == "trees":
         yield path, form, None
         return
@@ -85,39 +128,44 @@ def with_forms(
         log.warning("%s: holds no files", source_name(path))
     announced = None
     for file in files:
-        found, lines = _with_form(file, form, encoding, model_tags)
+        found, lines = _with_form(file, reading)
         if form == "auto" and found not in (announced, None):
-            announced = _announce(found, file)
+            announced = announce(found, file)
         if found:
             yield file, found, lines
 
 
-def _with_form(
-    file: PathLike, form: str, encoding: str | None, model_tags: frozenset[str]
-) -> tuple[str | None, Iterator[str]]:
+def _with_form(file: PathLike, reading: Reading) -> tuple[str | None, Iterator[str]]:
     """A file's form, or None if it has no line to tell it by, and its lines."""
-    lines = read_lines(file, encoding)
-    if form not in ("auto", "tagged"):
-        return form, lines
-    sample, is_whole = _sample(lines, file)
+    lines = read_lines(file, reading.encoding)
+    if reading.form not in ("auto", "tagged"):
+        return reading.form, lines
+    sample, is_whole = sample_of(lines, file)
     lines = iter(sample) if is_whole else chain(sample, lines)
     if not sample:
         return None, lines
-    if form == "auto":
-        return detect_form(sample, model_tags, is_whole), lines
-    return "conll" if is_conll(sample, model_tags) else form, lines
+    if reading.form == "tagged":
+        return "conll" if is_conll(sample, reading.model_tags) else "tagged", lines
+    return form_of(sample, is_whole, file, reading), lines
 
 
-def _holds_trees(folder: PathLike, encoding: str | None, model_tags: frozenset[str]) -> bool:
+def form_of(sample: list[str], is_whole: bool, file: PathLike, reading: Reading) -> str:
+    form = detect_form(sample, reading.model_tags, is_whole)
+    if not reading.detects_documents:
+        return form
+    return detect_document(sample, source_name(file), form, reading.column)
+
+
+def _holds_trees(folder: PathLike, reading: Reading) -> bool:
     """A treebank is read as a whole, since only some of its files are wanted."""
     forms = []
     for file in tree_files(folder)[0][:SAMPLE_FILES]:
-        with suppress(NotTextError):
-            forms.append(_with_form(file, "auto", encoding, model_tags)[0])
+        with suppress(CollinsError):  # which the reading itself reports
+            forms.append(_with_form(file, reading)[0])
     return 2 * forms.count("trees") > len(forms) - forms.count(None)
 
 
-def _sample(lines: Iterator[str], file: PathLike) -> tuple[list[str], bool]:
+def sample_of(lines: Iterator[str], file: PathLike) -> tuple[list[str], bool]:
     """The first lines, as far as they have come, and whether they are all."""
     sample, has_words = [], False
     arrived = _lines_arriving() if file == STDIN else inf
@@ -137,8 +185,9 @@ def _lines_arriving() -> int:
         return 1 if stdin.isatty() else max(cast(BufferedReader, stdin).peek().count(b"\n"), 1)
 
 
-def _announce(form: str, path: PathLike) -> str:
-    log.info("%s: reading as --input %s (%s)", source_name(path), form, _READERS[form][1])
+def announce(form: str, path: PathLike) -> str:
+    meaning = DOCUMENTS.get(form) or _READERS[form][1]
+    log.info("%s: reading as --input %s (%s)", source_name(path), form, meaning)
     return form
 
 

@@ -9,6 +9,13 @@ from treebank.errors import CollinsError
 from treebank.limits import MAX_TOKEN_LENGTH
 
 
+class Record(NamedTuple):
+    """The row of a table that a sentence came from."""
+
+    row: int
+    fields: dict[str, Any]  # all but the text
+
+
 class Sentence(NamedTuple):
     words: Sequence[str]
     tags: Sequence[str | None]  # None where the parser is to choose
@@ -17,6 +24,15 @@ class Sentence(NamedTuple):
     text: str | None = None  # what was tokenised, if anything was
     start: int = 0  # where that text starts in the whole input, in characters
     offsets: Sequence[tuple[int, int]] | None = None  # each word's place in the whole input
+    places: Sequence[tuple[int, int]] | None = None  # and in `text`, where markup was left out
+    record: Record | None = None
+    conllu: Sequence[str] | None = None  # its lines, if it was read from CoNLL-U
+
+    def in_text(self) -> Sequence[tuple[int, int]] | None:
+        """Each word's place in `text`."""
+        if self.places or self.offsets is None:
+            return self.places
+        return [(start - self.start, end - self.start) for start, end in self.offsets]
 
     def without_given_tags(self) -> "Sentence":
         """The tokeniser's tags stay: it alone can see which way a quote faces."""

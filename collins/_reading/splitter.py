@@ -20,6 +20,14 @@ SPEAKER = re.compile(
     r"|exclaimed|whispered|muttered|demanded|[ei]nquired|wondered|added|repeated|snapped|gasped)"
     r"(?! (?:that|nothing|if|whether|:|, [\"“]|[\"“]))(?: |$)"
 )
+TURN = re.compile(r"\s*((?:[A-Z][\w.'’-]* ){0,2}[A-Z][\w'’-]*(?: \d+)?): +\S")  # of a speaker
+FOOTNOTE = re.compile(r"\d{1,3}(?: ?[-–,] ?\d{1,3})*|[⁰¹²³⁴-⁹]+")
+CITATION = re.compile(rf"\[ (?:{FOOTNOTE.pattern}) \]")
+LONGEST_CITATION = 15  # tokens
+BROKEN_WORD = re.compile(r"([^\W\d_]{2,})[-\u2010\xad]\r?\n[ \t]*([^\W\d_]+)(?![\w-])")
+# Before or after a hyphen at the end of a line, these show that it is the word's own.
+BEFORE_HYPHEN = re.compile(r"(?i)self|well|half|high|long|short|full|one|two|three|four|five|year")
+AFTER_HYPHEN = re.compile("and|or|to|based|known|old|up|off|free|related|term")
 LONGEST_RUN = 250  # tokens; a sentence that has run on so far ends with its line
 
 
@@ -41,15 +49,21 @@ def split_lines(
         line, first_line = first_line, number
         return from_text(text, tokens, model_tags, source, line, tokens[0].start)
 
+    speakers: set[str] = set()
     for number, line in enumerate(lines, 1):
         position = held_start + len(held)
         tokens = tokenize(line, model_tags, position)
-        if pending and (not tokens or LIST_ITEM.match(line) or len(pending) >= LONGEST_RUN):
+        is_turn = (turn := TURN.match(line)) and (turn[1] in speakers or TURN.match(held))
+        if turn and len(speakers) < LONGEST_RUN:
+            speakers.add(turn[1])
+        is_new = not tokens or is_turn or LIST_ITEM.match(line)
+        if pending and (is_new or len(pending) >= LONGEST_RUN):
             yield sentence(pending)
             pending = []
         if not pending:
             held, held_start, first_line = "", position, number
         held += line
+        _join_broken_word(pending, tokens, held, held_start)
         start, seen = 0, len(pending)
         pending += tokens
         for end in sentence_ends(pending, seen):
@@ -62,6 +76,19 @@ def split_lines(
         yield sentence(pending)
 
 
+def _join_broken_word(before: list[Segment], after: list[Segment], text: str, start: int) -> None:
+    """Make one token, the first of `after`, of "experi-" on one line and "ment" on the next."""
+    if not (before and after and after[0].word.islower()):
+        return
+    first = len(before) - 1 - (len(before) > 1 and len(before[-1].word) == 1)
+    broken = BROKEN_WORD.match(text, before[first].start - start)
+    if not broken or broken.end() + start != after[0].end:
+        return
+    if not (BEFORE_HYPHEN.fullmatch(broken[1]) or AFTER_HYPHEN.fullmatch(broken[2])):
+        after[0] = Segment(broken[1] + broken[2], before[first].start, after[0].end)
+        del before[first:]
+
+
 def sentence_ends(tokens: list[Segment], seen: int = 0) -> Iterator[int]:
     """The index after each sentence's last token. No end lay within the first `seen` tokens."""
     start = 0
@@ -71,12 +98,13 @@ def sentence_ends(tokens: list[Segment], seen: int = 0) -> Iterator[int]:
         end = index + 1
         while end < len(tokens) and _closes(tokens[end - 1], tokens[end]):
             end += 1
-        while _is_citation(tokens[end : end + 3]):
-            end += 3
+        closed = end > index + 1
+        while marks := _citation_length(tokens, end):
+            end += marks
         following = tokens[end].word if end < len(tokens) else None
         if _is_item_number(tokens, start, index) or _names_speaker(tokens, index, end):
             continue
-        if _ends(tokens[index].word, end > index + 1, following):
+        if _ends(tokens[index].word, closed, following):
             start = end
             yield end
 
@@ -106,9 +134,17 @@ def _closes(token: Segment, following: Segment) -> bool:
     return following.word in CLOSERS and following.start == token.end
 
 
-def _is_citation(tokens: list[Segment]) -> bool:
-    """Whether these are such as "[17]", which belongs to the sentence before it."""
-    return bool(re.fullmatch(r"\[ \d+ \]", " ".join(token.word for token in tokens)))
+def _citation_length(tokens: list[Segment], at: int) -> int:
+    """Of such tokens as "[1, 2]", or a number right after a full stop, which belong before it."""
+    if at == len(tokens):
+        return 0
+    is_footnote = tokens[at - 1].end == tokens[at].start and tokens[at - 1].word in (".", *CLOSERS)
+    if tokens[at].word != "[" and not is_footnote:
+        return 0
+    words = [token.word for token in tokens[at : at + LONGEST_CITATION]]
+    form = CITATION if words[0] == "[" else FOOTNOTE
+    sizes = range(len(words), 0, -1)
+    return next((size for size in sizes if form.fullmatch(" ".join(words[:size]))), 0)
 
 
 def _ends(word: str, closed: bool, following: str | None) -> bool:

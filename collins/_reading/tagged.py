@@ -59,7 +59,11 @@ def split_tagged(fields: list[str], model_tags: frozenset[str]) -> tuple[list[st
         known = (each for each in splits if each[0] and is_known(each[2], model_tags))
         word, _, tag = next(known, splits[0])
         if not (word.strip() and tag) or (tag.isdigit() and tag not in model_tags):
-            hint = "" if fit(usual)[0] else "; for text with no tags, use --input text or tokens"
+            hint = (
+                ""
+                if fit(usual)[0]
+                else "; for text with no tags, use --input tokens or --input text"
+            )
             raise CollinsError(f"{field[:40]!r} is not of the form word{usual}TAG{hint}")
         words.append(word)
         tags.append(tag)

@@ -5,7 +5,9 @@ nor emoji, and need downloaded data to tell a full stop from an abbreviation.
 """
 
 import re
+import unicodedata
 from functools import cache
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 HYPHEN_TAG = "HYPH"  # the treebanks that have this tag split at hyphens and slashes
@@ -34,6 +36,12 @@ DOMAINS = (
     "com|org|net|edu|gov|mil|int|info|biz|io|dev|app|ai|co|uk|ca|au|nz|de|fr|nl|eu|jp|ru|ch|tv"
 )
 BEFORE_NUMBERS = "(?i:art|c|ch|eqs?|figs?|nos?|pp?|refs?|sec|tel|vols?)"
+BEFORE_LABELS = "(?i:eqn?s?|figs?|refs?|sect?|suppl|tab|vols?)"  # as in Fig. S1 and Eq. (3)
+# After these a capital letter is a name of its own, and no initial.
+BEFORE_LETTERS = (
+    "(?i:appendix|category|class|factor|figure|grade|group|hepatitis|letter|model|option|panel|phase"
+    "|plan|point|section|size|stage|table|type|vitamins?)"
+)
 # Even the treebanks that split at hyphens leave these on their word.
 PREFIXES = (
     "anti|bi|co|counter|cross|de|e|eco|ex|extra|hetero|hyper|inter|intra|macro|mega|micro|mid|mini"
@@ -53,8 +61,13 @@ RUN_ON = (
     rf"(?<=\p{{Ll}}{{2}})\.(?:{OPENING_WORDS})(?![\w.(])"
     r"|(?<=(?<![\w.])\p{Ll}{2,30})\.\p{Lu}\p{Ll}++(?!\w|\(|\.\w)"
 )
+# A full stop with a footnote's number after it, as in "It works.12 It is fast".
+FOOTNOTE = r"(?<=\p{Ll}{3})\.\d{1,3}(?:[-–,]\d{1,3}){0,9}(?: \p{Lu}|\s*$)|\.[⁰¹²³⁴-⁹]"
 # What may stand between two letters of one word.
-INSIDE = rf"{APOSTROPHE}|(?!{RUN_ON})\.|" + r"(?<=\d)[,:/\xA0\u202F](?=\d)|(?<=\p{Lu})&(?=\p{Lu})"
+INSIDE = (
+    rf"{APOSTROPHE}|(?!{RUN_ON}|{FOOTNOTE})\.|"
+    + r"(?<=\d)[,:/\xA0\u202F](?=\d)|(?<=\p{Lu})&(?=\p{Lu})"
+)
 URL_REST = r"(?:[^\s<>()\"“”]|\(\w+\))+(?<![.,;:!?'’\]…])"
 JOINED = rf"{HYPHEN}|/"
 JOINED_AFFIX = rf"(?<=(?<!{LETTER})(?i:{PREFIXES})){HYPHEN}|{HYPHEN}(?=(?:{SUFFIXES}){END})"
@@ -85,13 +98,18 @@ def _pattern(split_hyphens: bool) -> Any:
         rf"(?:[A-Za-z\d][A-Za-z\d-]{{0,62}}+\.){{1,8}}(?:{DOMAINS}|{DOMAINS.upper()}){END}"
         rf"(?![.-]\w)(?::\d+)?(?:/(?:{URL_REST})?)?",
         rf"(?<!\S)(?:[@#]\p{{L}}{LETTER}*|[:;=]['-]?[()DPp/]{END}|<3{END})",
+        # An entity such as &amp;, and a name such as .env.
+        r"&(?:amp|lt|gt|quot|apos|[mn]dash|hellip|[lr][sd]quo|#\d{2,6}|#x[\da-fA-F]{2,5});",
+        rf"(?<![^\s(\[\"“])\.(?!(?:{OPENING_WORDS}){END})\p{{L}}{letters}(?:[-.]{letters})*",
         # Dr., U.S. and U.S.-based; No. 7; an initial, but not the end of "So am I. We ...".
         rf"(?:{TITLES})\.(?=\p{{Lu}}\p{{Ll}})",
         rf"(?:{TITLES}|(?i:{TITLES})(?=\. )|{ABBREVIATIONS}"
         rf"|(?:\p{{L}}\.){{1,8}}\p{{L}})\.(?!\.|{LETTER})"
         + ("" if split_hyphens else rf"(?:{HYPHEN}{letters})*"),
         rf"{BEFORE_NUMBERS}\.(?= ?\d)",
-        rf"(?<!{HYPHEN})(?!I\. \p{{Lu}}\p{{Ll}}{{0,3}}\b)\p{{Lu}}\p{{M}}*\.(?= \p{{L}})",
+        rf"{BEFORE_LABELS}\.(?= ?(?:\(?\p{{Lu}}?\.?\d|[IVX]+\b(?! \p{{Ll}})))",
+        rf"(?<!{HYPHEN}|\b{BEFORE_LETTERS} )(?!I\. \p{{Lu}}\p{{Ll}}{{0,3}}\b)"
+        r"\p{Lu}\p{M}*\.(?= \p{L})",
         # n't, 's and '90s; the first half of "cannot" and "gonna".
         rf"(?<={LETTER}\.?){CLITIC}|(?<!\S)(?:{CLITIC}|['’](?:\d0s|em|til|n['’]){END})",
         rf"(?i:can(?=not{END})|(?:gon|wan)(?=na{END})|got(?=ta{END})|(?:gim|lem)(?=me{END}))",
@@ -110,8 +128,24 @@ def _pattern(split_hyphens: bool) -> Any:
 
 def tokenize(text: str, model_tags: frozenset[str], offset: int = 0) -> list[Segment]:
     """The tokens of a text that starts at `offset`, split as in the model's treebank."""
-    matches = _pattern(HYPHEN_TAG in model_tags).finditer(text)
-    return [Segment(match[0], offset + match.start(), offset + match.end()) for match in matches]
+    pattern = _pattern(HYPHEN_TAG in model_tags)
+    if unicodedata.is_normalized("NFC", text):
+        matches = pattern.finditer(text)
+        return [Segment(each[0], offset + each.start(), offset + each.end()) for each in matches]
+    composed, places = _composed(text)
+    spans = ((places[each.start()], places[each.end()]) for each in pattern.finditer(composed))
+    return [Segment(text[a:b], offset + a, offset + b) for a, b in spans if a < b]
+
+
+def _composed(text: str) -> tuple[str, list[int]]:
+    """The text in NFC, so that accents do not change its tokens, and each character's old place."""
+    starts = [at for at, each in enumerate(text) if not (at and unicodedata.combining(each))]
+    parts, places = [], list[int]()
+    for start, end in pairwise([*starts, len(text)]):
+        parts.append(unicodedata.normalize("NFC", text[start:end]))
+        places += range(start, end)[: len(parts[-1])]
+        places += [end] * (len(parts[-1]) - (end - start))
+    return "".join(parts), [*places, len(text)]
 
 
 DOUBLE_QUOTES = frozenset('"“”„«»')

@@ -14,11 +14,12 @@ from collins._scoring.figures import (
     total_of,
 )
 from treebank.errors import CollinsError, log
-from treebank.gaps.reading import has_gaps, has_numbered_words, parse_gapped, read_gapped
+from treebank.gaps.reading import as_entry, has_gaps, has_numbered_words, parse_gapped, read_entries
 from treebank.gaps.scoring import GapMatch, has_gap, matches
 from treebank.reading.files import PathLike
 from treebank.reading.reader import Located
 from treebank.scoring.breakdown import Tally
+from treebank.scoring.pairs import Entry
 from treebank.scoring.significance import Interval, f1_interval
 from treebank.tree import TOP, Tree
 
@@ -50,17 +51,22 @@ def are_discontinuous(trees: Side, encoding: str | None) -> bool:
 
 
 def score_gaps(
-    gold: Side, test: Side, compare: Side | None, seed: int, encoding: str | None
+    gold: Side,
+    test: Side,
+    compare: Side | None,
+    seed: int,
+    encoding: str | None,
+    marks: frozenset[str],
 ) -> GapScore:
     expected = _read(gold, "<gold>", encoding)
-    found = list(matches(expected, _read(test, "<test>", encoding)))
+    found = matches(expected, _read(test, "<test>", encoding), marks)
     if not found:
-        raise CollinsError("no gold tree has words", *expected[0][1:])
+        raise CollinsError("no gold tree has words", *expected[0][1:3])
     counts, comparison = [each.counts for each in found], None
     if compare is not None:
-        others = matches(expected, _read(compare, "<compare>", encoding))
+        others = matches(expected, _read(compare, "<compare>", encoding), marks)
         comparison = comparison_of(counts, [each.counts for each in others], seed)
-    numbers = [number for number, each in enumerate(expected, 1) if each.tree.children]
+    numbers = [number for number, each in enumerate(expected, 1) if each.tree.words]
     if failed := [number for number, each in zip(numbers, counts, strict=True) if each.failed]:
         log.warning("no parse, which costs recall, for %d sentences", len(failed))
 
@@ -81,9 +87,9 @@ def score_gaps(
     )
 
 
-def _read(trees: Side, name: str, encoding: str | None) -> list[Located]:
+def _read(trees: Side, name: str, encoding: str | None) -> list[Entry]:
     if not isinstance(trees, list):
-        return list(read_gapped(trees, encoding))
+        return read_entries(trees, encoding, are_parses=name != "<gold>")
     found = []
     for number, tree in enumerate(trees, 1):
         text = "" if tree is None else str(tree)
@@ -91,7 +97,7 @@ def _read(trees: Side, name: str, encoding: str | None) -> list[Located]:
             read = [each.tree for each in parse_gapped(text.split("\n"), name)]
         except CollinsError as error:
             raise CollinsError(error.cause, name, number) from None
-        found.append(Located(read[0] if read else Tree(TOP), name, number))
+        found.append(as_entry(Located(read[0] if read else Tree(TOP), name, number)))
     return found
 
 

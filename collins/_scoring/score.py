@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, astuple, dataclass, fields
 from typing import TYPE_CHECKING, Any
 
 from collins._parsing.result import Result
@@ -16,6 +16,7 @@ from collins._scoring.figures import (
     comparison_of,
     summary_of,
     table_of,
+    total_of,
 )
 from collins._scoring.gaps import GapScore, are_discontinuous, score_gaps
 from treebank.errors import CollinsError, log
@@ -23,7 +24,7 @@ from treebank.heads import HeadRules, english_head_rules
 from treebank.interop import as_tree
 from treebank.reading.files import PathLike
 from treebank.scoring.breakdown import Breakdown, Tally, band_name
-from treebank.scoring.counts import match_brackets, percent
+from treebank.scoring.counts import match_brackets, match_spans, mean_f1, percent
 from treebank.scoring.dependencies import GROUPS, types_in_group
 from treebank.scoring.functions import add_functions
 from treebank.scoring.pairs import Entry, align, is_no_parse, read_gold, read_parses
@@ -56,6 +57,9 @@ class Score(Summary):
     by_dependency_group: dict[str, Accuracy]
     by_dependency: dict[str, Accuracy]
     comparison: Comparison | None
+    mean_f1: float
+    unlabelled: Accuracy
+    unlabelled_mean_f1: float
     functions: Accuracy | None = None  # these two only if function tags are scored
     by_function: dict[str, Accuracy] | None = None
 
@@ -74,8 +78,13 @@ def score(
     head_rules: PathLike | None = None,
     encoding: str | None = None,
     function_tags: bool = False,
+    punctuation: Iterable[str] = (),
 ) -> Score | GapScore:
-    """Score parses of the gold sentences. Each side is a file, a directory, or trees in order."""
+    """Score parses of the gold sentences. Each side is a file, a directory, or trees in order.
+
+    Words with a tag in `punctuation` are left out, as those with Penn's punctuation tags are.
+    """
+    marks = frozenset(punctuation.split() if isinstance(punctuation, str) else punctuation)
     if seed < 0:
         raise CollinsError(f"the seed must be 0 or more, not {seed}")
     gold, test = (
@@ -85,18 +94,20 @@ def score(
         if function_tags or head_rules:
             raise CollinsError("discontinuous trees are scored without function tags or head rules")
         others = compare if isinstance(compare, str | os.PathLike | None) else _as_list(compare)
-        return score_gaps(gold, test, others, seed, encoding)
+        return score_gaps(gold, test, others, seed, encoding, marks)
     rules = HeadRules.read(head_rules) if head_rules else english_head_rules()
-    expected = _read(gold, "gold", encoding)
+    expected = [_with_marks(entry, marks) for entry in _read(gold, "gold", encoding)]
     numbers = [number for number, entry in enumerate(expected, 1) if entry.tree.words]
     if not numbers:
         place = (expected[0].source, expected[0].line) if expected else ("<gold>", None)
         raise CollinsError("no gold tree has words", *place)
     parts, functions = Breakdown(rules), Tally()
+    unlabelled = []
     for pair in _pairs(
         expected, _read(test, "test", encoding), functions if function_tags else None
     ):
         parts.add(*pair)
+        unlabelled.append(match_spans(match_brackets(*pair)))
     comparison = None
     if compare is not None:
         pairs = _pairs(expected, _read(compare, "compare", encoding))
@@ -118,6 +129,9 @@ def score(
         by_dependency_group=_groups(parts.dependencies),
         by_dependency=table_of(parts.dependencies),
         comparison=comparison,
+        mean_f1=mean_f1(parts.sentences),
+        unlabelled=Accuracy(*astuple(summary_of(total_of(unlabelled)))[: len(fields(Accuracy))]),
+        unlabelled_mean_f1=mean_f1(unlabelled),
         functions=accuracy_of(functions, functions.commonest_first()) if function_tags else None,
         by_function=table_of(functions) if function_tags else None,
     )
@@ -125,11 +139,16 @@ def score(
     return result
 
 
+def _with_marks(entry: Entry, marks: frozenset[str]) -> Entry:
+    tags = tuple("," if tag in marks else tag for tag in entry.tree.tags) if marks else None
+    return entry._replace(tree=entry.tree._replace(tags=tags)) if tags else entry
+
+
 def _pairs(
     gold: list[Entry], test: list[Entry], functions: Tally | None = None
 ) -> Iterator[tuple[FlatTree, FlatTree]]:
     """The pairs of trees with bare labels. Their function tags are counted on the way."""
-    for expected, found in align(gold, test):
+    for (expected, *_), (found, *_) in align(gold, test):
         if functions is not None:
             add_functions(functions, expected, found)
         yield expected.bare(), found.bare()

@@ -15,18 +15,27 @@ from treebank.writer import format_tree
 
 Getter = Callable[[Any], Any]
 
+BRACKET_NAMES = str.maketrans({"[": "-LSB-", "]": "-RSB-", "{": "-LCB-", "}": "-RCB-"})
+
+
+class _Phrases(list[Span]):
+    """A list that `next` takes too, since benepar's attribute is an iterator."""
+
+    def __next__(self) -> Span:
+        return next(vars(self).setdefault("_rest", iter(self)))
+
 
 def _phrases(span: Span) -> list[Span]:
     """The phrases within a span, labelled: parents first, then left to right."""
     if not len(span):
-        return []
+        return _Phrases()
     parses = [parse_of(span), *map(parse_of, list(span.sents)[1:])]
-    return [
+    return _Phrases(
         _span(span.doc, parse, start, end, label)
         for parse in parses
         for label, start, end, _ in parse.brackets
         if span.start <= parse.positions[start] and parse.positions[end - 1] < span.end
-    ]
+    )
 
 
 def _tree(span: Span) -> Any:
@@ -58,6 +67,7 @@ def _labels(span: Span) -> tuple[str, ...]:
 
 def _parse_string(span: Span) -> str:
     parse, (start, end), chain = _constituent(span)
+    parse = parse._replace(words=[word.translate(BRACKET_NAMES) for word in parse.words])
     if chain:
         return format_tree(_subtree(parse, chain[0]))
     tree = build_tree(parse.words, parse.tags, parse.brackets)

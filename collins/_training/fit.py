@@ -44,13 +44,16 @@ def train(
     encoder: PathLike | None = None,
     epochs: int | None = None,
     layers: int | None = None,
+    cut_tags: str | None = None,
 ) -> Parser:
     """A parser trained on files or directories of Penn trees; `silver` ones are a parser's.
 
     `encoder` is a pretrained one to fine-tune as the guide: its name on the hub, or a folder.
     """
     plain = distance, guide, dev, head_rules, encoding, skip_bad, licence, silver, retag
-    return Parser(new_pipeline(fit(path, Recipe(*plain, encoder, epochs, layers)), Settings()))
+    return Parser(
+        new_pipeline(fit(path, Recipe(*plain, encoder, epochs, layers, cut_tags)), Settings())
+    )
 
 
 def fit(paths: Paths, recipe: Recipe) -> Model:
@@ -58,7 +61,7 @@ def fit(paths: Paths, recipe: Recipe) -> Model:
     teach = _teacher(recipe) if recipe.encoder is not None else None
     material = read_material(paths, rules, recipe)
     trees, gold = material.trees, material.gold
-    symbols = symbols_of(trees, gold, rules)
+    symbols = symbols_of(trees, gold)
     silver_counts = count_events(trees.between(gold, len(trees)), symbols, recipe.distance)
 
     def counted(gold_trees: PackedTrees) -> Model:

@@ -1,6 +1,7 @@
 """What training is asked to do, and the trees that it reads."""
 
 import os
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain
@@ -15,14 +16,22 @@ from training.model import Corpus, Model, Origin, model_tree
 from training.packed import PackedTrees, pack_trees
 from treebank.clean import clean
 from treebank.errors import CollinsError, log
-from treebank.heads import HeadRules
+from treebank.heads import HeadRules, english_head_rules
 from treebank.reading.files import PathLike
 from treebank.reading.reader import Located, read_treebank
+from treebank.transforms import PENN_LABELS
 from treebank.tree import Tree
 
 Paths = PathLike | Iterable[PathLike]
 
 LARGE_TREEBANK, RARE_LABEL, RARE_LABELS_NAMED = 1000, 2, 10  # trees; times; labels
+PENN_TAGS = frozenset(
+    """
+    CC CD DT EX FW HYPH IN JJ JJR JJS LS MD NN NNP NNPS NNS PDT POS PRP RB RBR RBS RP SYM TO UH
+    VB VBD VBG VBN VBP VBZ WDT WP WRB
+    """.split()
+)
+LEAST_PENN_SHARE = 0.75  # of the words
 SPLIT_NAMES = frozenset({"train", "training", "dev", "test", "combined"})
 
 
@@ -40,6 +49,7 @@ class Recipe:
     encoder: PathLike | None = None  # a name on the hub, or a folder
     epochs: int | None = None
     layers: int | None = None
+    cut_tags: str | None = None  # the marks at which a tag's features begin
     frozen: int = 1  # of those layers, which get no updates
     cores: int | None = None
 
@@ -107,6 +117,8 @@ def read_material(paths: Paths, rules: HeadRules, recipe: Recipe) -> Material:
                     places.append((source, line))
                     functions.add(as_read, source)
                 trees, tokens = trees + 1, tokens + len(tree.leaves())
+                if recipe.cut_tags:
+                    _cut_tags(tree, recipe.cut_tags)
                 yield model_tree(tree, rules, recipe.distance)
             corpora.append(Corpus(_corpus_name(path), trees, tokens))
         if not any(corpus.trees for corpus in corpora):
@@ -123,8 +135,30 @@ def read_material(paths: Paths, rules: HeadRules, recipe: Recipe) -> Material:
     silver_trees = transformed(recipe.silver, silver) if recipe.silver else ()
     trees = pack_trees(chain(transformed(paths, gold), silver_trees))
     _report_rare_labels(trees.between(0, len(places)), places)
+    _report_unfit_rules(trees, rules)
     origin = Origin(tuple(gold), tuple(dev), recipe.licence, tuple(silver))
     return Material(trees, len(places), dev_trees, origin, functions)
+
+
+def _cut_tags(tree: Tree, marks: str) -> None:
+    for leaf in tree.leaves():
+        leaf.label = leaf.label[0] + re.split(f"[{re.escape(marks)}]", leaf.label[1:])[0]
+
+
+def _report_unfit_rules(trees: PackedTrees, rules: HeadRules) -> None:
+    phrases = np.unique(trees.nodes["label"][trees.nodes["children"] > 0])
+    names = {PENN_LABELS.get(trees.labels[each], trees.labels[each]) for each in phrases}
+    is_penn = [each.rstrip("$") in PENN_TAGS or not each[:1].isalpha() for each in trees.labels]
+    faults = []
+    if missing := sorted(name for name in names if name not in rules):
+        faults.append(f"no head rule for {' '.join(missing)}: their first child is the head")
+    if rules.lines != english_head_rules().lines:
+        if unused := rules.unused([*trees.labels, *PENN_LABELS]):
+            faults.append(f"the head rules name labels that the trees lack: {' '.join(unused)}")
+    elif np.array(is_penn)[trees.leaves()["label"]].mean() < LEAST_PENN_SHARE:
+        faults.append("the English head rules do not know most of these tags")
+    if faults:
+        log.warning("%s; see --head-rules", "; ".join(faults))
 
 
 def _report_rare_labels(trees: PackedTrees, places: list[tuple[str, int]]) -> None:

@@ -5,13 +5,14 @@ from __future__ import annotations
 import json
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from collins._writing.universal import UPOS, functions_by_head, relation_name
+from collins._writing.table import HEADER, word_rows
 
 if TYPE_CHECKING:
     from collins._parsing.explain import Decision
-    from collins._parsing.result import Phrase, Result
+    from collins._parsing.result import Result
 
 JSON_VERSION = 1
 # JSON allows these in a string, but some readers take them for line ends or for markup.
@@ -68,7 +69,8 @@ def _ptb(result: Result, notes: Notes) -> str:
 
 
 def _remarks(result: Result, notes: Notes) -> list[str]:
-    return [f"rank {notes.rank}, score {result.score:.4f}"] if notes.rank else []
+    row = [f"row {result._sentence.record.row}"] if result._sentence.record else []
+    return [*row, f"rank {notes.rank}, score {result.score:.4f}"] if notes.rank else row
 
 
 def _pretty(result: Result, notes: Notes) -> str:
@@ -93,65 +95,46 @@ def _json(result: Result, notes: Notes) -> str:
         "logprob": _finite(result.logprob),
         "score": _finite(result.score),
         "fallback": result.fallback,
-        "phrases": [_phrase_record(result, phrase) for phrase in result.phrases()],
+        "phrases": [phrase._asdict() for phrase in result.phrases()],
         "dependencies": [dependency._asdict() for dependency in result.dependencies()],
     }
+    if sentence.record:
+        record |= sentence.record._asdict()
     if notes.rank:
         record |= {"sentence": notes.number, "rank": notes.rank}
     if notes.decisions is not None:
         record["decisions"] = [d._asdict() | {"cost": _finite(d.cost)} for d in notes.decisions]
+    return json_line(record)
+
+
+def json_line(record: dict[str, Any]) -> str:
     text = json.dumps(record, ensure_ascii=False, allow_nan=False).translate(JSON_ESCAPES)
     return text.encode(errors="backslashreplace").decode() + "\n"  # a file name may not be UTF-8
 
 
-def _phrase_record(result: Result, phrase: Phrase) -> dict[str, Any]:
-    record = phrase._asdict()
-    if result._confidences:
-        record["confidence"] = phrase.confidence
-    if result._functions:
-        record["functions"] = phrase.functions
-    return record
+def _finite(number: float | None) -> float | None:
+    return number if number is not None and math.isfinite(number) else None
 
 
-def _finite(number: float) -> float | None:
-    return number if math.isfinite(number) else None
+def _conllu(result: Result, notes: Notes, is_universal: bool = False) -> str:
+    from collins._writing.conllu import format_conllu
+
+    number = f"{notes.number}-{notes.rank}" if notes.rank else notes.number
+    remarks = [f"score = {result.score:.4f}"] if notes.rank else []
+    remarks += ["fallback = true"] * result.fallback + _table(notes)
+    return format_conllu(result, number, notes.rank, remarks, is_universal)
 
 
-def _conllu(result: Result, notes: Notes) -> str:
-    if not result.words:
-        return ""  # the format has no empty sentence
-    lines = []
-    if notes.number:
-        lines.append(f"# sent_id = {notes.number}" + (f"-{notes.rank}" if notes.rank else ""))
-    lines += [f"# text = {_one_line(result.text)}", f"# tree = {result}"]
-    if notes.rank:
-        lines.append(f"# score = {result.score:.4f}")
-    if result.fallback:
-        lines.append("# fallback = true")
-    lines += [f"# {line}" for line in _table(notes)]
-    offsets = result.offsets or ()
-    functions = functions_by_head(result._brackets, result._functions) if result._functions else {}
-    for (word, position, _, head, relation), tag in zip(
-        result.dependencies(), result.tags, strict=True
-    ):
-        misc = "Relation=" + "/".join(relation).replace("|", "_")
-        if position + 1 < len(offsets) and offsets[position][1] == offsets[position + 1][0]:
-            misc += "|SpaceAfter=No"
-        if offsets:
-            misc += "|TokenRange={}:{}".format(*offsets[position])
-        name = "root" if head is None else "dep"
-        if head is not None and result._functions is not None:
-            name = relation_name(
-                relation[0], relation[2], functions.get(position, ()), position > head
-            )
-        link = "0" if head is None else str(head + 1), name
-        columns = (str(position + 1), word, "_", UPOS.get(tag, "X"), tag, "_", *link, "_", misc)
-        lines.append("\t".join(map(_one_line, columns)))
-    return "\n".join(lines) + "\n\n"
+def _latex(result: Result, notes: Notes) -> str:
+    from treebank.latex import draw_forest
+
+    remarks = [*_remarks(result, notes), *["fallback"] * result.fallback, *_table(notes)]
+    drawing = draw_forest(result.words, result.tags, result._written_brackets)
+    return "".join(f"% {line}\n" for line in remarks) + drawing + "\n\n"
 
 
-def _one_line(text: str) -> str:
-    return " ".join(text.replace("\t", " ").splitlines()).strip()
+def _word_rows(result: Result, notes: Notes) -> str:
+    return word_rows(result, notes.number or 1, notes.rank or 1)
 
 
 def _html(result: Result, notes: Notes) -> str:
@@ -176,10 +159,18 @@ _WRITERS: dict[str, Callable[[Result, Notes], str]] = {
     "json": _json,
     "conllu": _conllu,
     "html": _html,
+    "ud": partial(_conllu, is_universal=True),
+    "latex": _latex,
+    "table": _word_rows,
 }
 OUTPUTS = tuple(_WRITERS)
 
 
+def frame_of(output: str) -> tuple[str, str]:
+    """What goes before and after all the results."""
+    return {"html": (PAGE_START, PAGE_END), "table": (HEADER, "")}.get(output, ("", ""))
+
+
 def format_result(result: Result, output: str, notes: Notes = NO_NOTES) -> str:
-    """One result with its final newline. For html, PAGE_START and PAGE_END go around them all."""
+    """One result with its final newline."""
     return _WRITERS[output](result, notes)

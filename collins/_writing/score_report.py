@@ -50,6 +50,13 @@ def format_report(score: Score | GapScore, most_types: int) -> str:
         _table("Group", score.by_dependency_group, BY_KIND),
         _table("Parent, head, modifier", types, BY_KIND),
         f"Rarer types not listed: {unlisted}; `--types 0` lists all." if unlisted else "",
+        _columns(
+            [
+                ["Unlabelled F1", score.unlabelled.f1],
+                ["Mean of the sentences' F1", score.mean_f1],
+                ["The same, unlabelled", score.unlabelled_mean_f1],
+            ]
+        ),
     ]
     return "\n\n".join(filter(None, sections))
 

@@ -1,15 +1,14 @@
 """Surprisal as a table of tab-separated values, which R, pandas and spreadsheets read alike."""
 
-import re
 from collections.abc import Iterator, Sequence
+
+from collins._writing.table import text_cell
 
 HEADER = "sentence\tposition\tword\tsurprisal"
 END = "</s>"
-# A spreadsheet would run these as formulas. One more apostrophe keeps them text, and can be undone.
-FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 
 def surprisal_rows(number: int, words: Sequence[str], surprisals: Sequence[float]) -> Iterator[str]:
-    for position, (word, bits) in enumerate(zip([*words, END], surprisals, strict=True), 1):
-        text = ("'" + word if FORMULA.match(word) else word).replace('"', '""')
-        yield f'{number}\t{position}\t"{text}"\t{round(bits, 8) + 0.0:.8f}'
+    cells = [*(text_cell(word, also_marked=END) for word in words), text_cell(END)]
+    for position, (cell, bits) in enumerate(zip(cells, surprisals, strict=True), 1):
+        yield f"{number}\t{position}\t{cell}\t{round(bits, 8) + 0.0:.8f}"

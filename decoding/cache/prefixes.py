@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from decoding.cache.columns import FIRST_CREDIT
+from decoding.cache.forks import call_after_fork
 from decoding.cache.store import MISSING, STATISTICS, Store, new_store, reserve
 from training.compiled import kernel
 from training.compiled.memory import acquire, read, release, write
@@ -32,6 +33,12 @@ class PrefixCache:
 
     def __init__(self, capacity: int) -> None:
         self.resize(min(int(capacity), MAX_CAPACITY))
+        call_after_fork(self)
+
+    def after_fork(self) -> None:
+        """A thread that held the lock is not in this process, and may have left half an entry."""
+        if self.store.lock[0]:
+            self.resize(self.capacity)
 
     def resize(self, capacity: int) -> None:
         """Start afresh. Memory is taken as it is used, but the system may refuse to promise it."""

@@ -42,7 +42,7 @@ class Engine:
 
     def states(self, windows: Sequence[np.ndarray]) -> list[np.ndarray]:
         """For each window of pieces, their states in the top layer."""
-        found = {}
+        found: dict[int, np.ndarray] = {}
         for size, batch in _batches([len(window) for window in windows]):
             lengths = np.array([len(windows[index]) for index in batch], np.int32)
             pieces = np.zeros((len(batch), min(size, self._positions)), np.int32)

@@ -24,14 +24,14 @@ def word_vectors(head: Head, firsts: np.ndarray, lasts: np.ndarray) -> np.ndarra
 
 def boundaries(head: Head, words: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """For each word but the marks, the vectors of the spans that start and that end with it."""
-    hidden = np.maximum(_dense(np.hstack([words[:-1], words[1:]]), head.hidden), 0)
-    starts, ends = np.hsplit(_dense(hidden, head.boundary), 2)
+    hidden = np.maximum(dense(np.hstack([words[:-1], words[1:]]), head.hidden), 0)
+    starts, ends = np.hsplit(dense(hidden, head.boundary), 2)
     return starts[:-1], ends[1:]
 
 
 def tag_choices(head: Head, words: np.ndarray, first_tag: int) -> TagChoices:
     """For each word but the marks. The costs are -ln p among the tags that are offered."""
-    logits = _dense(words[1:-1], head.tags)
+    logits = dense(words[1:-1], head.tags)
     logits = np.pad(logits, [(0, 0), (0, TAG_CHOICES)], constant_values=-np.inf)
     best = np.argsort(-logits, axis=1, kind="stable")[:, :TAG_CHOICES]
     gaps = logits.max(axis=1, keepdims=True) - np.take_along_axis(logits, best, 1)
@@ -40,7 +40,7 @@ def tag_choices(head: Head, words: np.ndarray, first_tag: int) -> TagChoices:
     return TagChoices(np.where(offered, first_tag + best, 0), np.where(offered, costs, 0))
 
 
-def _dense(inputs: np.ndarray, matrix: np.ndarray) -> np.ndarray:
+def dense(inputs: np.ndarray, matrix: np.ndarray) -> np.ndarray:
     outputs = np.tile(matrix[-1], (len(inputs), 1))
     _add_product(inputs, matrix, outputs)
     return outputs

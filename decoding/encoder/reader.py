@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from decoding.cache.forks import call_after_fork
 from decoding.encoder.engine import Engine
 from decoding.encoder.head import boundaries, tag_choices, word_vectors
 from decoding.search.tokens import PackedSentence, tokens_of, with_vectors
@@ -20,6 +21,10 @@ class SentenceReader:
     def __init__(self, network: EncoderNetwork, first_tag: int, folder: Path | None) -> None:
         self._network, self._first_tag, self._folder = network, first_tag, folder
         self._engine = Engine(network, folder)
+        self._starting = threading.Lock()
+        call_after_fork(self)
+
+    def after_fork(self) -> None:
         self._starting = threading.Lock()
 
     def read(

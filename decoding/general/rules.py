@@ -14,6 +14,8 @@ from treebank.errors import CollinsError
 Token = Hashable
 Signature = Hashable
 
+SUM_TOLERANCE = 0.01  # for probabilities that were rounded in a file, as in NLTK
+
 
 class Word(NamedTuple):
     """The terminal that matches one token. A terminal's signature is the token that it matched."""

@@ -97,8 +97,9 @@ def finish_extract(tables: Tables, unfinished: int) -> int:
 @inline
 def finish_weight(tables: Tables, chart: Chart, unfinished: int) -> float:
     """P(STOP | U) for each side that is still open."""
-    if get(unfinished, LABEL) == tables.top_label and not unfinished & PREVIOUS:
-        return inf  # TOP over one child is the root distribution's to generate
+    label = get(unfinished, LABEL)
+    if not unfinished & PREVIOUS and label in (tables.top_label, get(unfinished, HEAD)):
+        return inf  # TOP over one child is the root's to generate, and X over a lone X says nothing
     turned, cost = turn_left(tables, chart, unfinished)
     return cost + recall_label(tables.counts, chart, frame_of(tables, chart, turned), STOP)
 

@@ -16,13 +16,11 @@ import numpy as np
 from scipy import sparse
 
 from decoding.general.prefixes import useful
-from decoding.general.rules import ANY, Rule, Token, Word
+from decoding.general.rules import ANY, SUM_TOLERANCE, Rule, Token, Word
 from decoding.pcfg.column import Column
 from decoding.pcfg.engine import EVERY_TOKEN, Engine
 from decoding.pcfg.totals import solver, totals
 from treebank.errors import CollinsError
-
-TOLERANCE = 0.01  # for probabilities that were rounded in the file
 
 
 def check_sums(rules: Sequence[Rule], start: str) -> None:
@@ -32,7 +30,7 @@ def check_sums(rules: Sequence[Rule], start: str) -> None:
             raise CollinsError("a grammar with ANY is no distribution over sentences")
         sums[rule.parent] += 2 ** -rule.cost(())
     for parent, total in sums.items():
-        if abs(total - 1) > TOLERANCE:
+        if abs(total - 1) > SUM_TOLERANCE:
             cause = f"the rules of {parent} that can end in words sum to {total:.6g}"
             raise CollinsError(f"the grammar is no distribution: {cause}; see --normalize")
 
@@ -42,7 +40,8 @@ class Prefixes:
 
     def __init__(self, engine: Engine) -> None:
         self._engine, layout = engine, engine.layout
-        self._rest = self._rest_matrix(self._checked_totals())
+        found = self._checked_totals()
+        self._rest, self._total = self._rest_matrix(found), found[layout.names[0]]
         states = [move.node.state for move in layout.openings]
         opening = (
             [2**-move.cost for move in layout.openings],
@@ -53,7 +52,7 @@ class Prefixes:
     def _checked_totals(self) -> dict[object, float]:
         layout = self._engine.layout
         found = totals(layout.rules)
-        if abs((total := found.get(layout.names[0], 0.0)) - 1) > TOLERANCE:
+        if abs((total := found.get(layout.names[0], 0.0)) - 1) > SUM_TOLERANCE:
             cause = f"its finite trees have a total probability of {total:.6g}"
             raise CollinsError(f"the grammar is no distribution: {cause}")
         return dict(found.items())
@@ -79,13 +78,15 @@ class Prefixes:
     def surprisals(self, tokens: Sequence[Token]) -> list[float]:
         """In bits, for each token and then the end. They add up to the sentence's inside weight."""
         columns = self._engine.cache.steps(tokens)
-        costs = [0.0]
+        costs = [-log2(self._total)]  # which rounded probabilities leave a little off 0
         for token, (predicted, scale) in zip(tokens, self._predictions(columns[1:]), strict=True):
             readings, _ = self._engine.readings(token)
             total = predicted[readings["symbol"]] @ np.exp2(-readings["cost"])
             costs.append(scale - log2(total) if total > 0 else inf)
         costs.append(self._engine.weight(columns))
-        return [after - before if before < inf else inf for before, after in pairwise(costs)]
+        return [
+            max(after - before, 0.0) if before < inf else inf for before, after in pairwise(costs)
+        ]
 
     def next_tokens(self, tokens: Sequence[Token]) -> dict[Token, float]:
         """The probability of each token that may come next, and under None that of the end."""

@@ -10,6 +10,7 @@ import numpy as np
 
 from decoding.general.rules import Rule, Symbol, Token, Word
 from decoding.pcfg.coarse import RULE
+from decoding.pcfg.totals import probabilities
 from training.pcfg.counting import ANCESTOR
 from training.pcfg.tensors import UNIT, Shapes
 from treebank.errors import CollinsError
@@ -26,7 +27,7 @@ class Projection:
         keys = [(*row, word) for row, word in zip(symbol_of[fine].tolist(), words, strict=True)]
         numbers = {key: number for number, key in enumerate(dict.fromkeys(keys))}
         owners = np.array([numbers[key] for key in keys])  # each fine rule's coarse one
-        weights = np.exp2([-rule.cost(()) for rule in rules])
+        weights = probabilities(rules)
 
         self.shapes = shapes = Shapes(
             np.array([key[:3] for key in numbers]), np.bincount(symbol_of)

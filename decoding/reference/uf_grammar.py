@@ -121,8 +121,8 @@ class Model1:
         return F(u.label, u.lexeme, u.has_verb, is_bare_np, u.start, u.end)
 
     def finish_weight(self, u: U) -> float:
-        if u.label == self.tables.top_label and not u.is_modified:
-            return inf  # TOP over one child is the root rule's to generate
+        if u.label in (self.tables.top_label, u.head) and not u.is_modified:
+            return inf  # TOP over one child is the root rule's, and X over a lone X says nothing
         right = self._stop(u.frame) if u.frame.side == RIGHT_SIDE else 0.0
         return right + self._stop(self._frame(u, LEFT_SIDE))
 

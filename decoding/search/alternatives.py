@@ -50,6 +50,8 @@ class Alternatives:
             found, furthest = trees or found, plan
             if len(found) == question.k:
                 break
+        if question.consensus and not found:  # the usual search is narrower, and may get through
+            return self.answer(sentence, question._replace(consensus=False))
         return found or self._decoder.trees_in(runner.run(furthest, NO_STORE, sentence, PIECES))
 
     def _search(

@@ -29,6 +29,10 @@ CACHE_FORMAT = Format("cache", 1, compression=1)
 ENGINE_PACKAGES = ("treebank", "training", "decoding")
 
 
+class ForeignCacheError(CollinsError):
+    model: object = None  # the digest of the one that it is for
+
+
 def save_cache(decoder: Decoder, path: PathLike, owner: dict[str, Any]) -> None:
     """Write the decoder's cache. `owner` names the model and settings that it is good for."""
     slots, ring = decoder.cache.entries()
@@ -66,11 +70,17 @@ def read_cache(path: PathLike, owner: dict[str, Any]) -> Iterator[tuple[str, Arr
     """The engine that wrote a file, and its arrays. Errors in using them are the file's."""
     header, arrays = read_archive(path, CACHE_FORMAT)
     if header.get("owner") != owner:
-        raise CollinsError("the cache is for another model or other settings", source_name(path))
+        error = ForeignCacheError(
+            "the cache is for another model or other settings", source_name(path)
+        )
+        error.model = (
+            header["owner"].get("model") if isinstance(header.get("owner"), dict) else None
+        )
+        raise error
     try:
         yield header["engine"], arrays
-    except (KeyError, IndexError, TypeError, ValueError) as error:
-        raise CollinsError(f"the cache is malformed: {error}", source_name(path)) from None
+    except (KeyError, IndexError, TypeError, ValueError) as fault:
+        raise CollinsError(f"the cache is malformed: {fault}", source_name(path)) from None
 
 
 def engine_of(decoder: Decoder) -> str:

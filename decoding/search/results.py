@@ -43,7 +43,7 @@ class OutlineReader:
         self._arguments = labels, first_tag
         self._first_tag, tags = first_tag, labels[first_tag:]
         phrases = [FALLBACK_LABEL, *(PENN_LABELS.get(name, name) for name in labels[1:first_tag])]
-        self._names = phrases + tags
+        self._names, self._phrases_or_warned = phrases + tags, set(phrases)
         # Each mark's text, for the % operator. Closing marks are negative, so they come last.
         self._pieces = [f" ({name}".replace("%", "%%") for name in phrases]
         self._pieces += [f" ({escape(tag).replace('%', '%%')} %s)" for tag in tags]
@@ -51,6 +51,12 @@ class OutlineReader:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return OutlineReader, self._arguments
+
+    def is_new_to_warn_of(self, label: str) -> bool:
+        """True just once for a label that no phrase can have."""
+        is_new = label not in self._phrases_or_warned
+        self._phrases_or_warned.add(label)
+        return is_new
 
     def tags(self, outline: bytes) -> list[str]:
         return [self._names[mark] for mark in array("h", outline) if mark >= self._first_tag]

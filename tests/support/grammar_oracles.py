@@ -6,6 +6,8 @@ Both take the fixed point of the equations over all spans, trying every way to s
 import itertools
 from math import inf, prod
 
+import pytest
+
 from collins.grammars import ANY, Parse, Rule, Word
 
 SYMBOLS, LETTERS = "SAB", "ab"
@@ -106,3 +108,12 @@ def assert_is_derivation(parse, rules, words):
         return [leaf for child in node.children for leaf in leaves(child)]
 
     assert leaves(parse) == list(words)
+
+
+def check_surprisal(parser, tokens):
+    """`next_words` divides by the sum over all that may come next, and surprisal by the prefix's
+    own probability. So the two agree only if what may come next sums to 1."""
+    terminals = [*parser._terminals(tokens), None]
+    for position, bits in enumerate(parser.surprisal(tokens)):
+        predicted = parser.next_words(tokens[:position])
+        assert predicted[terminals[position]] == pytest.approx(2**-bits, rel=1e-3)

@@ -23,11 +23,11 @@ def as_counter(counts):
 
 def vocabulary(gold, silver=()):
     trees = pack_trees(Tree("X", [], word) for word in (*gold, *silver))
-    return symbols_of(trees, len(gold), RULES).words
+    return symbols_of(trees, len(gold)).words
 
 
 def test_counts_are_those_of_each_trees_events_in_any_chunks(packed, sample_trees, monkeypatch):
-    symbols = symbols_of(packed, len(packed), RULES)
+    symbols = symbols_of(packed, len(packed))
     monkeypatch.setattr(counting, "TREES_AT_ONCE", 7)
     counts = count_events(packed, symbols, True)
     model = Model(symbols, RULES, True, *counts)
@@ -38,7 +38,7 @@ def test_counts_are_those_of_each_trees_events_in_any_chunks(packed, sample_tree
 
 @pytest.mark.parametrize("gold_trees", [20, 5])
 def test_silver_counts_for_a_quarter_or_for_no_more_than_the_gold(packed, gold_trees):
-    symbols = symbols_of(packed, len(packed), RULES)
+    symbols = symbols_of(packed, len(packed))
     gold, silver = (
         count_events(packed.between(*part), symbols, True)
         for part in ((0, gold_trees), (gold_trees, 99))

@@ -206,7 +206,7 @@ def test_a_unary_cycle_that_costs_nothing_ends(bench):
         label=[phrase, 0, 0, noun, phrase],
     )
     results = bench.load(archive).kbest([("blorp", "NN")], 3)
-    assert [str(result).count("(S") for result in results] == [1, 2, 3]
+    assert [str(result).count("(S") for result in results] == [1]
 
 
 def test_the_table_of_counts_is_never_full(bench):

@@ -5,6 +5,8 @@ is switched off (`_nrt=False`): with it on, slicing an array costs more than mos
 """
 
 import hashlib
+import os
+import re
 import sys
 from collections.abc import Callable
 from functools import cache
@@ -12,18 +14,25 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
-from numba.core import event
-from numba.extending import register_jitable
 
-from training.compiled.linking import InlineCompiler, SubroutineCompiler
-from training.compiled.storage import KernelCache
 from treebank.errors import CollinsError, log
+
+try:
+    from numba.core import event
+    from numba.extending import register_jitable
+
+    from training.compiled.linking import InlineCompiler, SubroutineCompiler
+    from training.compiled.storage import KernelCache
+except ImportError as error:
+    cause = f"Numba {numba.__version__} does not work here ({error}); install one from 0.61 to 0.68"
+    raise CollinsError(cause) from None
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Record = Any  # one element of an array with named fields
 
 OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_compiled_modules: set[str] = set()
+ROOT = Path(__file__).parents[2]
+IMPORT = re.compile(r"^ *(?:from|import) (\w[\w.]*)(?: import (\w+)$)?", re.MULTILINE)
 _kernels: set[Callable[..., Any]] = set()
 
 if numba.config.DISABLE_JIT:
@@ -66,7 +75,6 @@ def vectorized(function: Function) -> Function:
 
 
 def _part(function: Function, compiler: type, **options: Any) -> Function:
-    _compiled_modules.add(function.__module__)
     return register_jitable(pipeline_class=compiler, **options, **OPTIONS)(function)
 
 
@@ -81,17 +89,27 @@ def kernel(function: Function) -> Function:
 
 @cache
 def source_digest(module_name: str) -> str:
-    """A hash of a module's source and that of all the compiled code that it imports."""
-    module = sys.modules[module_name]
-    digest = hashlib.sha256(Path(str(module.__file__)).read_bytes())
-    digest.update(_own_digest())
-    homes = {getattr(value, "__module__", None) for value in vars(module).values()}
-    for home in sorted((_compiled_modules & homes) - {module_name}):
-        digest.update(source_digest(home).encode())
-    return digest.hexdigest()[:12]
+    """A hash of a module's source and of all of ours that it imports, however indirectly.
+
+    A kernel may read a constant from any of those, and its machine code keeps the value.
+    """
+    file = Path(str(sys.modules[module_name].__file__))
+    roots = file.parents[module_name.count(".") + (file.name == "__init__.py")], ROOT
+    digests, waiting = {}, [file]
+    while waiting:
+        if (file := waiting.pop()) not in digests:
+            digests[file], imported = _source(file, roots)
+            waiting += imported
+    settings = str(numba.config.BOUNDSCHECK).encode()
+    return hashlib.sha256(b"".join(sorted(digests.values())) + settings).hexdigest()[:12]
 
 
 @cache
-def _own_digest() -> bytes:
-    sources = b"".join(file.read_bytes() for file in sorted(Path(__file__).parent.glob("*.py")))
-    return hashlib.sha256(sources + str(numba.config.BOUNDSCHECK).encode()).digest()
+def _source(file: Path, roots: tuple[Path, ...]) -> tuple[bytes, list[Path]]:
+    """Its hash, and the files under these folders that it imports."""
+    text, names = file.read_bytes(), set()
+    for module, member in IMPORT.findall(text.decode()):
+        names |= {module, f"{module}.{member}"}
+    stems = (os.path.join(root, *name.split(".")) for name in names for root in set(roots))
+    files = (stem + ending for stem in stems for ending in (".py", "/__init__.py"))
+    return hashlib.sha256(text).digest(), [*map(Path, filter(os.path.isfile, files))]

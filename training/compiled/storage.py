@@ -49,6 +49,8 @@ class KernelCache(NullCache):
         return None
 
     def save_overload(self, types: Any, compiled: Any) -> None:
+        if compiled.library.has_dynamic_globals:  # addresses, which mean nothing in another process
+            return
         name, body = self._file_name(types, compiled.codegen), dumps(compiled._reduce())
         for folder in _folders(self._source):
             with suppress(OSError, CollinsError):

@@ -4,6 +4,7 @@ Numba passes a tuple field by field, at seven words or more for an array. With a
 arrays that is slow to compile, and slower to call from Python than a short sentence is to parse.
 """
 
+import hashlib
 import operator
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
@@ -42,16 +43,13 @@ class Struct:
         members = {name: _type_of(value) for name, value in self._values().items()}
         return _StructType(type(self).__name__, members)
 
-    @cached_property
-    def _words(self) -> np.ndarray:
-        return np.array([word for value in self._values().values() for word in _words_of(value)])
+    def __post_init__(self) -> None:
+        """Built here and not on first use, when two threads might each build one."""
+        words = np.array([word for value in self._values().values() for word in _words_of(value)])
+        vars(self).update(_words=words, _address=words.ctypes.data)
 
-    @cached_property
-    def _address(self) -> int:
-        return self._words.ctypes.data
-
-    def __getstate__(self) -> dict[str, Any]:
-        return self._values()  # a copy has addresses of its own
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), tuple(self._values().values())  # a copy has addresses of its own
 
 
 def _type_of(value: Any) -> Any:
@@ -66,7 +64,7 @@ def _words_of(value: Any) -> Iterator[int]:
         yield from (0, 0, value.size, value.itemsize, value.ctypes.data)
         yield from (*value.shape, *value.strides)
     else:
-        yield value._address if isinstance(value, Struct) else int(value)
+        yield vars(value)["_address"] if isinstance(value, Struct) else int(value)
 
 
 class _Field(types.Array):
@@ -86,7 +84,7 @@ class _StructType(types.Type):
 
     @property
     def mangling_args(self) -> tuple[str, tuple[()]]:
-        return self._short_name, ()
+        return self._short_name + hashlib.sha256(self.name.encode()).hexdigest()[:8], ()
 
 
 @register_model(_StructType)

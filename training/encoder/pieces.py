@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from functools import lru_cache
 from itertools import chain
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
 from tokenizers import Tokenizer
@@ -46,7 +46,7 @@ class PieceCutter:
         marks = ([*map(tokenizer.token_to_id, names)] for names in MARKS)
         if not (found := next((numbers for numbers in marks if None not in numbers), None)):
             raise CollinsError("the tokenizer lacks the marks of BERT or RoBERTa", file)
-        self._opening, self._closing, self._unknown = found
+        self._opening, self._closing, self._unknown = cast(list[int], found)
         added = tokenizer.get_added_tokens_decoder()
         self._special = {number for number in added if added[number].special} | set(found)
         self._special.remove(self._unknown)

@@ -34,7 +34,7 @@ class Learner:
     def __init__(self, pretrained: Pretrained, symbols: Symbols, frozen: int) -> None:
         rng, layers = np.random.default_rng(SEED), pretrained.layers
         shapes = [getattr(layers[0], name).weight.shape for name in MAPS]
-        self.updates = tuple(first_update(len(layers) - frozen, *shape, rng) for shape in shapes)
+        self.updates = tuple(first_update(len(layers) - frozen, a, b, rng) for a, b in shapes)
         width, outputs = pretrained.pieces.shape[1], ROLES * symbols.first_tag
         self.head = random_head(width, len(symbols.tags), outputs, rng)
         self._parameters = as_parameters(self.updates, self.head)

@@ -53,7 +53,7 @@ FEATURES = """
     site,word_before  site,before_word  site,grandparent  site,parent_word,grandparent
     site,grand_word  site,tag,before  site,tag,parent_word  word,stem  site,stem,place
     word,stem,place  word,inner_tag,parent  word,inner_first,inner_tag
-""".split()  # noqa: SIM905
+""".split()
 OFFSETS = offsets_of(FEATURES, Clues._fields)
 
 _code = lru_cache(maxsize=1 << 16)(text_code)

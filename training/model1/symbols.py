@@ -1,5 +1,6 @@
 """The numbering of labels, tags and words, and what Model 1 needs to know about each label."""
 
+import html
 import re
 import unicodedata
 from collections.abc import Sequence
@@ -27,6 +28,7 @@ STRAIGHT_QUOTE, OPENING_QUOTE, CLOSING_QUOTE = '"', "``", "''"
 ASCII_CHARACTERS = str.maketrans(
     {"“": "``", "„": "``", "«": "``", "”": "''", "»": "''", "‘": "`", "’": "'", "ʼ": "'"}
     | dict.fromkeys("´′＇", "'")
+    | dict.fromkeys("\xad\u2060", "")  # the soft hyphen and word joiner are not seen
     | {"—": "--", "―": "--", "–": "-", "‐": "-", "‑": "-", "‒": "-", "−": "-", "…": "..."}
 )
 BACKWARD_CLITIC = re.compile(r"(?i)(?<=^n)`(?=t$)|^`(?=(?:s|m|d|re|ve|ll)$)")  # n`t and `s
@@ -42,9 +44,11 @@ def plain_spelling(word: str) -> str:
     """One spelling for the ways in which treebanks and users write a word."""
     if word.isascii() and word.isalnum():
         return word
+    if word.startswith("&") and word.endswith(";"):
+        word = html.unescape(word).strip() or word
     word = WHOLE_WORDS.get(word, word)
     if not word.isascii():
-        word = unicodedata.normalize("NFC", word).translate(ASCII_CHARACTERS)
+        word = unicodedata.normalize("NFC", word).translate(ASCII_CHARACTERS) or word
     word = BACKWARD_CLITIC.sub("'", word) if "`" in word else word
     return escape(word).replace("\\/", "/").replace("\\*", "*").replace(BACKSLASH, "\\")
 
@@ -78,7 +82,10 @@ class Symbols:
     def __init__(self, phrases: Sequence[str], tags: Sequence[str], words: Sequence[str]) -> None:
         if len(phrases) + len(tags) > MAX_LABELS:
             found = len(phrases) + len(tags)
-            raise CollinsError(f"{found} phrase labels and tags; the limit is {MAX_LABELS}")
+            raise CollinsError(
+                f"{found} phrase labels and tags; the limit is {MAX_LABELS}. If the tags carry "
+                "features, as in NN_pl_gen, `--cut-tags _` cuts those off"
+            )
         self.phrases, self.tags, self.words = list(phrases), list(tags), list(words)
         self.labels = ["STOP", "(unseen)", *phrases, *tags]
         self.first_tag = len(self.labels) - len(tags)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from training.pcfg.counting import ANCESTOR, add_unseen_words, is_needless, markovized
 from treebank.gaps.trees import (
-    PUNCTUATION_TAGS,
     in_order,
+    is_punctuation,
     leaves_in_order,
     position_of,
     runs_in,
@@ -31,7 +31,7 @@ def count_gap_rules(trees: list[Tree], vertical: int, horizontal: int | None) ->
     words = Counter((leaf.label, word_of(leaf)) for tree in trees for leaf in tree.leaves())
     tags = Counter(tag for tag, _ in words.elements())
     at_root = Counter(node.label for tree in trees for node in tree.children if node.word)
-    loose = sorted(tag for tag in PUNCTUATION_TAGS if 2 * at_root[tag] > tags[tag])
+    loose = sorted(tag for tag in tags if is_punctuation(tag) and 2 * at_root[tag] > tags[tag])
     counts = GapCounts(Counter(), words, loose)
     for tree in trees:
         if kept := _without(tree, loose):

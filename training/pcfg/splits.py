@@ -7,7 +7,7 @@ from training.pcfg.counting import ANCESTOR, Marks, markovized, penn_label
 from treebank.heads import english_head_rules, find_heads
 from treebank.tree import Tree
 
-AUXILIARIES = dict.fromkeys("be being been am is are was were 'm 're 's".split(), "BE")  # noqa: SIM905
+AUXILIARIES = dict.fromkeys("be being been am is are was were 'm 're 's".split(), "BE")
 AUXILIARIES |= dict.fromkeys(("have", "having", "has", "had", "'ve"), "HAVE")
 OWN_TAGS = {("CC", "but"): "BUT", ("CC", "&"): "AND", ("NN", "%"): "PERCENT"}
 FINITE = frozenset({"VBD", "VBP", "VBZ", "MD"})

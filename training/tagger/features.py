@@ -28,7 +28,7 @@ FEATURES = """
     SEEN_TAGS+1  USUAL_TAG+1,USUAL_TAG+2  CASE-1,CASE,CASE+1  SEEN_TAGS,USUAL_TAG+1
     TAG-1  TAG-2,TAG-1  TAG-1,WORD  TAG-1,SEEN_TAGS  TAG-1,END2  TAG-1,USUAL_TAG+1
     WORD,USUAL_TAG+1  WORD-2,TAG-1
-""".split()  # noqa: SIM905
+""".split()
 
 ENDINGS = (
     *(("ies", "y"), ("ied", "y"), ("es", ""), ("s", ""), ("ed", ""), ("ed", "e"), ("ing", "")),

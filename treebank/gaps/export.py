@@ -53,9 +53,11 @@ def parse_export(lines: Iterable[str], source: str) -> Iterator[Located]:
 
 def _fields(line: str) -> list[str]:
     """Tabs separate where there are enough, so that a word may hold a space."""
-    line = re.sub(r"(^|\s)%%.*", "", line).strip(" \t")
+    line = line.partition("%%")[0].strip(" \t")
     by_tabs = re.split(r" *\t[ \t]*", line)
-    return by_tabs if len(by_tabs) >= 5 else re.findall(r"[^ \t]+", line)
+    if len(by_tabs) < 5:
+        return re.findall(r"[^ \t]+", line)
+    return [*by_tabs[:2], *(field for cell in by_tabs[2:] for field in cell.split(" ") if field)]
 
 
 def _tree(rows: list[Row], source: str) -> Tree:

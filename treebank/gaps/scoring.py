@@ -1,19 +1,19 @@
 """Matching discontinuous phrases, each as a label and a set of words. Punctuation is left out."""
 
 from collections import Counter
-from collections.abc import Iterator
-from itertools import accumulate, zip_longest
+from itertools import accumulate
 from typing import NamedTuple
 
-from treebank.clean import bare_label
-from treebank.errors import CollinsError
-from treebank.gaps.trees import PUNCTUATION_TAGS, leaves_in_order, position_of, runs_in, word_of
-from treebank.reading.reader import Located
-from treebank.scoring.counts import Counts
-from treebank.scoring.pairs import spelling
-from treebank.tree import Tree
+from treebank.clean import ROOT_LABELS, bare_label
+from treebank.gaps.trees import is_punctuation, leaves_in_order, position_of, runs_in, word_of
+from treebank.scoring.counts import SAME_LABEL, Counts
+from treebank.scoring.pairs import Entry, align
+from treebank.tree import TOP, Tree
 
 Phrase = tuple[str, frozenset[int]]
+
+# Whatever their tags, as in disco-dop's proper.prm.
+PUNCTUATION_WORDS = frozenset([*".,:;'`\"-()/&$!?«»", "``", "''", "!!!", "??", "???", "..", "..."])
 
 
 class GapMatch(NamedTuple):
@@ -27,33 +27,20 @@ def has_gap(phrase: Phrase) -> bool:
     return len(runs_in(phrase[1])) > 1
 
 
-def matches(golds: list[Located], tests: list[Located]) -> Iterator[GapMatch]:
-    """One for each gold tree that has words."""
-    for number, (gold, test) in enumerate(zip_longest(golds, tests), 1):
-        if not (gold and test):
-            counts = f"{len(golds)} gold trees, {len(tests)} parses"
-            cause = f"sentence {number} is on one side only ({counts})"
-            raise CollinsError(cause, *(gold or test)[1:])
-        expected, found = (
-            [spelling(word_of(leaf)) for leaf in leaves_in_order(each.tree)]
-            for each in (gold, test)
-        )
-        if found and found != expected:
-            at = next(
-                at
-                for at, (one, other) in enumerate(zip_longest(expected, found), 1)
-                if one != other
-            )
-            raise CollinsError(
-                f"sentence {number} differs from {gold.source}:{gold.line} at word {at}", *test[1:]
-            )
-        if expected:
-            yield _match(gold.tree, test.tree)
+def matches(golds: list[Entry], tests: list[Entry], marks: frozenset[str]) -> list[GapMatch]:
+    """One for each gold tree that has words. `marks` are more tags of punctuation."""
+    trees = ([each.whole or Tree(TOP) for each in pair] for pair in align(golds, tests))
+    return [_match(gold, test, marks) for gold, test in trees]
 
 
-def _match(gold: Tree, test: Tree) -> GapMatch:
+def _match(gold: Tree, test: Tree, marks: frozenset[str]) -> GapMatch:
     tags, found_tags = ([leaf.label for leaf in leaves_in_order(tree)] for tree in (gold, test))
-    counted = [tag not in PUNCTUATION_TAGS for tag in tags]
+    counted = [
+        not (
+            is_punctuation(leaf.label) or leaf.label in marks or word_of(leaf) in PUNCTUATION_WORDS
+        )
+        for leaf in leaves_in_order(gold)
+    ]
     expected, found = _phrases(gold, counted), _phrases(test, counted)
     crossing = sum(
         times
@@ -80,8 +67,9 @@ def _phrases(tree: Tree, counted: list[bool]) -> Counter[Phrase]:
     def words_under(node: Tree, parts: list[frozenset[int]]) -> frozenset[int]:
         if node.word:
             return frozenset([numbers[position_of(node)]] * counted[position_of(node)])
-        if (words := frozenset[int]().union(*parts)) and node is not tree:
-            phrases[bare_label(node.label), words] += 1
+        label, words = bare_label(node.label), frozenset[int]().union(*parts)
+        if words and label not in ROOT_LABELS:
+            phrases[SAME_LABEL.get(label, label), words] += 1
         return words
 
     tree.fold(words_under)

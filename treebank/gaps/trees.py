@@ -1,5 +1,6 @@
 """One with gaps is a `Tree` whose words carry their positions: (VP (VB 0=is) (JJ 2=rich))."""
 
+import re
 from dataclasses import dataclass, field
 
 from treebank.scoring.counts import PUNCTUATION
@@ -7,20 +8,7 @@ from treebank.tree import Tree
 
 NO_VALUE = "--"
 # Alpino's, NEGRA's and TIGER's, Lassy's, the Universal one, and the Penn Treebank's.
-PUNCTUATION_TAGS = PUNCTUATION | {
-    "punct",
-    "$,",
-    "$.",
-    "$(",
-    "$[",
-    "$*LRB*",
-    "$-LRB-",
-    "let",
-    "LET",
-    "LET()",
-    "PUNCT",
-    "PUNC",
-}
+PUNCTUATION_TAG = re.compile(r"punct|PUNCT?|\$(?:[,.(\[]|\*LRB\*|-LRB-)|(?i:let)(?:\(\)|\[\])?")
 
 
 @dataclass(slots=True, eq=False)
@@ -30,6 +18,10 @@ class Annotated(Tree):
     lemma: str | None = field(default=None)
     morphology: str = NO_VALUE
     edge: str = NO_VALUE
+
+
+def is_punctuation(tag: str) -> bool:
+    return tag in PUNCTUATION or bool(PUNCTUATION_TAG.fullmatch(tag))
 
 
 def position_of(leaf: Tree) -> int:

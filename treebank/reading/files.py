@@ -8,11 +8,12 @@ import lzma
 import os
 import re
 import secrets
+import shutil
 import sys
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from functools import lru_cache, partial
 from pathlib import Path
 from typing import IO, Any
@@ -37,11 +38,22 @@ NOT_TEXT = {
 READ_ERRORS = (OSError, EOFError, UnicodeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 # As in browsers, the five bytes that Windows-1252 leaves undefined keep their Latin-1 meaning.
 WINDOWS_1252 = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256)}
+# A few accented letters amid quotes, dashes and no-break spaces.
+WESTERN = re.compile(
+    "[\x85\x91-\x97\xa0\xa1\xab\xbb\xbf]*[\xc0-\xff]{0,3}[\x85\x91-\x97\xa0\xab\xbb]*"
+)
 
 
 def source_name(path: PathLike) -> str:
     """What messages call this input."""
     return "<stdin>" if path == STDIN else os.fspath(path)
+
+
+def is_pipe(path: PathLike) -> bool:
+    """Whether it can be read only once."""
+    return path == STDIN or (
+        os.path.exists(path) and not (os.path.isfile(path) or os.path.isdir(path))
+    )
 
 
 def files_under(path: PathLike) -> list[PathLike]:
@@ -187,12 +199,32 @@ def _checked_lines(text: IO[str], name: str, may_guess: bool) -> Iterator[str]:
             except UnicodeEncodeError:
                 if not may_guess:
                     raise CollinsError("not text in this encoding", name, number) from None
+                line = _as_windows_1252(line, name, number)
                 if not guessed:
                     log.warning("%s:%d: not UTF-8; reading it as Windows-1252", name, number)
                 guessed = True
-                latin1 = line.encode(errors="surrogateescape").decode("latin-1")
-                line = latin1.translate(WINDOWS_1252)
         yield line
+
+
+def _as_windows_1252(line: str, name: str, number: int) -> str:
+    """In Western text accented letters stand apart. In other scripts whole words are high bytes."""
+    latin1 = line.encode(errors="surrogateescape").decode("latin-1")
+    for run in re.findall("[\x80-\xff]{4,}", latin1):
+        if len(set(run)) > 2 and any(byte >= "\xa1" for byte in run) and not WESTERN.fullmatch(run):
+            cause = "neither UTF-8 nor Windows-1252; name its --encoding, such as gb18030 or cp1251"
+            raise CollinsError(cause, name, number)
+    return latin1.translate(WINDOWS_1252)
+
+
+def check_writable(path: PathLike) -> None:
+    """So that long work does not end by finding that its result has nowhere to go."""
+    target = Path(os.path.realpath(path))
+    if target.exists() and not target.is_file():
+        raise CollinsError("cannot write: not a regular file", os.fspath(path))
+    if not target.parent.is_dir():
+        raise CollinsError("cannot write: No such file or directory", os.fspath(path))
+    if not os.access(target.parent, os.W_OK):
+        raise CollinsError("cannot write: Permission denied", os.fspath(path))
 
 
 @contextmanager
@@ -200,12 +232,13 @@ def write_atomically(path: PathLike) -> Iterator[IO[bytes]]:
     """Write to a temporary file that takes the final name only once it is whole and on disk."""
     target = Path(os.path.realpath(path))
     temporary = target.parent / f".{target.name}.{secrets.token_hex(4)}.tmp"
+    check_writable(path)
     try:
-        if target.exists() and not target.is_file():
-            raise CollinsError("cannot write: not a regular file", os.fspath(path))
         with ExitStack() as cleanup:
             with open(temporary, "xb") as file:
                 cleanup.callback(temporary.unlink, missing_ok=True)
+                with suppress(OSError):  # there may be no old file, or no modes on this disk
+                    shutil.copymode(target, temporary)
                 yield file
                 file.flush()
                 os.fsync(file.fileno())

@@ -43,22 +43,23 @@ def tree_files(path: PathLike) -> tuple[list[PathLike], list[PathLike]]:
 def read_each(path: PathLike, read: Callable[[PathLike], Iterable[T]]) -> Iterator[T]:
     """All that `read` finds in the tree files. Files that give nothing are counted and named."""
     files, passed_over = tree_files(path)
-    files_read = 0
+    files_read, reason = 0, ""
     for file in files:
         found = False
         try:
             for item in read(file):
                 found = True
                 yield item
-        except NotTextError:
+        except NotTextError as error:
             if file == path:
                 raise
+            reason = reason or f" ({error})"
         if found:
             files_read += 1
         else:
             passed_over.append(file)
     if not files_read:
-        raise NoTreesError("no trees found", source_name(path))
+        raise NoTreesError(f"no trees found{reason}", source_name(path))
     if passed_over:
         counts = files_read, len(passed_over), name_some(passed_over)
         log.warning("read %d files; passed over %d (%s)", *counts)

@@ -1,25 +1,26 @@
 """Reading Penn bracketing from files and directories, one tree at a time.
 
-`layout` picks the files, `blocks` finds the trees in each, and `scanner` checks them.
+`layout` picks the files, `blocks` finds the trees in each, and `scanner` checks them. `lines` and
+`dialects` know the notations of other treebanks.
 """
 
-import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 from treebank.clean import EMPTY_TAG
 from treebank.errors import CollinsError, log
 from treebank.reading.blocks import Block, find_blocks
-from treebank.reading.dialects import has_numbered_leaves, is_corpus_search, mark_empty_elements
-from treebank.reading.files import PathLike, read_lines, source_name
-from treebank.reading.layout import read_each
+from treebank.reading.dialects import Notation, has_numbered_leaves
+from treebank.reading.files import PathLike, is_pipe, read_lines, source_name
+from treebank.reading.layout import read_each, tree_files
+from treebank.reading.lines import DISCONTINUOUS, bracketed
 from treebank.reading.recovery import salvage
 from treebank.reading.scanner import Node, Scanned, scan
 from treebank.tree import Tree
 
 BAD_TREES_NAMED = 20
-EXPORT_PHRASE = re.compile(r"#500(\s+\S+){3,4}\s+\d+\s*")
-DISCONTINUOUS = "discontinuous trees, which Model 1 cannot take; `collins induce` reads them"
+FEW_BAD_TREES = 5  # so many may be skipped, however small the treebank
 
 Leaves = tuple[list[str], list[str], str, int]  # words, tags, source and line
 
@@ -39,18 +40,35 @@ def read_treebank(
 
     With `skip_bad`, a damaged tree is reported and counted, and reading goes on at the next.
     """
-    for nodes, source, line in _Reading(skip_bad).treebank(path, encoding):
-        yield Located(_build(nodes), source, line)
+    for (nodes, line, _), source in scan_treebank(path, encoding, skip_bad):
+        yield Located(build(nodes), source, line)
+
+
+def scan_treebank(
+    path: PathLike, encoding: str | None = None, skip_bad: bool = False
+) -> Iterator[tuple[Scanned, str]]:
+    """The same trees, not yet built, each with its file."""
+    return _Reading(Notation(lambda: _read_again(path, encoding)), skip_bad).treebank(
+        path, encoding
+    )
+
+
+def _read_again(path: PathLike, encoding: str | None) -> Iterator[str]:
+    for file in () if is_pipe(path) else tree_files(path)[0]:
+        with suppress(CollinsError):  # which the first reading reports
+            yield from read_lines(file, encoding)
 
 
 def read_leaves(path: PathLike, encoding: str | None = None) -> Iterator[Leaves]:
     """Each tree's words and tags, less empty elements, and its place; without building the tree."""
-    return (_leaves(*found) for found in _Reading().treebank(path, encoding))
+    return (
+        _leaves(tree.nodes, source, tree.line) for tree, source in scan_treebank(path, encoding)
+    )
 
 
 def parse_leaves(lines: Iterable[str], source: str) -> Iterator[Leaves]:
-    reading = _Reading()
-    yield from (_leaves(nodes, source, line) for nodes, line in reading.file(lines, source))
+    reading = _Reading(Notation(tuple))
+    yield from (_leaves(nodes, source, line) for nodes, line, _ in reading.file(lines, source))
     reading.report()
 
 
@@ -69,52 +87,45 @@ def parse_tree(text: str) -> Tree:
 
 def parse_trees(lines: Iterable[str], source: str, numbered: bool = False) -> Iterator[Located]:
     """Find trees by bracket balance, passing over comments and titles between them."""
-    reading = _Reading(numbered=numbered)
-    for nodes, line in reading.file(lines, source):
-        yield Located(_build(nodes), source, line)
+    reading = _Reading(Notation(lambda: lines if isinstance(lines, list) else ()), False, numbered)
+    for nodes, line, _ in reading.file(lines, source):
+        yield Located(build(nodes), source, line)
     reading.report()
 
 
-def _build(nodes: list[Node]) -> Tree:
+def build(nodes: list[Node]) -> Tree:
     roots: list[Tree] = []
     open_phrases = [roots]  # the children so far of each
-    for label, word, tail in nodes:
+    for label, word, closes in nodes:
         children: list[Tree] = []
         open_phrases[-1].append(Tree(label, children, word))
-        if not tail:
+        if not closes:
             open_phrases.append(children)
-        elif (phrases_closed := tail.count(")") - 1) > 0:
-            del open_phrases[-phrases_closed:]
+        elif closes > 1:
+            del open_phrases[1 - closes :]
     return roots[0]
-
-
-def _refusing_export(lines: Iterable[str], source: str) -> Iterator[tuple[int, str]]:
-    for number, line in enumerate(lines, 1):
-        if line.startswith("#500") and EXPORT_PHRASE.fullmatch(line):
-            raise CollinsError(f"#500 marks the export format of {DISCONTINUOUS}", source, number)
-        yield number, line
 
 
 class _Reading:
     """One pass over a treebank, with a count of all that it leaves out."""
 
-    def __init__(self, skip_bad: bool = False, numbered: bool = False) -> None:
-        self.skip_bad, self.numbered = skip_bad, numbered
-        self.trees = self.bad_trees = self.prose_lines = self.non_words = 0
+    def __init__(self, notation: Notation, skip_bad: bool = False, numbered: bool = False) -> None:
+        self.notation, self.skip_bad, self.numbered = notation, skip_bad, numbered
+        self.trees = self.bad_trees = self.prose_lines = 0
         self.first_prose = ""
 
-    def treebank(
-        self, path: PathLike, encoding: str | None
-    ) -> Iterator[tuple[list[Node], str, int]]:
-        def read(file: PathLike) -> Iterator[tuple[list[Node], str, int] | None]:
+    def treebank(self, path: PathLike, encoding: str | None) -> Iterator[tuple[Scanned, str]]:
+        def read(file: PathLike) -> Iterator[tuple[Scanned, str] | None]:
             source, bad_before = source_name(file), self.bad_trees
-            for nodes, line in self.file(read_lines(file, encoding), source):
-                yield nodes, source, line
+            yield from ((tree, source) for tree in self.file(read_lines(file, encoding), source))
             if self.bad_trees > bad_before:
                 yield None  # a file of nothing but damaged trees was still read
 
         yield from filter(None, read_each(path, read))
         self.report()
+        if self.bad_trees > max(self.trees, FEW_BAD_TREES):
+            cause = f"most of the trees are damaged: {self.bad_trees}, against {self.trees} read"
+            raise CollinsError(cause, source_name(path))
 
     def file(self, lines: Iterable[str], source: str) -> Iterator[Scanned]:
         prose_lines = first_prose = 0
@@ -124,19 +135,23 @@ class _Reading:
             prose_lines += 1
             first_prose = first_prose or number
 
-        blocks = find_blocks(_refusing_export(lines, source), source, count_prose)
+        def scanned(block: Block) -> Iterator[Scanned]:
+            try:
+                yield from scan(block, source, self.notation.mend)
+            except CollinsError as error:
+                raise CollinsError(error.cause, source, error.line or block[0][0]) from None
+
+        blocks = find_blocks(bracketed(lines, source), source, count_prose)
         if self.skip_bad:
-            trees = salvage(blocks, source, self._count_bad)
+            trees = salvage(blocks, source, scanned, self._count_bad)
         else:
-            trees = (tree for block in blocks for tree in scan(block, source))
+            trees = (tree for block in blocks for tree in scanned(block))
         before = self.trees
-        for nodes, line in trees:
+        for nodes, line, text in trees:
             if not self.numbered and has_numbered_leaves(nodes):
                 raise CollinsError(f"numbered leaves mark {DISCONTINUOUS}", source, line)
-            if is_corpus_search(nodes):
-                self.non_words += mark_empty_elements(nodes)
             self.trees += 1
-            yield nodes, line
+            yield Scanned(self.notation.plain(nodes), line, text)
         if prose_lines and self.trees > before:  # a file of nothing but prose counts as a file
             self.prose_lines += prose_lines
             self.first_prose = self.first_prose or f"{source}:{first_prose}"
@@ -151,7 +166,7 @@ class _Reading:
         if self.prose_lines:
             message = "passed over %d lines of text outside any tree, the first at %s"
             log.warning(message, self.prose_lines, self.first_prose)
-        if self.non_words:
-            log.warning("dropped %d IDs, codes and traces of CorpusSearch trees", self.non_words)
+        if self.notation.changes:
+            log.warning("%s", self.notation.summary())
         if self.bad_trees:
             log.warning("skipped %d damaged trees; read %d", self.bad_trees, self.trees)

@@ -5,30 +5,33 @@ from collections.abc import Callable, Iterable, Iterator
 
 from treebank.errors import CollinsError
 from treebank.reading.blocks import ROOT_OPENING, Block, find_blocks, is_rooted
-from treebank.reading.scanner import Scanned, scan
+from treebank.reading.scanner import Scanned
 
 MAX_JOINED_LINES = 10_000
 BEFORE_ROOT = re.compile(rf"(?<=\))\s*(?={ROOT_OPENING.pattern})")
 
 
 def salvage(
-    blocks: Iterable[Block], source: str, on_bad: Callable[[CollinsError, Block], object]
+    blocks: Iterable[Block],
+    source: str,
+    scan: Callable[[Block], Iterable[Scanned]],
+    on_bad: Callable[[CollinsError, Block], object],
 ) -> Iterator[Scanned]:
     """The sound trees, with no piece of a damaged one among them."""
+
+    def scan_whole(lines: Block) -> list[Scanned]:
+        parts = find_blocks(lines, source, on_prose=lambda number: None)
+        return [tree for block in parts for tree in scan(block)]
+
     for joined in _join_overhangs(blocks):
         try:
-            yield from _scan_whole(joined, source)
+            yield from scan_whole(joined)
         except CollinsError:
             for part in (each for run in _cut_at_roots(joined) for each in _cut_at_margin(run)):
                 try:
-                    yield from _scan_whole(part, source)
+                    yield from scan_whole(part)
                 except CollinsError as error:
                     on_bad(error, part)
-
-
-def _scan_whole(lines: Block, source: str) -> list[Scanned]:
-    blocks = find_blocks(lines, source, on_prose=lambda number: None)
-    return [tree for block in blocks for tree in scan(block, source)]
 
 
 def _join_overhangs(blocks: Iterable[Block]) -> Iterator[Block]:

@@ -1,17 +1,18 @@
 """Checking a block of bracketing, and listing the nodes of each tree in it."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+from typing import NamedTuple
 
 from treebank.errors import CollinsError
 from treebank.limits import MAX_TOKEN_LENGTH, MAX_TREE_DEPTH
 from treebank.reading.blocks import Block
 
-# A label, a word or "", and the tail: all else up to the next "(", which should be only ")"s.
-Node = tuple[str, str, str]
-Scanned = tuple[list[Node], int]  # a tree's nodes, parents first, and the line where it starts
+Node = tuple[str, str, int]  # a label, a word or "", and how many brackets close after it
 
-NODE = re.compile(r"\(\s*([^\s()]*)\s*([^\s()]*)\s*([^(]*)", re.ASCII)
+# The text from one "(" to the next: a label, a word or "", and a tail that should be only ")"s.
+PART = re.compile(r"\s*([^\s()]*)\s*([^\s()]*)\s*(.*)", re.ASCII | re.DOTALL)
 CLOSING = ") \t\n\r\f\v"
 UNCLOSED = "the tree that starts here is missing a ')'"
 LONG_TOKEN = re.compile(rf"(?<![^\s()])[^\s()]{{{MAX_TOKEN_LENGTH + 1}}}", re.ASCII)
@@ -19,72 +20,82 @@ LONG_TOKEN = re.compile(rf"(?<![^\s()])[^\s()]{{{MAX_TOKEN_LENGTH + 1}}}", re.AS
 ODD_SPACE = re.compile(r"[^\S \t\n\r\f\v]")
 SPACING = re.compile(rf"\)\s+|\([^\s()]*(?:\s+(?=\()|{ODD_SPACE.pattern}+)")
 FEATURES = re.compile(r"(\([^\s()#]+)##[^\s()]*##")  # SPMRL's, as in (NN##case=nom## Hund)
+REMEMBERED_PARTS, USUAL_LENGTH = 1 << 15, 10_000  # characters in a block
 
 
-def scan(block: Block, source: str) -> Iterator[Scanned]:
-    """The trees of a block."""
-    nodes = _nodes(block, source)
-    lines = _NodeLines(block)
-    tree: list[Node] = []
-    depth = first = 0  # `first` counts the nodes of earlier trees
-    for node in nodes:
-        label, word, tail = node
-        if tail:
-            closes = tail.count(")")
-            sound = (word or not depth) and closes <= depth + 1 and not tail.strip(CLOSING)
-        else:
-            closes = 0
-            sound = not word and (label or not depth) and depth < MAX_TREE_DEPTH
-        if not sound:
-            cut_short = not tail and next(nodes, None) is None
-            cause = UNCLOSED if cut_short else _fault(node, depth, lines.of(first))
-            raise CollinsError(cause, source, lines.of(first if cut_short else first + len(tree)))
-        tree.append(node)
-        depth += 1 - closes
-        if not depth:
-            yield tree, lines.of(first)
-            first += len(tree)
-            tree = []
-    if depth:
-        raise CollinsError(UNCLOSED, source, lines.of(first))
+class Scanned(NamedTuple):
+    nodes: list[Node]  # parents first
+    line: int  # where it starts
+    text: str  # as it is written
 
 
-def _nodes(block: Block, source: str) -> Iterator[Node]:
+def scan(block: Block, source: str, mend: Callable[[str, bool], str]) -> Iterator[Scanned]:
+    """The trees of a block. `mend` may rewrite its text, and is told if that is irregular."""
+    written, first_line = text_of(block, source), block[0][0]
+    text = FEATURES.sub(r"\1", written) if "##" in written else written
+    parts, nodes = _nodes(text)
+    if (mended := mend(text, None in nodes)) != text:
+        parts, nodes = _nodes(mended)
+    first = 0
+    for end in _tree_ends(parts, nodes, source, first_line):
+        whole = written if end - first == len(parts) else "(" + "(".join(parts[first:end])
+        yield Scanned(nodes[first:end], first_line, whole)  # type: ignore[arg-type]
+        first, first_line = end, first_line + whole.count("\n")
+
+
+def text_of(block: Block, source: str) -> str:
+    """The block from its first bracket on, with plain spaces between its words."""
     text = "\n".join([line for _, line in block]).lstrip()
     if not text.isascii() and ODD_SPACE.search(text):
         text = SPACING.sub(lambda match: ODD_SPACE.sub(" ", match[0]), text)
-    if "##" in text:
-        text = FEATURES.sub(r"\1", text)
     if not text.startswith("("):
-        raise CollinsError(f"{_quote(text)} stands outside any tree", source, block[0][0])
-    if len(text) <= MAX_TOKEN_LENGTH:
-        return iter(NODE.findall(text))  # faster, but it holds them all at once
-    if token := LONG_TOKEN.search(text):
+        raise CollinsError(f"{quote(text)} stands outside any tree", source, block[0][0])
+    if len(text) > MAX_TOKEN_LENGTH and (token := LONG_TOKEN.search(text)):
         cause = f"a word or label has over {MAX_TOKEN_LENGTH:,} characters"
         raise CollinsError(cause, source, block[text.count("\n", 0, token.start())][0])
-    return ((match[1], match[2], match[3]) for match in NODE.finditer(text))
+    return text
 
 
-class _NodeLines:
-    """The line of a block's nth node, for n that never falls. Nearly always only 0 is asked for."""
-
-    def __init__(self, block: Block) -> None:
-        self._rest = iter(block)
-        self._line = self._passed = 0
-
-    def of(self, index: int) -> int:
-        while self._passed <= index:
-            self._line, text = next(self._rest)
-            self._passed += text.count("(")
-        return self._line
+def _nodes(text: str) -> tuple[list[str], list[Node | None]]:
+    """Most parts have been seen before. A long text is not let fill the memory with its own."""
+    parts = text.split("(")[1:]
+    node = _remembered_node if len(text) < USUAL_LENGTH else lru_cache(REMEMBERED_PARTS)(_node)
+    return parts, [*map(node, parts)]
 
 
-def _fault(node: Node, depth: int, start: int) -> str:
+def _node(part: str) -> Node | None:
+    """None for a part that no tree could have."""
+    label, word, tail = PART.findall(part)[0]
+    return None if tail.strip(CLOSING) or (word and not tail) else (label, word, tail.count(")"))
+
+
+_remembered_node = lru_cache(REMEMBERED_PARTS)(_node)
+
+
+def _tree_ends(parts: list[str], nodes: list[Node | None], source: str, line: int) -> Iterator[int]:
+    depth = first = 0
+    for index, node in enumerate(nodes):
+        if node:
+            label, word, closes = node
+            is_sound = (word or not depth) if closes else (label or not depth)
+            if is_sound and 0 <= (below := depth + 1 - closes) <= MAX_TREE_DEPTH:
+                if not (depth := below):
+                    yield (first := index + 1)
+                continue
+        start, here = (line + "".join(parts[:at]).count("\n") for at in (first, index))
+        if index + 1 == len(parts) and not PART.findall(parts[index])[0][2]:
+            break
+        raise CollinsError(_fault(parts[index], depth, start), source, here)
+    if first < len(parts):
+        raise CollinsError(UNCLOSED, source, line + "".join(parts[:first]).count("\n"))
+
+
+def _fault(part: str, depth: int, start: int) -> str:
     """What is wrong with a node that opens inside `depth` others, in a tree from line `start`."""
-    label, word, tail = node
+    label, word, tail = PART.findall(part)[0]
     if not tail:
         if word:
-            return f"the word {_quote(word)} has no tag of its own"
+            return f"the word {quote(word)} has no tag of its own"
         if label:
             return f"the tree that starts on line {start} is over {MAX_TREE_DEPTH:,} brackets deep"
         return f"the tree that starts on line {start} is missing a ')', or a label"
@@ -95,10 +106,10 @@ def _fault(node: Node, depth: int, start: int) -> str:
     if closes > depth + 1:
         return "')' stands outside any tree"
     if closes == depth + 1:
-        return f"{_quote(stray)} stands outside any tree"
-    return f"the word {_quote(stray)} has no tag of its own"
+        return f"{quote(stray)} stands outside any tree"
+    return f"the word {quote(stray)} has no tag of its own"
 
 
-def _quote(text: str) -> str:
+def quote(text: str) -> str:
     """The first word or bracket, cut to fit in a message."""
     return repr(re.split(r"[\s()]", text[:40], flags=re.ASCII)[0] or text[:1])

@@ -10,6 +10,6 @@ __all__ = ["BracketScore", "score_treebanks"]
 def score_treebanks(gold: PathLike, test: PathLike, encoding: str | None = None) -> BracketScore:
     """Score the trees of two files or directories, which must have the same sentences in order."""
     score = BracketScore()
-    for pair in align(read_gold(gold, encoding), read_parses(test, encoding)):
-        score.count(match_brackets(*pair).counts)
+    for expected, found in align(read_gold(gold, encoding), read_parses(test, encoding)):
+        score.count(match_brackets(expected.tree, found.tree).counts)
     return score

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from treebank.scoring.spans import FlatTree, Span, count_crossing, flatten
 from treebank.tree import Tree
 
-PUNCTUATION = frozenset({",", ":", "``", "''", "."})
+PUNCTUATION = frozenset({",", ":", "``", "''", ".", "PU"})  # the last is the Chinese Treebank's
 SAME_LABEL = {"PRT": "ADVP"}
 
 
@@ -55,6 +55,23 @@ def match_brackets(gold: FlatTree, test: FlatTree) -> Match:
         failed=failed,
     )
     return Match(gold, test, matched, counts)
+
+
+def match_spans(match: Match) -> Counts:
+    """The same pair of trees, without their labels."""
+    gold, test = (Counter(span[1:] for span in tree.spans()) for tree in match[:2])
+    return match.counts._replace(matched=(gold & test).total())
+
+
+def mean_f1(sentences: list[Counts]) -> float:
+    """Each sentence counts alike. One with no bracket on either side is right, unless it failed."""
+    scores = [
+        percent(2 * each.matched, each.gold + each.test)
+        if each.gold + each.test
+        else 100.0 * (not each.failed)
+        for each in sentences
+    ]
+    return sum(scores) / max(len(scores), 1)
 
 
 def _brackets(tree: FlatTree) -> list[Span]:

@@ -12,6 +12,7 @@ from treebank.reading.files import PathLike, read_lines, source_name
 from treebank.reading.layout import read_each
 from treebank.reading.reader import Located, parse_trees, read_treebank
 from treebank.scoring.spans import FlatTree, flatten
+from treebank.tree import Tree
 from treebank.writer import escape
 
 # What parsers write when they fail: (), (()), (TOP) or (ROOT ()); `collins grammar` writes NONE.
@@ -27,6 +28,7 @@ class Entry(NamedTuple):
     source: str
     line: int
     blank: bool = False
+    whole: Tree | None = None  # where it may have gaps, which spans cannot show
 
     @property
     def place(self) -> str:
@@ -47,12 +49,20 @@ def read_parses(
 
 
 def _read_file(file: PathLike, encoding: str | None, whole_labels: bool) -> list[Entry]:
-    source = source_name(file)
-    lines = [WORDLESS_TREE if is_no_parse(line) else line for line in read_lines(file, encoding)]
-    trees = _entries(parse_trees(lines, source), whole_labels)
+    source, lines = source_name(file), [*read_lines(file, encoding)]
+    trees = _entries(parse_trees([*map(marking_failure, lines)], source), whole_labels)
+    return with_blank_lines(trees, lines, source)
+
+
+def marking_failure(line: str) -> str:
+    return WORDLESS_TREE if is_no_parse(line) else line
+
+
+def with_blank_lines(trees: list[Entry], lines: list[str], source: str) -> list[Entry]:
+    """The trees that these lines hold, and the blank lines that may stand for failed parses."""
     blanks = [number for number, line in enumerate(lines, 1) if not line.strip()]
     is_prose = not trees and len(blanks) < len(lines)
-    if is_prose or not all(_is_balanced(lines[tree.line - 1]) for tree in trees):
+    if is_prose or not all(_is_whole_tree(lines[tree.line - 1]) for tree in trees):
         return trees  # where trees run over several lines, a blank line is only spacing
     entries = trees + [Entry(FlatTree(), source, number, blank=True) for number in blanks]
     return sorted(entries, key=lambda entry: entry.line)
@@ -66,11 +76,15 @@ def is_no_parse(line: str) -> bool:
     return line.strip() == "NONE" or (bool(NO_PARSE.fullmatch(line)) and _is_balanced(line))
 
 
+def _is_whole_tree(line: str) -> bool:
+    return not line.startswith("#") and _is_balanced(line)
+
+
 def _is_balanced(line: str) -> bool:
     return line.count("(") == line.count(")")
 
 
-def align(gold: list[Entry], test: list[Entry]) -> Iterator[tuple[FlatTree, FlatTree]]:
+def align(gold: list[Entry], test: list[Entry]) -> Iterator[tuple[Entry, Entry]]:
     """Each gold tree that has words, with its parse; a failed parse has no words.
 
     Blank lines are spacing if there are enough trees without them, and failed parses if they make
@@ -93,7 +107,7 @@ def align(gold: list[Entry], test: list[Entry]) -> Iterator[tuple[FlatTree, Flat
         if test[at].blank and not one_for_one and _fits(expected, test[next_tree[at]]):
             at = next_tree[at]
         _check_words(number, expected, test[at], counts)
-        yield expected.tree, test[at].tree
+        yield expected, test[at]
         at += 1
     for extra in test[at:]:
         if not extra.blank:

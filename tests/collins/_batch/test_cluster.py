@@ -98,6 +98,7 @@ def test_a_worker_builds_one_parser_and_drops_it_afterwards(cluster, parser, tmp
     from collins._batch.cluster import parse_on_cluster
     from collins._batch.job import Options
     from collins._batch.shards import cut
+    from collins._reading.inputs import Reading
 
     def cache_stats(dask_worker):
         plugin = dask_worker.plugins.get("counted")
@@ -105,7 +106,9 @@ def test_a_worker_builds_one_parser_and_drops_it_afterwards(cluster, parser, tmp
 
     path, options = tmp_path / "repeats", Options("tagged", shard_size=1)
     path.write_text("Birds/NNS fly/VBP\n" * 20)
-    shards = cut([str(path)], options, parser._pipeline.tags)
+    shards = cut(
+        [str(path)], options.shard_size, Reading(options.input, None, parser._pipeline.tags)
+    )
     results = parse_on_cluster(
         cluster.scheduler.address, "counted", parser._pipeline, options, shards
     )
@@ -172,3 +175,11 @@ def test_a_workers_own_failure_is_not_taken_for_a_lost_scheduler(cluster, job, c
         assert re.search("worker .*No space left", run_here(capsys, *args, status=1).err)
     finally:
         cluster.run(fill_disk, False)
+
+
+def test_a_worker_finds_the_encoder(cluster, job, capsys, encoder_model_path):
+    Path("model").write_bytes(encoder_model_path.read_bytes())
+    write_corpus(Path("corpus"), 20)
+    run_here(capsys, "batch", *job, "-o", "here")
+    run_here(capsys, "batch", *job, "-o", "there", "--scheduler", cluster.scheduler.address)
+    assert contents(Path("there")) == contents(Path("here"))

@@ -17,7 +17,7 @@ from batch_cases import contents, start_batch, wait_for_shards, write_corpus
 from collins import CollinsError, __version__
 from collins._batch import run, shards, work
 from collins._batch.job import Options
-from collins._reading.inputs import read_sentences
+from collins._reading.inputs import Reading, read_sentences
 from commands import run_here
 from common import SAMPLE
 from scoring_cases import damaged, write_lines
@@ -109,7 +109,7 @@ def test_the_shards_joined_are_what_parse_prints(command, model_path, form, dete
     assert joined().decode() == command("parse", *args, "--output", "json").out
 
 
-@pytest.mark.parametrize("output", ["ptb", "pretty", "conllu", "html"])
+@pytest.mark.parametrize("output", ["ptb", "pretty", "conllu", "html", "ud", "latex", "table"])
 def test_a_shard_is_a_whole_file_of_each_output_form(command, batch, model_path, output):
     Path("corpus").write_text(TEXTS["tagged"])
     batch("--output", output, "--shard-size", 9999, "--gzip")
@@ -131,12 +131,12 @@ WORDS = ["We", "go", "Dr.", "etc.", ".", "1", "2.", "?", "...", '."', ")", "-", 
 @given(st.lists(st.sampled_from(WORDS), max_size=25).map(" ".join), st.integers(1, 20))
 def test_cutting_text_moves_no_sentence_boundary(tmp_path_factory, parser, text, size):
     path = str(write_lines(tmp_path_factory.getbasetemp() / "cut", [text]))
-    cut = shards.cut([path], Options("text", shard_size=size), parser._pipeline.tags)
+    cut = shards.cut([path], size, Reading("text", None, parser._pipeline.tags))
     passages = [passage for shard in cut for passage in shard.passages]
     found = [
         each for passage in passages for each in shards.sentences_of(passage, parser._pipeline.tags)
     ]
-    assert found == list(read_sentences(path, "text", None, parser._pipeline.tags))
+    assert found == list(read_sentences(path, Reading("text", None, parser._pipeline.tags)))
 
 
 def test_text_needs_no_blank_line_to_be_cut_but_it_needs_sentences(batch, monkeypatch):
@@ -330,3 +330,15 @@ def test_no_jobs_is_a_wrong_flag(command, capsys):
         command("batch", "corpus", "-o", OUT, "--jobs", 0)
     assert "'0' is not a whole number from 1 up" in capsys.readouterr().err
     assert not OUT.exists()
+
+
+def test_threads_write_what_processes_do(batch, monkeypatch):
+    """They are the only workers on macOS and Windows."""
+    Path("corpus").write_text(TEXTS["tagged"] * 5)
+    batch("--shard-size", 30, "--jobs", 2)
+    expected = joined()
+    shutil.rmtree(OUT)
+    monkeypatch.setattr("collins._batch.work.CAN_FORK", False)
+    monkeypatch.delattr("os.fork", raising=False)
+    batch("--shard-size", 30, "--jobs", 2)
+    assert joined() == expected and expected.count(b"(TOP") >= 5

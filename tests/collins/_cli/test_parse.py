@@ -259,12 +259,11 @@ def test_what_follows_a_sentence_on_a_pipe_does_not_hold_it_back(model_path, res
 
 
 def test_a_pipe_is_answered_on_a_system_like_windows(model_path):
-    """There `select` takes no pipe, and a pipe claims to be seekable."""
+    """There `select` takes no pipe, so only `fstat` tells that input may be waited for."""
     code = """if True:
         import select, sys, unittest.mock as mock, collins._cli
         select.select = mock.Mock(side_effect=OSError)
-        sys.stdin = mock.Mock(wraps=sys.stdin, buffer=sys.stdin.buffer, seekable=lambda: True)
-        sys.exit(collins._cli.main())"""
+        sys.exit(collins._cli.main() or not select.select.called)"""
     command = [sys.executable, "-c", code, "parse", "-m", model_path, "-j2"]
     with subprocess.Popen(
         command, text=True, stdin=subprocess.PIPE, stdout=subprocess.PIPE

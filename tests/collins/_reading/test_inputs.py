@@ -9,7 +9,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from collins import CollinsError
-from collins._reading.inputs import read_sentences
+from collins._reading.inputs import Reading, read_sentences
 from common import SAMPLE
 from treebank.limits import MAX_TOKEN_LENGTH
 from treebank.reading.reader import parse_tree
@@ -44,7 +44,7 @@ SPELLINGS = {
 def read(tmp_path):
     def sentences(text, form="auto"):
         (tmp_path / "in").write_bytes(text if isinstance(text, bytes) else text.encode())
-        found = read_sentences(tmp_path / "in", form, None, TAGS)
+        found = read_sentences(tmp_path / "in", Reading(form, None, TAGS))
         return [list(zip(each.words, each.tags, strict=True)) for each in found]
 
     return sentences
@@ -102,7 +102,7 @@ def test_conll_words_may_be_hashes_numbers_and_phrases(read):
         ("tagged", "a/DT\na/DT my_var", "'my_var' is not"),
         ("tagged", "a/DT\n/NN", "'/NN' is not"),
         ("tagged", "a/DT\n3 Birds NNS fly VBP", "is not of the form"),
-        ("tagged", "a/DT\nThe dog barks.", "use --input text or tokens"),
+        ("tagged", "a/DT\nThe dog barks.", "use --input tokens"),
         ("auto", "a/DT dog/NN\na dog/NN", "'a' is not"),
         ("conll", "a DT\ndog\n", "a column is missing"),
         ("conll", "1-2 ab\n1\n", "a column is missing"),
@@ -169,10 +169,10 @@ def test_any_encoding_gives_the_same_sentences(read, encode, text):
 
 
 def test_a_directory_is_read_as_a_treebank_or_file_by_file(tmp_path):
-    assert len(list(read_sentences(SAMPLE, "auto", None, TAGS))) == 56
+    assert len(list(read_sentences(SAMPLE, Reading("auto", None, TAGS)))) == 56
     (tmp_path / "a").write_text("Birds fly. Fish swim.")
     (tmp_path / "b").write_text("Birds/NNS fly/VBP")
-    assert [each.tags[0] for each in read_sentences(tmp_path, "auto", None, TAGS)] == [
+    assert [each.tags[0] for each in read_sentences(tmp_path, Reading("auto", None, TAGS))] == [
         None,
         None,
         "NNS",
@@ -185,7 +185,7 @@ def test_no_single_file_decides_whether_a_directory_is_a_treebank(tmp_path):
     for more in ({}, {"0": b"", "1": bytes(99), "d.mrg": tree}):
         for name, content in (files | more).items():
             (tmp_path / name).write_bytes(content)
-        found = list(read_sentences(tmp_path, "auto", None, TAGS))
+        found = list(read_sentences(tmp_path, Reading("auto", None, TAGS)))
         assert len(found) == 2 and found[-1].words[0] == ("Birds" if more else "Fish")
 
 

@@ -118,7 +118,7 @@ def test_only_a_fallback_is_flagged(parser, output, flag):
 @pytest.mark.parametrize("length", [0, 1001])
 def test_no_words_and_too_many_words_are_written(parser, output, length):
     text = format_result(parser.parse([("zebra", "NN")] * length), output)
-    is_left_out = (output, length) == ("conllu", 0)
+    is_left_out = output in ("conllu", "ud", "table") and not length
     assert text == "" if is_left_out else text.endswith("\n") and text.count("zebra") >= length
 
 

@@ -72,6 +72,7 @@ def test_each_agrees_with_enumeration(tmp_path):
     for seed in range(40):
         rng = random.Random(seed)
         rules = [random_rule(rng, parent) for parent in [*FAN_OUTS, *rng.choices([*FAN_OUTS], k=4)]]
+        rules = [*{rule[:3]: rule for rule in rules}.values()]  # a repeat would add its probability
         save(Lcfrs(rules, "S"), tmp_path / "saved")
         best, grammar = enumerated(rules, 3), load(tmp_path / "saved")
         for algorithm, words in itertools.product(

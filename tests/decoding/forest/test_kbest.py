@@ -9,21 +9,23 @@ AMBIGUOUS = tagged("We/PRP ate/VBD soup/NN with/IN a/DT knife/NN ./.")
 
 
 @pytest.mark.parametrize(
-    "text", ["fish/NN swim/VB", "eat/VB fish/NN food/NN", "eat/VB rice/NN with/IN joy/NN"]
+    "text",
+    [
+        "fish/NN swim/VB",
+        "eat/VB fish/NN food/NN",
+        "eat/VB rice/NN with/IN joy/NN",
+        "fish/NN in/IN oil/NN with/IN joy/NN",
+    ],
 )
 def test_kbest_equals_enumeration(text):
     parser, sentence = toy_parser(True), tagged(text)
     model, results = parser._pipeline.model, parser.kbest(sentence, 25)
-    assert len({str(result) for result in results}) == 25
+    assert len({str(result) for result in results}) == len(results)
     for result in results:
         assert result.score == pytest.approx(parser.logprob(result.tree))
     costs = {format_tree(t): model.event_costs(model.tree_events(t)) for t in all_trees(sentence)}
     listed = {tree: -each.sum() for tree, each in costs.items() if each.max() < FLOOR_COST}
-    better = [tree for tree in listed if listed[tree] > results[-1].score + 1e-9]
-    # The search also has unary cycles, such as an NP over an NP, which the enumeration leaves out.
-    found = [result for result in results if str(result) in listed][: len(better)]
-    assert better
-    assert {str(result) for result in found} == set(better)
+    assert listed and {str(result) for result in results} == set(listed)
     assert [r.score for r in results] == sorted((r.score for r in results), reverse=True)
 
 
@@ -31,6 +33,6 @@ def test_the_first_of_kbest_is_the_parse(any_model_path):
     parser = collins.load(any_model_path)
     results = parser.kbest(AMBIGUOUS, 4)
     assert results[0].tree == parser.parse(AMBIGUOUS).tree
-    assert len({str(result) for result in results}) == 4
+    assert len({str(result) for result in results}) == len(results) > 1
     for result in results:
         assert result.logprob == pytest.approx(parser.logprob(result.tree))

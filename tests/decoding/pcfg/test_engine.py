@@ -8,7 +8,13 @@ import collins
 from collins.grammars import Grammar, GrammarParser, Rule, Word, induce, load
 from common import SAMPLE
 from decoding.pcfg.engine import Engine
-from grammar_oracles import assert_is_derivation, random_rules, sentences, total_weight
+from grammar_oracles import (
+    assert_is_derivation,
+    check_surprisal,
+    random_rules,
+    sentences,
+    total_weight,
+)
 
 
 @pytest.mark.parametrize("compiled", [True, False])
@@ -73,6 +79,6 @@ def test_a_real_grammar_gets_the_compiled_engine_and_its_weights(data):
     )
     for words, weight in zip(map(str.split, lines.splitlines()), weights.split(), strict=True):
         assert f"{parser.parse(words).cost:.5f}" == weight
-        assert sum(parser.surprisal(words)) == pytest.approx(parser.inside(words))
+        check_surprisal(parser, words)
         assert parser.inside(words) < float(weight)
     assert "_cache" not in vars(parser)

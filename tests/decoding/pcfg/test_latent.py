@@ -4,6 +4,7 @@ import pytest
 import collins
 from collins.grammars import GrammarParser, induce, load, save
 from common import SAMPLE
+from grammar_oracles import check_surprisal
 from training.pcfg.tensors import EDGE, inside_outside
 
 
@@ -27,7 +28,7 @@ def test_parses_are_plain_penn_trees(grammar, sample_trees, tagged):
     assert score.f1 > 90 and score.tag_accuracy >= (100 if tagged else 85)
     unseen = [("The", "DT"), ("zebra", "NN"), ("snorkelled", "VBD"), (".", ".")]
     assert parser.parse(unseen if tagged else [word for word, _ in unseen])
-    assert sum(parser.surprisal(corpus[0])) == pytest.approx(parser.inside(corpus[0]))
+    check_surprisal(parser, corpus[0])
 
 
 def test_exact_is_the_general_parsers_best_and_pruning_costs_no_less(grammar, sample_trees):

@@ -31,6 +31,7 @@ def compiles(tmp_path, monkeypatch):
     def load(factor=2):
         (source := tmp_path / "install" / "tiny.py").write_text(SOURCE.format(factor))
         compiled.source_digest.cache_clear()
+        compiled._source.cache_clear()
         spec = importlib.util.spec_from_file_location("tiny", source)
         monkeypatch.setitem(sys.modules, "tiny", module := importlib.util.module_from_spec(spec))
         spec.loader.exec_module(module)
@@ -119,3 +120,52 @@ def test_a_zipped_package_is_one_clear_line(tmp_path):
     command, env = [sys.executable, "-m", "collins", "info"], {**os.environ, "PYTHONPATH": archive}
     done = subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True)
     assert done.returncode == 1 and done.stderr.count("\n") == 1 and "from a zip" in done.stderr
+
+
+KERNEL = """
+from dataclasses import dataclass
+import sys, numpy as np
+from constant import FACTOR
+from training.compiled import kernel, subroutine
+from training.compiled.structs import Struct
+LARGE = np.ones(200_000)
+@dataclass(frozen=True, eq=False)
+class Box(Struct):
+    values: np.ndarray
+@subroutine
+def first(box):
+    return box.values[0]
+@kernel
+def scaled(box):
+    return FACTOR * first(box)
+@kernel
+def large(at):
+    return LARGE[at]
+"""
+
+
+def test_constants_layouts_and_large_arrays_across_processes(tmp_path):
+    (tmp_path / "kernels.py").write_text(KERNEL)
+
+    def run(factor, *kinds, **settings):
+        (tmp_path / "constant.py").write_text(f"FACTOR = {factor}")
+        code = f"print(*(int(scaled(Box(np.full(1, 2, k))) * large(5)) for k in {kinds}))"
+        command = [sys.executable, "-B", "-c", f"from kernels import *; {code}"]
+        return subprocess.check_output(command, cwd=tmp_path, env=os.environ | settings).split()
+
+    assert run(3, "f4") == run(3, "i4") == [b"6"] and run(3, "f4", "i4") == [b"6", b"6"]
+    assert run(5, "f4") == [b"10"]
+
+
+def test_code_for_any_processor_gives_the_same_tree(guided_model_path):
+    flags, text = ("parse", "-m", guided_model_path), "The cook saw a boat in the fog."
+    generic = run_collins(*flags, stdin=text, env=os.environ | {"NUMBA_CPU_NAME": "generic"})
+    assert generic.stdout == run_collins(*flags, stdin=text).stdout and "(S " in generic.stdout
+
+
+def test_a_numba_that_lacks_what_we_use_gets_one_line():
+    code = (
+        "import numba.core.caching as c, collins._cli; del c.NullCache; collins._cli.main(['info'])"
+    )
+    [line] = subprocess.run([sys.executable, "-c", code], capture_output=True).stderr.splitlines()
+    assert b"Numba 0." in line and b"install one from" in line

@@ -51,7 +51,7 @@ def test_a_given_encoding_overrides_the_guess(tmp_path, caplog):
 
 
 def test_a_guess_loses_no_byte(tmp_path):
-    assert len(set(*lines_of(tmp_path, bytes(range(128, 256))))) == 128
+    assert len(set(*lines_of(tmp_path, b"a".join(bytes([n]) for n in range(128, 256))))) == 129
 
 
 def test_only_newlines_end_a_line(tmp_path):

@@ -52,7 +52,9 @@ def test_damage_gives_our_error_or_loses_nothing(trees, random):
     except CollinsError as error:
         assert error.source == "x.mrg" and 1 <= error.line <= len(trees)
     else:
-        assert "".join("".join(found).split()) == "".join(text.split())
+        assert "".join("".join(found).replace("_", " ").split()) == "".join(
+            text.replace("_", " ").split()
+        )
 
 
 @given(ROOTED, ROOTED, ROOTED, st.randoms())

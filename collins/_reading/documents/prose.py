@@ -1,0 +1,103 @@
+"""A stretch of running text, with where each of its characters is spelt in its file."""
+
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import accumulate
+from typing import Any, NamedTuple
+
+from collins._reading.sentence import Record, Sentence
+from collins._reading.splitter import split_text
+from treebank.errors import CollinsError
+
+MAX_DOCUMENT_LENGTH = 50_000_000  # characters; a document is held whole
+
+
+class Piece(NamedTuple):
+    """Text that the file spells from `start` to `end`: as it is, or else as an entity or code."""
+
+    text: str
+    start: int
+    end: int
+    line: int
+    is_code: bool = False  # and so one token
+
+
+class Prose(NamedTuple):
+    """A paragraph, heading or the like, in pieces; or a row's cell, in which offsets count."""
+
+    pieces: Sequence[Piece]
+    record: Record | None = None
+
+    @staticmethod
+    def restore(stored: Any) -> "Prose":
+        """From its form in JSON."""
+        pieces, record = stored
+        return Prose([*map(Piece._make, pieces)], record and Record(*record))
+
+    def sentences(self, source: str, model_tags: frozenset[str]) -> Iterator[Sentence]:
+        try:
+            yield from (self._in_a_cell if self.record else self._in_markup)(source, model_tags)
+        except CollinsError as error:
+            raise CollinsError(error.cause, source, self.pieces[0].line) from None
+
+    def _in_a_cell(self, source: str, model_tags: frozenset[str]) -> Iterator[Sentence]:
+        """An empty cell gives a sentence with no words, so that no row is lost."""
+        [cell], empty = self.pieces, Sentence([], [], text="", offsets=[])
+        for sentence in [*split_text(cell.text, model_tags)] or [empty]:
+            yield sentence._replace(source=source, line=cell.line, record=self.record)
+
+    def _in_markup(self, source: str, model_tags: frozenset[str]) -> Iterator[Sentence]:
+        text = "".join(piece.text for piece in self.pieces).replace("\n", " ")
+        masked = "".join("X" * len(p.text) if p.is_code else p.text for p in self.pieces)
+        starts = [*accumulate((len(piece.text) for piece in self.pieces), initial=0)]
+
+        def spelling(position: int) -> Piece:
+            piece = self.pieces[index := bisect_right(starts, position) - 1]
+            if len(piece.text) != piece.end - piece.start:
+                return piece
+            start = piece.start + position - starts[index]
+            return piece._replace(start=start, end=start + 1)
+
+        for sentence in split_text(masked.replace("\n", " "), model_tags):
+            places, first = sentence.offsets or [], sentence.start
+            words = [
+                word if word == text[start:end] or "X" not in word else text[start:end]
+                for word, (start, end) in zip(sentence.words, places, strict=True)
+            ]
+            offsets = [(spelling(start).start, spelling(end - 1).end) for start, end in places]
+            yield Sentence(
+                *(words, sentence.tags, source, spelling(first).line),
+                *(text[first : places[-1][1]], offsets[0][0], offsets),
+                places=[(start - first, end - first) for start, end in places],
+            )
+
+
+class Document:
+    """A file's whole text, and the prose that is found in it."""
+
+    def __init__(self, lines: Iterable[str], source: str) -> None:
+        kept, self._line_starts = [], [0]
+        for line in lines:
+            kept.append(line)
+            self._line_starts.append(self._line_starts[-1] + len(line) + 1)
+            if self._line_starts[-1] > MAX_DOCUMENT_LENGTH:
+                cause = f"a document may have {MAX_DOCUMENT_LENGTH:,} characters; split it"
+                raise CollinsError(cause, source, len(kept))
+        self.text = "\n".join(kept) + "\n"
+        self.found: list[Prose] = []
+        self._pieces: list[Piece] = []
+
+    def add(self, text: str, start: int, end: int, is_code: bool = False) -> None:
+        is_as_spelt = len(text) == end - start
+        for line in text.splitlines(keepends=True) if is_as_spelt else [text] * bool(text):
+            stop = start + len(line) if is_as_spelt else end
+            self._pieces.append(Piece(line, start, stop, self.line_of(start), is_code))
+            start = stop
+
+    def line_of(self, position: int) -> int:
+        return bisect_right(self._line_starts, position)
+
+    def end_block(self) -> None:
+        if any(piece.text.strip() for piece in self._pieces):
+            self.found.append(Prose(self._pieces))
+        self._pieces = []

@@ -1,0 +1,31 @@
+"""Universal Dependencies, from the words of UD English EWT's dev split"""
+
+from pathlib import Path
+
+import collins
+from benchmarks.harness import Bench, print_table
+from collins._reading.inputs import Reading, read_sentences
+
+
+def run(bench: Bench) -> None:
+    path, models = (
+        bench.data / "ud-ewt" / "dev.conllu.xz",
+        {"Default": None, "Accurate": "accurate"},
+    )
+    figures = {name: measure(collins.load(model), path) for name, model in models.items()}
+    rows = ([name, *(f"{figure:.2f}" for figure in figures[name])] for name in models)
+    print_table(["Model", "UPOS", "UAS", "LAS"], rows)
+
+
+def measure(parser: collins.Parser, path: Path) -> list[float]:
+    """Over all words, punctuation too. LAS ignores subtypes."""
+    sentences, right = [*read_sentences(path, Reading("conll", None, frozenset()))], []
+    results = parser.parse_many([list(each.words) for each in sentences])
+    for sentence, result in zip(sentences, results, strict=True):
+        rows = (line.split("\t") for line in sentence.conllu)
+        golds = (row for row in rows if row[0].isdecimal())
+        for gold, found in zip(golds, result.universal_dependencies(), strict=True):
+            has_head = int(gold[6]) == (0 if found.head is None else found.head + 1)
+            has_relation = gold[7].partition(":")[0] == found.relation.partition(":")[0]
+            right.append((gold[3] == found.upos, has_head, has_head and has_relation))
+    return [100 * sum(column) / len(right) for column in zip(*right, strict=True)]

@@ -1,0 +1,51 @@
+"""Making a tree file's lines plain bracketing, or naming the format that they are in instead."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from treebank.errors import CollinsError, NotTextError
+
+DISCONTINUOUS = (
+    "discontinuous trees, which Model 1 cannot take; `collins induce` reads them, and so does "
+    "`collins score`, but they must be in a file and not a pipe"
+)
+EXPORT_PHRASE = re.compile(r"#500(\s+\S+){3,4}\s+\d+\s*")
+XML = {
+    "TIGER": re.compile(r"<graph\b|<terminals>|<corpus\b[^>]*>\s*<(?:head|body)>"),
+    "Alpino": re.compile(r"<alpino_ds\b"),
+}
+# Document, part, number, word, tag, and the brackets around the word, which "*" stands for.
+CONLL_2012 = re.compile(r"\S+\s+\d+\s+\d+\s+(\S+)\s+(\S+)\s+((?:\([^\s()*]+)*)\*(\)*)(?:\s|$)")
+
+
+def bracketed(lines: Iterable[str], source: str) -> Iterator[tuple[int, str]]:
+    """Each line with its number."""
+    has_escapes = False
+    for number, line in enumerate(lines, 1):
+        if line.lstrip()[:1] not in "()":
+            line = _from_another_format(line, source, number)
+        has_escapes = has_escapes or "(lemma " in line or ("\\" in line and _shows_escapes(line))
+        yield number, _with_names(line, "\\(", "\\)") if has_escapes else line
+
+
+def _from_another_format(line: str, source: str, number: int) -> str:
+    if EXPORT_PHRASE.fullmatch(line):
+        raise CollinsError(f"#500 marks the export format of {DISCONTINUOUS}", source, number)
+    for name, marks in XML.items():
+        if line.lstrip().startswith("<") and marks.search(line[:10_000]):
+            cause = f"{name} XML; convert it to Penn bracketing, or to the export format for gaps"
+            raise NotTextError(cause, source, number)
+    if row := CONLL_2012.match(line):
+        word, tag = (_with_names(each, "(", ")") for each in row.group(1, 2))
+        return f"{row[3]}({tag} {word}){row[4]}"
+    return line
+
+
+def _shows_escapes(line: str) -> bool:
+    """Otherwise (SYM \\) is the word "\\", as in the Penn Treebank."""
+    unmatched = line.count(")") - line.count("(")
+    return "\\(" in line or (line.startswith("(") and 0 < unmatched == line.count("\\)"))
+
+
+def _with_names(text: str, opening: str, closing: str) -> str:
+    return text.replace(opening, "-LRB-").replace(closing, "-RRB-")

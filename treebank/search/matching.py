@@ -1,0 +1,206 @@
+"""A pattern as conditions on a node.
+
+`holds` says whether a condition is met. `ways` gives the bindings of each way in which it is, and
+is needed only where names or variables tie one part of a pattern to another, or to count the ways.
+"""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from itertools import compress, count, islice
+from typing import Any
+
+from treebank.search.indexed import ROOT, ROOT_NAMES, IndexedTree
+from treebank.search.relations import Relation
+
+Bindings = dict[str, Any]  # a name's node, or "%" and a variable's text
+
+REMEMBERED_LABELS = 1 << 16
+# What `@` keeps of a label. One that starts with a mark runs to that mark's twin, as -NONE- does.
+CATEGORY = re.compile(r"(?:([-=|#^~_\[])(?:.*?\1|.*))?[^-=|#^~_\[]*", re.DOTALL)
+
+
+class Condition:
+    is_plain = True  # it neither binds nor reads a name or variable
+
+    def holds(self, tree: IndexedTree, node: int) -> bool:
+        raise NotImplementedError
+
+    def ways(
+        self, tree: IndexedTree, node: int, bound: Bindings, every: bool
+    ) -> Iterator[Bindings]:
+        """Unless `every` is wanted, ways that differ in no binding may come as one."""
+        if self.is_plain and not every:
+            return iter([bound] if self.holds(tree, node) else ())
+        return self._ways(tree, node, bound, every)
+
+    def _ways(
+        self, tree: IndexedTree, node: int, bound: Bindings, every: bool
+    ) -> Iterator[Bindings]:
+        return iter([bound] if self.holds(tree, node) else ())
+
+    def candidates(self, tree: IndexedTree) -> Iterator[int]:
+        """The nodes that might meet it, found quickly."""
+        return iter(range(len(tree.labels)))
+
+
+class Label(Condition, dict[str, Any]):
+    """As a dictionary, it remembers what `test` made of each label."""
+
+    def __init__(
+        self,
+        test: Callable[[str], Any],
+        is_category: bool = False,
+        is_negated: bool = False,
+        groups: Sequence[tuple[int, str]] = (),
+    ) -> None:
+        self._test, self._is_category, self._is_negated = test, is_category, is_negated
+        self._groups, self.is_plain = groups, not groups
+
+    def __missing__(self, label: str) -> Any:
+        if len(self) > REMEMBERED_LABELS:
+            self.clear()
+        names = ROOT_NAMES[1:] if label == ROOT else [label]
+        tested = (CATEGORY.match(name)[0] if self._is_category else name for name in names)  # type: ignore[index]
+        found = next(filter(None, map(self._test, tested)), None)
+        self[label] = found = not found if self._is_negated else found
+        return found
+
+    def holds(self, tree: IndexedTree, node: int) -> bool:
+        return self[tree.labels[node]]
+
+    def _ways(
+        self, tree: IndexedTree, node: int, bound: Bindings, every: bool
+    ) -> Iterator[Bindings]:
+        if found := self[tree.labels[node]]:
+            texts = [(f"%{name}", found[group]) for group, name in self._groups]
+            bound = dict(texts) | bound
+            if all(bound[name] == text for name, text in texts):
+                yield bound
+
+    def candidates(self, tree: IndexedTree) -> Iterator[int]:
+        return compress(count(), map(self.__getitem__, tree.labels))
+
+
+class IsRoot(Condition):
+    def holds(self, tree: IndexedTree, node: int) -> bool:
+        return not node
+
+
+class Named(Condition):
+    """`=name`: it names the node or, where the name is taken, must be that node."""
+
+    is_plain = False
+
+    def __init__(self, name: str, may_bind: bool) -> None:
+        self._name, self._may_bind = name, may_bind
+
+    def _ways(
+        self, tree: IndexedTree, node: int, bound: Bindings, every: bool
+    ) -> Iterator[Bindings]:
+        if bound.get(self._name, node if self._may_bind else None) == node:
+            yield bound | {self._name: node}
+
+
+class Linked(Condition):
+    """`~name`: it has the label of the named node."""
+
+    is_plain = False
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def _ways(
+        self, tree: IndexedTree, node: int, bound: Bindings, every: bool
+    ) -> Iterator[Bindings]:
+        if self._name in bound and tree.labels[bound[self._name]] == tree.labels[node]:
+            yield bound
+
+
+class Related(Condition):
+    def __init__(self, relation: Relation, other: Condition) -> None:
+        self._relation, self._other, self.is_plain = relation, other, other.is_plain
+
+    def holds(self, tree: IndexedTree, node: int) -> bool:
+        holds = self._other.holds
+        for other in self._relation(tree, node):  # noqa: SIM110 (a generator would take twice as long)
+            if holds(tree, other):
+                return True
+        return False
+
+    def _ways(
+        self, tree: IndexedTree, node: int, bound: Bindings, every: bool
+    ) -> Iterator[Bindings]:
+        for other in self._relation(tree, node):
+            yield from self._other.ways(tree, other, bound, every)
+
+
+class Both(Condition):
+    def __init__(self, first: Condition, second: Condition) -> None:
+        self._first, self._second = first, second
+        self.is_plain = first.is_plain and second.is_plain
+
+    def holds(self, tree: IndexedTree, node: int) -> bool:
+        return self._first.holds(tree, node) and self._second.holds(tree, node)
+
+    def _ways(
+        self, tree: IndexedTree, node: int, bound: Bindings, every: bool
+    ) -> Iterator[Bindings]:
+        for so_far in self._first.ways(tree, node, bound, every):
+            yield from self._second.ways(tree, node, so_far, every)
+
+    def candidates(self, tree: IndexedTree) -> Iterator[int]:
+        return self._first.candidates(tree)
+
+
+class Either(Condition):
+    def __init__(self, choices: list[Condition]) -> None:
+        self._choices, self.is_plain = choices, all(each.is_plain for each in choices)
+
+    def holds(self, tree: IndexedTree, node: int) -> bool:
+        return any(each.holds(tree, node) for each in self._choices)
+
+    def _ways(
+        self, tree: IndexedTree, node: int, bound: Bindings, every: bool
+    ) -> Iterator[Bindings]:
+        for each in self._choices:
+            yield from each.ways(tree, node, bound, every)
+
+
+class Not(Condition):
+    def __init__(self, other: Condition) -> None:
+        self._other, self.is_plain = other, other.is_plain
+
+    def holds(self, tree: IndexedTree, node: int) -> bool:
+        return not self._other.holds(tree, node)
+
+    def _ways(
+        self, tree: IndexedTree, node: int, bound: Bindings, every: bool
+    ) -> Iterator[Bindings]:
+        if next(self._other.ways(tree, node, bound, False), None) is None:
+            yield bound
+
+
+class Optional(Condition):
+    def __init__(self, other: Condition) -> None:
+        self._other, self.is_plain = other, other.is_plain
+
+    def holds(self, tree: IndexedTree, node: int) -> bool:
+        return True
+
+    def _ways(
+        self, tree: IndexedTree, node: int, bound: Bindings, every: bool
+    ) -> Iterator[Bindings]:
+        yield next(self._other.ways(tree, node, bound, False), bound)
+
+
+def matches(
+    pattern: Condition, tree: IndexedTree, every: bool = False
+) -> Iterator[tuple[int, dict[str, int]]]:
+    """Each node that matches, with its named nodes: once, or once for `every` way."""
+    for node in pattern.candidates(tree):
+        if pattern.is_plain and not every:
+            if pattern.holds(tree, node):
+                yield node, {}
+            continue
+        for bound in islice(pattern.ways(tree, node, {}, every), None if every else 1):
+            yield node, {name: bound[name] for name in bound if not name.startswith("%")}

@@ -1,0 +1,63 @@
+"""Applying the tables to a tree."""
+
+from collections.abc import Sequence
+
+from treebank.brackets import Bracket, build_tree
+from treebank.clean import bare_label
+from treebank.search.indexed import NONE, IndexedTree, trees_in
+from treebank.tree import Tree
+from treebank.universal.grouping import group_conjuncts
+from treebank.universal.mending import Word, mend
+from treebank.universal.tables import head_rules, look_up, table
+from treebank.writer import format_tree
+
+
+def universal_words(
+    words: Sequence[str], tags: Sequence[str], brackets: Sequence[Bracket]
+) -> list[Word]:
+    """The brackets' labels should have their function tags."""
+    if not words:
+        return []
+    tree = _with_heads(build_tree([word.lower() for word in words], tags, brackets))
+    tag_nodes = [leaf - 1 for leaf in tree.leaves(0)]
+    found = [
+        Word(position, tree.labels[node + 1], tags[position], look_up(table("upos"), tree, node))
+        for position, node in enumerate(tag_nodes)
+    ]
+    head_words = dict(zip(tag_nodes, found, strict=True))
+    for node in reversed(range(len(tree.labels))):
+        if node not in head_words and not tree.is_leaf(node):
+            head_words[node] = head = head_words[tree.heads[node]]
+            for child in tree.children(node):
+                if (word := head_words[child]) is not head:
+                    word.attach(head, look_up(table("relations"), tree, child))
+                    word.phrase, word.span = tree.labels[child], tree.span(child)
+    mend(found)
+    return found
+
+
+def content_head(words: Sequence[str], tags: Sequence[str], brackets: Sequence[Bracket]) -> int:
+    """The position of the word that heads the first bracket, which covers all the words."""
+    tree, node = _with_heads(build_tree([word.lower() for word in words], tags, brackets)), 0
+    while not tree.is_leaf(node):
+        node = tree.heads[node]
+    return tree.span(node)[0]
+
+
+def _with_heads(plain: Tree) -> IndexedTree:
+    group_conjuncts(plain)
+    [tree] = trees_in(format_tree(plain))
+    tree.heads = [NONE] * len(tree.labels)
+    for node in reversed(range(len(tree.labels))):
+        if children := tree.children(node):
+            tree.heads[node] = _head_child(tree, node, children) if children[1:] else children[0]
+    return tree
+
+
+def _head_child(tree: IndexedTree, node: int, children: list[int]) -> int:
+    return next(
+        child
+        for side, pattern in head_rules(bare_label(tree.label(node)))
+        for child in (children if side == "left" else children[::-1])
+        if pattern.holds(tree, child)
+    )

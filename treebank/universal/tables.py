@@ -1,0 +1,45 @@
+"""Reading the tables of rules."""
+
+import re
+from functools import cache
+from pathlib import Path
+
+from treebank.search.indexed import IndexedTree
+from treebank.search.matching import Condition
+from treebank.search.syntax import read_pattern
+
+Table = list[tuple[str, Condition]]
+
+ANY_PHRASE = "*"
+
+
+@cache
+def table(name: str) -> Table:
+    return [(answer, _pattern(text)) for answer, text in _rows(name, 2)]
+
+
+@cache
+def head_rules(category: str) -> Table:
+    """The sides and patterns for one kind of phrase."""
+    rows = (row for row in _rows("heads", 3) if {category, ANY_PHRASE} & {*row[0].split("|")})
+    return [(side, _pattern(text)) for _, side, text in rows]
+
+
+def look_up(rules: Table, tree: IndexedTree, node: int) -> str:
+    """The last rule of a table matches any node."""
+    return next(answer for answer, pattern in rules if pattern.holds(tree, node))
+
+
+@cache
+def _rows(name: str, columns: int) -> list[list[str]]:
+    lines = Path(__file__).with_name(f"{name}.txt").read_text("utf-8").splitlines()
+    return [line.split(None, columns - 1) for line in lines if line and not line.startswith("#")]
+
+
+def _pattern(text: str) -> Condition:
+    return read_pattern(_expanded(text))
+
+
+def _expanded(text: str) -> str:
+    names = {name: meaning for name, meaning in _rows("words", 2)}  # noqa: C416
+    return re.sub(r"%([A-Z_]+)", lambda match: _expanded(names[match[1]]), text)
