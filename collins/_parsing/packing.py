@@ -15,7 +15,7 @@ UNIVERSAL_TAGS = frozenset(
     {"ADJ", "ADP", "ADV", "AUX", "CCONJ", "CONJ", "DET", "NOUN", "NUM", "PART", "PRON", "PROPN"}
     | {"PUNCT", "SCONJ", "VERB"}
 )
-CONTRACTION = re.compile(r"(?i)(?<!\S)[a-z]+(?:n['’]t|['’](?:s|m|d|re|ve|ll))(?!\S)")
+CONTRACTION = re.compile(r"(?i)(?<!\S)(?:[a-z]{2,}|i)(?:n['’]t|['’](?:s|m|d|re|ve|ll))(?!\S)")
 
 
 class Checked(NamedTuple):

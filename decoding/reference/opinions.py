@@ -29,6 +29,7 @@ Opinions = dict[tuple[int, int], list[list[float]]]  # [start, end][role][label]
 def guide_opinions(model: Model, tokens: np.ndarray, search: Search) -> Opinions | None:
     if not (model.guide and search.guide_weight and len(tokens)):
         return None
+    assert isinstance(model.guide.network, Network)
     spans = [(start, end) for end in range(len(tokens) + 1) for start in range(end)]
     logits = _logits(model.guide.network, tokens, spans, ROLES * model.symbols.first_tag)
     logits = logits.astype(float).reshape(len(spans), ROLES, -1)
