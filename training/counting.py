@@ -2,18 +2,14 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
-from training.model import Model, model_tree
 from training.model1.events import events_of
 from training.model1.probabilities import EVENT, LABEL_BITS
 from training.model1.symbols import Numbering, Roles, Symbols, word_key
-from training.packed import PackedTrees, pack_trees
-from treebank.heads import HeadRules
-from treebank.tree import Tree
+from training.packed import PackedTrees
 
 RARE_BELOW = 3
 # Silver counts are divided by this and rounded down. That drops the rare words and events, which
@@ -85,15 +81,3 @@ def _key(events: np.ndarray, *names: str) -> np.ndarray:
     for name in names:
         key = key << LABEL_BITS | events[name]
     return key
-
-
-def train_model(
-    trees: Iterable[Tree],
-    head_rules: HeadRules,
-    distance: bool = True,
-    rare_below: int = RARE_BELOW,
-) -> Model:
-    """Plain Model 1 from clean trees, with no tagger: the steps of training, in short."""
-    packed = pack_trees(model_tree(tree, head_rules, distance) for tree in trees)
-    symbols = symbols_of(packed, len(packed), rare_below)
-    return Model(symbols, head_rules, distance, *count_events(packed, symbols, distance))

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
 
-from collins._reading.columns import Layout, read_conll, with_layout
+from collins._reading.columns import ColumnLayout, read_conll, with_layout
 from collins._reading.documents.prose import Prose
 from collins._reading.inputs import DOCUMENTS, Reading, read_form, read_prose, with_forms
 from collins._reading.sentence import Sentence
@@ -33,7 +33,7 @@ class Passage(NamedTuple):
     line: int  # the number of the first
     start: int  # the characters before it
     text: str
-    layout: Layout | None  # of a file in columns, from its first sentence
+    layout: ColumnLayout | None  # of a file in columns, from its first sentence
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,6 @@ import re
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from decimal import Decimal
-from itertools import compress
 from math import inf
 from typing import TYPE_CHECKING, Any
 
@@ -78,7 +77,7 @@ def run(args: Namespace) -> None:
         else:
             failure = _answer(parser, number, tokens, args)
         if args.surprisal and not _is_tagged(args):
-            for word in compress(tokens, parser._unseen(tokens)):
+            for word in filter(parser._chooser.is_unseen, tokens):
                 unseen.setdefault(word, f"{source}:{line}")
         if failure:
             log.warning("%s", CollinsError(failure, source, line))
@@ -142,8 +141,8 @@ def _sentences(
     """Those that have words, with their files and lines."""
     from collins._reading.inputs import Reading, read_sentences
     from training.pcfg.counting import penn_label
-    from treebank.gaps.reading import read_gapped
-    from treebank.gaps.trees import leaves_in_order, word_of
+    from treebank.discontinuous.reading import read_gapped
+    from treebank.discontinuous.trees import leaves_in_order, word_of
 
     if has_gaps and args.input == "trees":
         for tree, *place in read_gapped(args.sentences, args.encoding):
@@ -167,10 +166,11 @@ def _sentences(
 
 def _answer(parser: GrammarParser, number: int, tokens: list[Any], args: Namespace) -> str | None:
     """Write one sentence's result. If it has no parse, return the reason."""
-    for derived in parser.derivatives(tokens)[1:] if args.trace else ():
+    grammars = parser.derivatives(tokens) if args.trace or args.count else []
+    for derived in grammars[1:] if args.trace else ():
         print(f"# after {' '.join(map(str, derived.tokens))}\n{derived}\n")
     if args.count:
-        count = parser.count(tokens)
+        count = grammars[-1].count()
         text, found = (
             "inf" if count == inf else str(Decimal(count)),
             count > 0,
@@ -183,11 +183,11 @@ def _answer(parser: GrammarParser, number: int, tokens: list[Any], args: Namespa
         surprisals = parser.surprisal(tokens)
         rows = [*surprisal_rows(number, words, surprisals)]
         if args.mark_unseen:
-            marks = [False] * len(words) if _is_tagged(args) else parser._unseen(words)
+            marks = [not _is_tagged(args) and parser._chooser.is_unseen(word) for word in words]
             rows = [f"{row}\t{mark:d}" for row, mark in zip(rows, [*marks, False], strict=True)]
         text, found = "\n".join(rows), surprisals[-1] < inf
     else:
-        text, found = _tree(parse := parser.parse(tokens), args), bool(parse)
+        text, found = _tree(parse := parser._parse(tokens, grammars), args), bool(parse)
     print(text, flush=True)
     return None if found else parser._why_no_parse(tokens)
 

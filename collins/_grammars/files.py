@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import os
 import re
 from collections.abc import Iterable, Iterator
@@ -19,11 +18,11 @@ from collins._grammars.notation import (
     gr_line,
     is_nltk_rule,
     nltk_entries,
-    report_repeats,
 )
+from collins._grammars.weights import MAX_NAMED, with_costs
 from decoding.deduction.lcfrs.grammar import Lcfrs
 from decoding.general.grammar import Grammar
-from decoding.general.rules import ANY, SUM_TOLERANCE, Rule, Word
+from decoding.general.rules import ANY, Rule, Word
 from treebank.errors import CollinsError, log
 from treebank.reading.files import PathLike, read_lines, source_name, write_atomically
 
@@ -33,7 +32,6 @@ if TYPE_CHECKING:
 GR_START = "ROOT"
 INDUCED = "# collins induced grammar, format "
 HASH_RULE = re.compile(r"""#\s*(?:->|→)\s*['"]""")  # the Penn tag, and no comment
-MAX_NAMED = 5  # symbols in one warning
 
 
 class InducedGrammar(Grammar):
@@ -104,23 +102,13 @@ def _gr_lines(grammar: Grammar) -> list[str]:
 def build(draft: Draft, normalize: bool) -> Grammar:
     if not draft.entries:
         raise CollinsError("the grammar has no rules", draft.source, 1 if draft.source else None)
-    entries = _without_repeats(draft)
-    totals: dict[str, float] = dict.fromkeys((entry.parent for entry in entries), 0.0)
-    for entry in entries:
-        totals[entry.parent] += 1.0 if entry.probability is None else entry.probability
-    if draft.start is not None and draft.start not in totals:
+    if draft.start is not None and all(entry.parent != draft.start for entry in draft.entries):
         cause = f"the start symbol {draft.start} has no rule"
         raise CollinsError(cause, draft.source, draft.start_line)
-    _check_sums(entries, totals, draft.source, normalize)
-    _report_undefined(entries, totals, draft.source)
+    found = with_costs(draft.entries, draft.source, normalize)
     if draft.start is None:
-        _report_unreachable(entries, draft.source)
-    rules = []
-    for parent, children, probability, _ in entries:
-        share = 1.0 if probability is None else probability
-        share = share / totals[parent] if normalize else share
-        rules.append(Rule(parent, children, abs(math.log2(share)) if share else math.inf))
-    return draft.kind(rules, draft.start)
+        _report_unreachable(draft.entries, draft.source)
+    return draft.kind([Rule(each.parent, each.children, cost) for each, cost in found], draft.start)
 
 
 def _read(lines: list[str], source: str) -> Draft:
@@ -196,64 +184,6 @@ def _entry(rule: Rule) -> Entry:
         raise CollinsError(f"a .gr file cannot hold the functions or wildcard of {rule}")
     children = tuple(child for child in rule.children if isinstance(child, str | Word))
     return Entry(rule.parent, children, 2.0**-rule.weight)
-
-
-def _without_repeats(draft: Draft) -> list[Entry]:
-    """A rule that is written twice is one rule, with the sum of the probabilities."""
-    merged: dict[object, Entry] = {}
-    repeats = []
-    for entry in draft.entries:
-        if (entry.probability is None) != (draft.entries[0].probability is None):
-            cause = "some rules have a probability and some have none"
-            raise CollinsError(cause, draft.source, entry.line)
-        first = merged.setdefault(entry[:2], entry)
-        if first is not entry:
-            repeats.append(entry)
-            if first.probability is not None and entry.probability is not None:
-                merged[entry[:2]] = first._replace(
-                    probability=first.probability + entry.probability
-                )
-    if repeats:
-        report_repeats(len(repeats), draft.source, repeats[0].line)
-    return list(merged.values())
-
-
-def _check_sums(
-    entries: list[Entry], totals: dict[str, float], source: str | None, normalize: bool
-) -> None:
-    """A sum other than 1 earns a warning. A rule above 1 would have a negative cost."""
-    strays: dict[str, CollinsError] = {}
-    for parent, _, probability, line in entries:
-        total = totals[parent]
-        cause = f"the probabilities of {parent} sum to {total:.6g}"
-        if normalize and not 0 < total < math.inf:
-            raise CollinsError(f"{cause}, so they cannot be normalised", source, line)
-        if normalize or probability is None:
-            continue
-        if probability > 1:
-            cause += ", and one above 1 is a negative cost; --normalize rescales them"
-            raise CollinsError(cause, source, line)
-        if abs(total - 1) > SUM_TOLERANCE and parent not in strays:
-            strays[parent] = CollinsError(f"{cause}; --normalize rescales them", source, line)
-    for warning in list(strays.values())[:MAX_NAMED]:
-        log.warning("%s", warning)
-    if len(strays) > MAX_NAMED:
-        log.warning("nor do those of %d more symbols sum to 1", len(strays) - MAX_NAMED)
-
-
-def _report_undefined(entries: list[Entry], parents: Iterable[str], source: str | None) -> None:
-    defined = set(parents)
-    uses = [
-        (child, entry.line)
-        for entry in entries
-        for child in entry.children
-        if isinstance(child, str) and child not in defined
-    ]
-    if uses:
-        names = list(dict(uses))
-        listed = " ".join(names[:MAX_NAMED]) + " ..." * (len(names) > MAX_NAMED)
-        cause = f"no rule expands {listed}; a word needs quotes"
-        log.warning("%s", CollinsError(cause, source, uses[0][1]))
 
 
 def _report_unreachable(entries: list[Entry], source: str | None) -> None:

@@ -13,10 +13,10 @@ from decoding.deduction.lcfrs.grammar import GapRule, Lcfrs, Variable
 from decoding.general.grammar import Grammar
 from decoding.general.rules import Word
 from training.pcfg.counting import count_rules, markovized
-from training.pcfg.gaps import Yield, count_gap_rules
+from training.pcfg.lcfrs import Yield, count_gap_rules
 from training.pcfg.splits import shared_among_splits, with_splits
+from treebank.discontinuous.reading import has_gaps, read_gapped
 from treebank.errors import CollinsError
-from treebank.gaps.reading import has_gaps, read_gapped
 from treebank.reading.files import PathLike
 from treebank.tree import TOP, Tree
 

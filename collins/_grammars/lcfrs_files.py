@@ -5,13 +5,13 @@
 
 import math
 import re
-from collections import Counter
 from collections.abc import Iterator
 
-from collins._grammars.notation import probability_in, report_repeats
+from collins._grammars.notation import Entry, probability_in
+from collins._grammars.weights import with_costs
 from decoding.deduction.lcfrs.grammar import GapRule, Lcfrs, Variable
-from decoding.general.rules import SUM_TOLERANCE, Word
-from treebank.errors import CollinsError, log
+from decoding.general.rules import Word
+from treebank.errors import CollinsError
 
 HEADING, FORMAT = "# collins lcfrs, format ", "1"
 QUOTED, SYMBOL = r'"(?:[^"\\]|\\.)+"', r"(?:[^\s()\\]|\\.)+"
@@ -52,12 +52,9 @@ def read_lcfrs(lines: list[str], source: str, start: str | None, normalize: bool
     start = start or directives.get("%start", [rules[min(rules)].parent])[0]
     if fan_outs.get(start) != 1 or all(rule.parent != start for rule in rules.values()):
         raise CollinsError(f"the start symbol {start} needs a rule, and just one string", source)
-    return Lcfrs(
-        _with_costs(_without_repeats(rules, source, normalize), source, normalize),
-        start,
-        "%induced" in directives,
-        directives.get("%loose", ()),
-    )
+    found = with_costs([_entry(rule, line) for line, rule in rules.items()], source, normalize)
+    kept = (rules[each.line or 0]._replace(cost=cost) for each, cost in found if cost < math.inf)
+    return Lcfrs(kept, start, "%induced" in directives, directives.get("%loose", ()))
 
 
 def _rule(text: str, fan_outs: dict[str, int]) -> GapRule:
@@ -102,48 +99,15 @@ def _terms(text: str) -> list[Term]:
     return terms
 
 
-def _without_repeats(rules: dict[int, GapRule], source: str, normalize: bool) -> dict[int, GapRule]:
-    """As in any grammar file, a rule that is written twice has the sum of the probabilities."""
-    merged, first_lines = dict(rules), dict[object, int]()
-    for line, rule in rules.items():
-        shape = [
-            [p[:2] if isinstance(p, Variable) else p for p in part] for part in rule.composition
-        ]
-        first = first_lines.setdefault((rule.parent, rule.children, *map(tuple, shape)), line)
-        if first != line:
-            parts = merged[first].cost, merged.pop(line).cost
-            total = sum(parts) if normalize else min(sum(parts), max(1, *parts))  # no negative cost
-            merged[first] = merged[first]._replace(cost=total)
-    if repeats := sorted(rules.keys() - merged.keys()):
-        report_repeats(len(repeats), source, repeats[0])
-    return merged
-
-
-def _with_costs(rules: dict[int, GapRule], source: str, normalize: bool) -> Iterator[GapRule]:
-    unweighted, totals = math.isnan(rules[min(rules)].cost), Counter[str]()
-    for rule in rules.values():
-        totals[rule.parent] += 1 if unweighted else rule.cost  # type: ignore[assignment]
-    for line, rule in rules.items():
-        if math.isnan(rule.cost) != unweighted:
-            raise CollinsError("some rules have a probability and some have none", source, line)
-        share = (1.0 if unweighted else rule.cost) / (totals[rule.parent] or 1 if normalize else 1)
-        if share > 1:
-            raise CollinsError(
-                "a probability above 1 is a negative cost; --normalize rescales them", source, line
-            )
-        if share > 0:
-            yield rule._replace(cost=abs(math.log2(share)))
-    strays = [name for name, total in totals.items() if abs(total - 1) > SUM_TOLERANCE]
-    if strays and not (normalize or unweighted):
-        log.warning(
-            "%s: the probabilities of %s do not sum to 1; --normalize rescales them",
-            source,
-            " ".join(strays[:5]),
-        )
-    if undefined := sorted(
-        {child for rule in rules.values() for child in rule.children} - totals.keys()
-    ):
-        log.warning("%s: no rule expands %s", source, " ".join(undefined[:5]))
+def _entry(rule: GapRule, line: int) -> Entry:
+    """The names of its variables do not make it another rule."""
+    shape = tuple(
+        tuple(each[:2] if isinstance(each, Variable) else each for each in part)
+        for part in rule.composition
+    )
+    return Entry(
+        rule.parent, rule.children, None if math.isnan(rule.cost) else rule.cost, line, shape
+    )
 
 
 def lcfrs_lines(grammar: Lcfrs) -> Iterator[str]:

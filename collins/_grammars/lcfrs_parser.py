@@ -5,15 +5,15 @@ from math import inf
 from typing import Any
 
 from collins._grammars.deduction import MAX_ITEMS, Deduction, check_limit
-from collins._grammars.terminals import induced_terminal, listed, restored, written_terminal
-from decoding.deduction.knuth import Chart, knuth
+from collins._grammars.terminals import Terminals, listed, restored
+from decoding.deduction.knuth import Deduced, knuth
 from decoding.deduction.lcfrs.active import Active
 from decoding.deduction.lcfrs.cyk import Cyk
 from decoding.deduction.lcfrs.estimates import summed_outsides
 from decoding.deduction.lcfrs.grammar import GapRule, Lcfrs
 from decoding.deduction.lcfrs.naive import Naive
 from decoding.deduction.lcfrs.parser import Beam, GapParser, Leaf, is_passive
-from decoding.general.rules import Token, Word
+from decoding.general.rules import Word
 from decoding.general.stepback import Parse, fold
 from treebank.errors import CollinsError
 
@@ -62,6 +62,7 @@ class LcfrsParser:
         )
         self._tags = {rule.words()[0]: rule.parent for rule in lexical}  # each word's cheapest
         self._known = {word for rule in self._grammar.rules for word in rule.words()}
+        self._chooser = Terminals(self._known, tagged, grammar._is_induced)
 
     def parse(self, sentence: Iterable[Any]) -> Parse | None:
         """The best parse that is found. An induced grammar has a fallback, of infinite cost."""
@@ -72,7 +73,7 @@ class LcfrsParser:
 
     def deduce(self, sentence: Iterable[Any], *, trace: bool = False) -> Deduction:
         tokens = listed(sentence, self._tagged)
-        terminals = [*map(self._terminal, tokens)]
+        terminals = [*map(self._chooser.of, tokens)]
         leaves = [Leaf(at, token[0] if self._tagged else token) for at, token in enumerate(tokens)]
         tags = [
             token[1] if self._tagged else self._tags.get(each, UNKNOWN_TAG)
@@ -97,16 +98,8 @@ class LcfrsParser:
         return Deduction(parse, chart.items, shown, gave_up if chart.is_cut_short else None)
 
     def _why_no_parse(self, tokens: list[Any]) -> str:
-        for place, name in enumerate(map(self._terminal, tokens), 1):
-            if name not in self._known:
-                kind = "tag" if self._tagged else "word"
-                return f"unknown {kind}: {name!r} (word {place}) is not in the grammar"
-        return "no derivation" + " within the beam" * bool(self._beam)
-
-    def _terminal(self, token: Any) -> Token:
-        if self._grammar._is_induced:
-            return induced_terminal(token, self._tagged, False, self._known)
-        return written_terminal(token, self._tagged, self._known)
+        unknown = self._chooser.first_unknown(tokens)
+        return unknown or "no derivation" + " within the beam" * bool(self._beam)
 
     def _is_loose(self, token: Any, tag: str) -> bool:
         """An unseen word is so only if it looks like punctuation."""
@@ -127,7 +120,7 @@ def _over_tags(grammar: Lcfrs) -> Lcfrs:
     return Lcfrs(rules, grammar.start, grammar._is_induced, grammar._loose)
 
 
-def _pieces(system: GapParser, chart: Chart, root: str) -> tuple[Parse, ...]:
+def _pieces(system: GapParser, chart: Deduced, root: str) -> tuple[Parse, ...]:
     """The cheapest row of settled items that have no gaps. It passes over a word that has none."""
     by_end: list[list[tuple[int, float, Any]]] = [
         [(end - 1, 10 * PIECE_COST, None)] for end in range(len(system.tokens) + 1)

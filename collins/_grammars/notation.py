@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from decoding.general.rules import Word
-from treebank.errors import CollinsError, log
+from treebank.errors import CollinsError
 
 NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 ARROW = re.compile(r"([^\s]+?)\s*(?:->|→)(.*)")
@@ -36,6 +36,7 @@ class Entry(NamedTuple):
     children: tuple[str | Word, ...]
     probability: float | None
     line: int | None = None
+    shape: object = None  # in an LCFRS, how the children's strings are put together
 
 
 def fields(text: str) -> list[str]:
@@ -126,8 +127,3 @@ def probability_in(text: str) -> float:
     if not 0 <= float(text) < math.inf:
         raise CollinsError(f"the probability {text} is negative or too large")
     return float(text)
-
-
-def report_repeats(count: int, source: str | None, line: int | None) -> None:
-    cause = f"this rule repeats an earlier one; merged {count} such in all"
-    log.warning("%s", CollinsError(cause, source, line))

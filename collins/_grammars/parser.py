@@ -9,20 +9,13 @@ from typing import TYPE_CHECKING, Any
 
 from collins._grammars.deduction import Deducer, Deduction
 from collins._grammars.files import InducedGrammar, LatentGrammar, SplitGrammar, load
-from collins._grammars.terminals import (
-    induced_terminal,
-    listed,
-    over_tags,
-    own_spellings,
-    restored,
-    written_terminal,
-)
+from collins._grammars.terminals import Terminals, listed, over_tags, restored
 from collins._parsing.settings import DEFAULT_CACHE_SIZE
 from decoding.deduction.lcfrs.grammar import Lcfrs
 from decoding.general.cache import CacheStats, StepCache, size_of
 from decoding.general.derivative import derive
 from decoding.general.grammar import Grammar
-from decoding.general.rules import ANY, Token, Word
+from decoding.general.rules import Token, Word
 from decoding.general.stepback import Parse
 from treebank.errors import CollinsError
 
@@ -31,7 +24,7 @@ if TYPE_CHECKING:
 
     from decoding.pcfg.engine import Engine
     from decoding.pcfg.latent import LatentParser
-    from decoding.pcfg.prefixes import Prefixes
+    from decoding.pcfg.surprisal import Prefixes
 
 LARGE = 300  # rules above the words; a smaller grammar is quick enough in plain Python
 
@@ -76,6 +69,7 @@ class GrammarParser:
             for c in r.children
             if not isinstance(c, str)
         }
+        self._chooser = Terminals(self._known, tagged, self._induced, self._split)
         self._folded = next((rule for rule in rules if rule.is_folded), None)
         self._is_large = not self._folded and sum(not rule.is_lexical for rule in rules) >= LARGE
         self._deducer = Deducer(self._grammar, algorithm, max_items) if algorithm else None
@@ -86,7 +80,10 @@ class GrammarParser:
 
     def parse(self, sentence: Iterable[Any]) -> Parse | None:
         """The cheapest parse, or None."""
-        tokens = listed(sentence, self._tagged)
+        return self._parse(listed(sentence, self._tagged), None)
+
+    def _parse(self, tokens: list[Any], derived: list[Grammar] | None) -> Parse | None:
+        """`derived` holds the sentence's derivatives, if the caller has them."""
         if self._deducer:
             found = self.deduce(tokens)
             if found.gave_up:
@@ -99,7 +96,7 @@ class GrammarParser:
         if not parse and self._is_large:
             parse = self._best.parse(terminals)
         elif not parse:
-            parse = self.derivatives(tokens)[-1].parse()
+            parse = (derived or self.derivatives(tokens))[-1].parse()
         return self._restored(parse, tokens)
 
     def deduce(self, sentence: Iterable[Any], *, trace: bool = False) -> Deduction:
@@ -166,7 +163,7 @@ class GrammarParser:
 
     @cached_property
     def _prefixes(self) -> Prefixes:
-        from decoding.pcfg.prefixes import Prefixes, check_sums
+        from decoding.pcfg.surprisal import Prefixes, check_sums
 
         if not self._folded:
             check_sums(self._grammar.rules, self._grammar.start)
@@ -179,12 +176,7 @@ class GrammarParser:
         return LatentParser(self._grammar.rules, self._grammar.start)
 
     def _terminals(self, sentence: Iterable[Any]) -> list[Token]:
-        tokens = listed(sentence, self._tagged)
-        if self._induced:
-            return [
-                induced_terminal(each, self._tagged, self._split, self._known) for each in tokens
-            ]
-        return [written_terminal(token, self._tagged, self._known) for token in tokens]
+        return [*map(self._chooser.of, listed(sentence, self._tagged))]
 
     def _restored(self, parse: Parse | None, tokens: Sequence[Any]) -> Parse | None:
         if not parse or not (self._tagged or self._induced or self._terminals(tokens) != tokens):
@@ -192,22 +184,14 @@ class GrammarParser:
         words = (token[0] if self._tagged else token for token in tokens)
         return restored(parse, lambda _: next(words), self._induced, self._split)
 
-    def _unseen(self, words: Sequence[str]) -> list[bool]:
-        """Whether the grammar lacks each word, though it may have a class for it."""
-        return [
-            self._known.isdisjoint(own_spellings(word)) and ANY not in self._known for word in words
-        ]
-
     def _why_no_parse(self, tokens: Sequence[Any]) -> str:
-        terminals, kind = self._terminals(tokens), "tag" if self._tagged else "word"
-        for place, name in enumerate(terminals, 1):
-            if name not in self._known and ANY not in self._known:
-                return f"unknown {kind}: {name!r} (word {place}) is not in the grammar"
-        start = self._grammar.start
+        if unknown := self._chooser.first_unknown(tokens):
+            return unknown
+        start, terminals = self._grammar.start, self._terminals(tokens)
         if self._induced and self._is_large:  # finding the word would take far longer than parsing
-            return f"no derivation: no {start} has just these {kind}s"
-        derived = self._grammar
-        for place, name in enumerate(terminals, 1):
-            if (derived := derived.derive(name)).is_dead:
+            return f"no derivation: no {start} has just these {'tag' if self._tagged else 'word'}s"
+        for place, step in enumerate(self._cache.steps(terminals, is_counted=False)[1:], 1):
+            name = terminals[place - 1]
+            if self._grammar._at(step).is_dead:
                 return f"no derivation: no {start} can go on with {name!r} (word {place})"
         return f"no derivation: the {start} is unfinished after {name!r} (word {place})"

@@ -1,12 +1,12 @@
 """Between a user's tokens and a grammar's terminals: tagged input, unseen words and Penn labels."""
 
-from collections.abc import Callable, Container, Iterable
-from typing import Any
+from collections.abc import Callable, Iterable, Set
+from typing import Any, NamedTuple
 from unicodedata import normalize
 
 from collins._grammars.files import SplitGrammar
 from decoding.general.grammar import Grammar
-from decoding.general.rules import Rule, Token, Word
+from decoding.general.rules import ANY, Rule, Token, Word
 from decoding.general.stepback import Parse, fold
 from training.pcfg.counting import UNSEEN, penn_label, word_class
 from treebank.errors import CollinsError
@@ -25,38 +25,46 @@ def listed(sentence: Iterable[Any], tagged: bool) -> list[Any]:
     return tokens
 
 
-def spellings(word: Any) -> list[Any]:
-    """The terminals that may stand for a word in an induced grammar, best first."""
-    if not isinstance(word, str):
-        return [word]
-    return [*own_spellings(word), word_class(normalize("NFC", word)), UNSEEN]
+class Terminals(NamedTuple):
+    """Which of a grammar's terminals stands for each token."""
 
+    known: Set[Token]
+    is_tagged: bool
+    is_induced: bool
+    is_split: bool = False
 
-def own_spellings(word: str) -> list[str]:
-    return [*_normal_forms(word), escape(word)]
+    def of(self, token: Any) -> Token:
+        """The word or its class; the tag; or, where tags are split, a pair of those."""
+        if not self.is_tagged:
+            return next((each for each in self._spellings(token) if each in self.known), token)
+        word, tag = token
+        choices: list[Token] = [tag, escape(tag)] if self.is_induced else []
+        if self.is_split:
+            choices = [(each, name) for name in choices for each in self._spellings(word)] + choices
+        return next((each for each in choices if each in self.known), tag)
 
+    def is_unseen(self, word: str) -> bool:
+        """Whether the grammar lacks a word, though it may have a class for it."""
+        return self.known.isdisjoint([ANY, *self._own_spellings(word)])
 
-def _normal_forms(word: Any) -> list[Any]:
-    is_plain = not isinstance(word, str) or word.isascii()
-    return [word] if is_plain else [word, normalize("NFC", word), normalize("NFD", word)]
+    def first_unknown(self, tokens: Iterable[Any]) -> str | None:
+        """A message that names it, if there is one."""
+        for place, name in enumerate(map(self.of, tokens), 1):
+            if name not in self.known and ANY not in self.known:
+                kind = "tag" if self.is_tagged else "word"
+                return f"unknown {kind}: {name!r} (word {place}) is not in the grammar"
+        return None
 
+    def _spellings(self, word: Any) -> list[Any]:
+        """Best first."""
+        if not isinstance(word, str):
+            return [word]
+        classes = [word_class(normalize("NFC", word)), UNSEEN] if self.is_induced else []
+        return self._own_spellings(word) + classes
 
-def written_terminal(token: Any, tagged: bool, known: Container[Token]) -> Token:
-    """The tag, or the word with its accents as the grammar has them."""
-    if tagged:
-        return token[1]
-    return next((each for each in _normal_forms(token) if each in known), token)
-
-
-def induced_terminal(token: Any, tagged: bool, is_split: bool, known: Container[Token]) -> Token:
-    """The word or its class; the tag; or, where tags are split, a pair of those."""
-    if not tagged:
-        return next((each for each in spellings(token) if each in known), token)
-    word, tag = token
-    choices: list[Token] = [tag, escape(tag)]
-    if is_split:
-        choices = [(each, name) for name in choices for each in spellings(word)] + choices
-    return next((each for each in choices if each in known), tag)
+    def _own_spellings(self, word: str) -> list[str]:
+        accented = [] if word.isascii() else [normalize("NFC", word), normalize("NFD", word)]
+        return [word, *accented, escape(word)] if self.is_induced else [word, *accented]
 
 
 def over_tags(grammar: Grammar) -> Grammar:

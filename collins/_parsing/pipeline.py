@@ -121,7 +121,8 @@ class Pipeline:
         if not (self.settings.confidence or consensus):
             return Question(k, required, root)
         search = (consensus_searches(searches) if consensus else searches)[0]
-        return Question(k, required, root, calibration_for(self.model, search), consensus)
+        calibration, confidence = calibration_for(self.model, search), self.settings.confidence
+        return Question(k, required, root, calibration, consensus, bool(confidence))
 
     def result(self, checked: Checked, decoding: Decoding) -> Result:
         model, reader, words = self.model, self.decoder.reader, checked.sentence.words

@@ -24,7 +24,7 @@ class Row(NamedTuple):
         return self.written.strip() if self.cells[0].startswith("#") else "\t".join(self.cells)
 
 
-class Layout(NamedTuple):
+class ColumnLayout(NamedTuple):
     """Which column holds what."""
 
     number: int | None
@@ -34,7 +34,10 @@ class Layout(NamedTuple):
 
 
 def read_conll(
-    lines: Iterable[str], source: str, model_tags: frozenset[str], layout: Layout | None = None
+    lines: Iterable[str],
+    source: str,
+    model_tags: frozenset[str],
+    layout: ColumnLayout | None = None,
 ) -> Iterator[Sentence]:
     """One token a line, and a blank line after each sentence."""
     for block in _blocks(lines):
@@ -44,7 +47,7 @@ def read_conll(
             yield sentence._replace(conllu=_as_conllu(block, layout))
 
 
-def _as_conllu(block: list[Row], layout: Layout) -> list[str] | None:
+def _as_conllu(block: list[Row], layout: ColumnLayout) -> list[str] | None:
     """Its lines, if they have CoNLL-U's ten columns."""
     widths = {len(row.cells) for row in block if not row.cells[0].startswith("#")}
     is_conllu = layout[:2] == (0, 1) and widths == {10}
@@ -53,7 +56,7 @@ def _as_conllu(block: list[Row], layout: Layout) -> list[str] | None:
 
 def with_layout(
     lines: Iterable[str], model_tags: frozenset[str]
-) -> tuple[Layout | None, Iterator[str]]:
+) -> tuple[ColumnLayout | None, Iterator[str]]:
     """A file's layout, for those who read it in parts, and all its lines."""
     ahead, lines = tee(lines)
     first = next(_sentences(ahead, model_tags), None)
@@ -101,7 +104,7 @@ def _cells(line: str) -> list[str]:
 
 
 def _without_comments(
-    block: list[Row], model_tags: frozenset[str], layout: Layout | None
+    block: list[Row], model_tags: frozenset[str], layout: ColumnLayout | None
 ) -> list[Row]:
     """A line that starts with "#" is a comment, unless it has the shape of a row with no number."""
     rows = [row for row in block if row.cells[0] != "-DOCSTART-"]
@@ -130,16 +133,16 @@ def _is_label(cells: list[str], model_tags: frozenset[str]) -> bool:
     return cells[1] in NO_VALUE or cells[1] in model_tags or bool(CHUNK_LABEL.fullmatch(cells[1]))
 
 
-def _layout(rows: list[Row], model_tags: frozenset[str]) -> Layout:
+def _layout(rows: list[Row], model_tags: frozenset[str]) -> ColumnLayout:
     number, width = _number_column(rows, model_tags), max(len(row.cells) for row in rows)
     if number is None:
-        return Layout(None, 0, _tag_column(rows, (1, 2), model_tags), width)
+        return ColumnLayout(None, 0, _tag_column(rows, (1, 2), model_tags), width)
     if number:  # CoNLL-2012: document, part, number, word, tag
-        return Layout(number, 3, 4, width)
+        return ColumnLayout(number, 3, 4, width)
     repeats_words = any(map(str.__eq__, _column(rows, 1), _column(rows, 5)))
     if repeats_words and _most(tag in model_tags for tag in _column(rows, 7)):
-        return Layout(0, 5, 7, width)  # CoNLL-2008 gives the words again, split at hyphens
-    return Layout(
+        return ColumnLayout(0, 5, 7, width)  # CoNLL-2008 gives the words again, split at hyphens
+    return ColumnLayout(
         0, 1, _tag_column(rows, (4, 5, 3, 2) if width >= 8 else (2, 4, 3), model_tags), width
     )
 
@@ -177,7 +180,9 @@ def _tag_column(
     return best if any(fit(best)) else None
 
 
-def _sentence(rows: list[Row], layout: Layout, source: str, model_tags: frozenset[str]) -> Sentence:
+def _sentence(
+    rows: list[Row], layout: ColumnLayout, source: str, model_tags: frozenset[str]
+) -> Sentence:
     _check(rows, layout, source)
     if len(rows) > 1 and (_number_column(rows[:2], model_tags) is None) != (layout.number is None):
         cause = "one of this sentence and the file's first has row numbers, and the other has none"
@@ -187,7 +192,7 @@ def _sentence(rows: list[Row], layout: Layout, source: str, model_tags: frozense
     return within_limits(Sentence(_column(words, layout.word), tags, source, rows[0].line))
 
 
-def _check(rows: list[Row], layout: Layout, source: str) -> None:
+def _check(rows: list[Row], layout: ColumnLayout, source: str) -> None:
     width = max(layout.word + 1, *(len(row.cells) for row in rows))
     needed = min(width, max(layout.word, layout.tag or 0) + 1)
     for line, cells, _ in rows:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, fields
 
 from treebank.scoring.breakdown import Tally
-from treebank.scoring.counts import BracketScore, Counts
+from treebank.scoring.counts import BracketScore, SentenceCounts
 from treebank.scoring.significance import Interval, difference_interval, paired_p_value
 
 
@@ -46,14 +46,16 @@ def summary_of(totals: BracketScore) -> Summary:
     return Summary(*(getattr(totals, field.name) for field in fields(Summary)))
 
 
-def total_of(sentences: list[Counts]) -> BracketScore:
+def total_of(sentences: list[SentenceCounts]) -> BracketScore:
     totals = BracketScore()
     for counts in sentences:
         totals.count(counts)
     return totals
 
 
-def comparison_of(ours: list[Counts], others: list[Counts], seed: int) -> Comparison:
+def comparison_of(
+    ours: list[SentenceCounts], others: list[SentenceCounts], seed: int
+) -> Comparison:
     other = total_of(others)
     interval, p_value = difference_interval(ours, others, seed), paired_p_value(ours, others, seed)
     return Comparison(summary_of(other), total_of(ours).f1 - other.f1, interval, p_value)

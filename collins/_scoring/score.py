@@ -8,6 +8,7 @@ from dataclasses import asdict, astuple, dataclass, fields
 from typing import TYPE_CHECKING, Any
 
 from collins._parsing.result import Result
+from collins._scoring.discontinuous import GapScore, are_discontinuous, score_gaps
 from collins._scoring.figures import (
     Accuracy,
     Comparison,
@@ -18,7 +19,6 @@ from collins._scoring.figures import (
     table_of,
     total_of,
 )
-from collins._scoring.gaps import GapScore, are_discontinuous, score_gaps
 from treebank.errors import CollinsError, log
 from treebank.heads import HeadRules, english_head_rules
 from treebank.interop import as_tree

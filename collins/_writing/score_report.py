@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
+from collins._scoring.discontinuous import LENGTHS, GapScore
 from collins._scoring.figures import Accuracy, Comparison
-from collins._scoring.gaps import LENGTHS, GapScore
 from collins._scoring.score import Score
 from treebank.scoring.significance import CONFIDENCE, Interval
 

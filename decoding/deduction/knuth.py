@@ -38,7 +38,7 @@ class System(ABC):
         return True
 
 
-class Chart(NamedTuple):
+class Deduced(NamedTuple):
     settled: dict[Item, Inference]  # in order
     goal: Item | None
     items: int  # all that were put on the agenda
@@ -52,7 +52,7 @@ class Chart(NamedTuple):
         return steps[::-1]
 
 
-def knuth(system: System, max_items: float = inf, stops_at_goal: bool = True) -> Chart:
+def knuth(system: System, max_items: float = inf, stops_at_goal: bool = True) -> Deduced:
     settled: dict[Item, Inference] = {}
     costs: dict[Item, float] = {}
     agenda: list[tuple[float, int, Inference]] = []
@@ -65,9 +65,9 @@ def knuth(system: System, max_items: float = inf, stops_at_goal: bool = True) ->
                 costs[item], age = cost, age + ageing
                 heappush(agenda, (cost + system.estimate(item), age, inference))
                 if len(costs) > max_items:
-                    return Chart(settled, goal, len(costs), goal is None)
+                    return Deduced(settled, goal, len(costs), goal is None)
         if not agenda:
-            return Chart(settled, goal, len(costs), False)
+            return Deduced(settled, goal, len(costs), False)
         item, cost, _, _ = inference = heappop(agenda)[2]
         inferences = ()
         if item not in settled and system.admits(item):
@@ -75,5 +75,5 @@ def knuth(system: System, max_items: float = inf, stops_at_goal: bool = True) ->
             if goal is None and system.is_goal(item):
                 goal = item
                 if stops_at_goal:
-                    return Chart(settled, goal, len(costs), False)
+                    return Deduced(settled, goal, len(costs), False)
             inferences = system.consequences(item, cost)

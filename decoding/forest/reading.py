@@ -27,10 +27,11 @@ def read_forest(
     slope: float,
     trust: float,
     consensus: bool,
+    confidence: bool,
 ) -> int:
     """Put out the consensus tree or the k best, and return how many there are.
 
-    `root` is a required label. With a temperature of 0 no confidence is found.
+    `root` is a required label.
     """
     cell = cell_of(chart, 0, length)
     roots, best, best_cost = chart.offers[cell.finished : cell.rightward], NONE, inf
@@ -40,14 +41,15 @@ def read_forest(
             best, best_cost = offer.item + 0, forest.root_costs[place]
     if best == NONE:
         return 0
-    if temperature:
+    if consensus or confidence:
         order = forest.order[: order_edges(chart, forest)]
         if consensus:
             find_confidences(
                 tables, chart, forest, order, roots, SHARPNESS * temperature, slope, trust
             )
             best, best_cost = choose_consensus(tables, chart, forest, order, roots)
-        find_confidences(tables, chart, forest, order, roots, temperature, slope, trust)
+        if confidence:
+            find_confidences(tables, chart, forest, order, roots, temperature, slope, trust)
     if k > 1:
         return _put_out_best(tables, chart, forest, roots, k)
     _put_out(tables, chart, forest, 0, best, best_cost)

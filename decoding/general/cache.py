@@ -46,9 +46,9 @@ class StepCache:
         self._stats = CacheStats()
         self._lock = threading.Lock()
 
-    def steps(self, tokens: Sequence[Token]) -> list[Any]:
+    def steps(self, tokens: Sequence[Token], is_counted: bool = True) -> list[Any]:
         """The step for each prefix of the tokens, from the empty one to the whole."""
-        steps = self._look_up(tokens)
+        steps = self._look_up(tokens, is_counted)
         for token in tokens[len(steps) - 1 :]:
             steps.append(self._derive(steps[-1], token))
         if self._capacity:
@@ -59,16 +59,17 @@ class StepCache:
         with self._lock:
             return replace(self._stats)
 
-    def _look_up(self, tokens: Sequence[Token]) -> list[Step]:
+    def _look_up(self, tokens: Sequence[Token], is_counted: bool) -> list[Step]:
         steps = [self._root]
         with self._lock:
             for token in tokens:
                 if not (entry := self._held.get((steps[-1], token))):
                     break
                 steps.append(entry[0])
-            self._stats.sentences += 1
-            self._stats.tokens += len(tokens)
-            self._stats.tokens_saved += len(steps) - 1
+            if is_counted:
+                self._stats.sentences += 1
+                self._stats.tokens += len(tokens)
+                self._stats.tokens_saved += len(steps) - 1
         return steps
 
     def _keep(self, steps: list[Step]) -> None:

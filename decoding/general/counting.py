@@ -11,8 +11,8 @@ from math import inf, prod
 
 from decoding.general.derivative import Step
 from decoding.general.nullpaths import Span
-from decoding.general.prefixes import Prefix
 from decoding.general.rules import Signature, Symbol
+from decoding.general.tries import Prefix
 
 # A symbol and its signature, or a prefix and its signatures; then a start and an end.
 # Each empty span is 0..0.

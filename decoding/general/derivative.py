@@ -19,8 +19,8 @@ from functools import cache
 from math import inf
 
 from decoding.general.nullpaths import Dijkstra, NullPath, Remainder, Span, empty_span
-from decoding.general.prefixes import Prefix, build_tries
 from decoding.general.rules import ANY, Rule, Symbol, Token, Word
+from decoding.general.tries import Prefix, build_tries
 
 # The productions D[A] → D[B] β that one step makes, by B. Each is the remainder A → α · B β, with
 # the prefix α B that it will have reached if D[B] is ever nullable.

@@ -7,12 +7,12 @@ thesis steps the whole tree back one token at a time; we take each node all the 
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from decoding.general.nullpaths import NullPath
-from decoding.general.rules import Signature
+from decoding.general.rules import Rule, Signature
 from treebank.writer import escape
 
 if TYPE_CHECKING:
@@ -53,6 +53,13 @@ class Parse:
 
 def _atom(token: Any) -> str:
     return escape(str(token))
+
+
+def parse_by(rule: Rule, children: Iterable[Any]) -> Parse:
+    """The node that a rule with no functions makes of its children, which may be tokens."""
+    whole = tuple(children)
+    below = sum(child.cost for child in whole if isinstance(child, Parse))
+    return Parse(rule.parent, None, below + rule.cost(()), whole)
 
 
 def step_back(root: NullPath) -> Parse:

@@ -92,18 +92,14 @@ def read_row(network: Weights, work: Activations, tokens: np.ndarray, row: int) 
 
 
 @inline
-def judge_span(
-    network: Weights, work: Activations, start: int, end: int, weight: float, threshold: float
-) -> bool:
-    """Set the opinion of a span that ends at the latest column; False if the span is closed."""
-    gate = _span_gate(network, work, start, end)
-    if gate < threshold and end - start > 1:
-        return False
+def judge_roles(
+    network: Weights, work: Activations, gate: float, weight: float, threshold: float
+) -> None:
+    """Set the opinion of the span whose gate this is."""
     _dense(work.vector, network.roles, work.terms, work.logits, -inf)
     _to_costs(work, np.float32(gate), np.float32(weight), np.float32(threshold))
     bare = min(work.logits[MODIFIER * work.opinion.shape[1] + BARE_WORD], gate, MAX_LOGIT)
     work.opinion[MODIFIER, BARE_WORD] = weight * (MAX_LOGIT - bare)  # a word is never closed
-    return True
 
 
 @inline
@@ -123,8 +119,8 @@ def finished_logit(work: Activations, label: int) -> float:
 
 
 @inline
-def _span_gate(network: Weights, work: Activations, start: int, end: int) -> float:
-    """Write a span's vector, and return the logit that the span is used at all."""
+def span_gate(network: Weights, work: Activations, start: int, end: int) -> float:
+    """Write the vector of a span in the latest column, and return the logit that it is used."""
     size, sums = len(work.vector), spread(0)
     start_at = (start + LOOKAHEAD + 1) * work.rows.shape[1] - size
     length_at = (min(end - start, len(network.lengths)) - 1) * size

@@ -12,7 +12,7 @@ read only settled items, and folded Dijkstra is needed just for the cycle betwee
 from math import inf
 from typing import NamedTuple
 
-from decoding.guide.guidance import judge_span, may_build, read_row
+from decoding.guide.guidance import judge_roles, may_build, read_row, span_gate
 from decoding.model1.chart import NONE, STORE_FULL, Chart, cell_of
 from decoding.model1.edges import close_edges
 from decoding.model1.fringe import clear, pop, push, relax
@@ -85,7 +85,33 @@ def _is_open(tables: Tables, chart: Chart, search: Search, start: int, end: int)
         return False
     is_exempt = chart.tally[0].unmet or (search.opens_prefixes and start == 0)
     weight, threshold = search.guide_weight, -inf if is_exempt else search.threshold
-    return not weight or judge_span(tables.network, chart.guide, start, end, weight, threshold)
+    if not weight:
+        return True
+    gate = span_gate(tables.network, chart.guide, start, end)
+    if end - start > 1 and (gate < threshold or not _has_join(chart, start, end)):
+        return False
+    judge_roles(tables.network, chart.guide, gate, weight, threshold)
+    return True
+
+
+@inline
+def _has_join(chart: Chart, start: int, end: int) -> bool:
+    """Without one the span stays empty, whatever the guide thinks of its roles."""
+    for split in range(start + 1, end):
+        left, right = cell_of(chart, start, split), cell_of(chart, split, end)
+        if _joins_rightward(left, right) or _joins_leftward(left, right):
+            return True
+    return False
+
+
+@inline
+def _joins_rightward(left: Record, right: Record) -> bool:
+    return left.rightward < left.leftward and right.finished < right.rightward
+
+
+@inline
+def _joins_leftward(left: Record, right: Record) -> bool:
+    return right.leftward < right.end and left.finished < left.rightward
 
 
 @subroutine
@@ -96,9 +122,9 @@ def _derive_span(tables: Tables, chart: Chart, search: Search, start: int, end: 
         _read_token(tables, chart, start, search.tag_weight)
     for split in range(start + 1, end):
         left, right = cell_of(chart, start, split), cell_of(chart, split, end)
-        if left.rightward < left.leftward and right.finished < right.rightward:
+        if _joins_rightward(left, right):
             _join_cells(tables, chart, left.rightward, left.leftward, right)  # U → U F
-        if right.leftward < right.end and left.finished < left.rightward:
+        if _joins_leftward(left, right):
             _join_cells(tables, chart, right.leftward, right.end, left)  # U → F U
     _settle(tables, chart)
     if not chart.tally[0].full:

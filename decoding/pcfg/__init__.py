@@ -5,7 +5,7 @@
     column       the derivative by one token: one recurrence for the best parse and for the sum
     engine       columns kept for later sentences
     stepback     from columns back to a tree
-    prefixes     prefix probabilities, for surprisal and the next word
+    surprisal    prefix probabilities, for surprisal and the next word
 
 For latent subsymbols:
 

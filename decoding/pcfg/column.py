@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from decoding.general.rules import Token
-from decoding.pcfg.tables import Tables
+from decoding.pcfg.tables import RuleTables
 from training.compiled import inline, kernel
 from training.compiled.structs import Struct
 
@@ -32,7 +32,7 @@ ITEM = np.dtype([("cost", "f8"), ("state", "i4"), ("back", "i4"), ("node", "i4")
 
 
 @dataclass(frozen=True, eq=False)
-class Chart(Struct):
+class ColumnSpace(Struct):
     is_sum: bool
     waiting: np.ndarray  # WAITING, by position and then by symbol
     waiting_starts: np.ndarray  # [position, symbol + 1]
@@ -69,11 +69,11 @@ class Column:
         return found.item() if len(found) else None
 
 
-def new_chart(tables: Tables, is_sum: bool, length: int, waiting: int) -> Chart:
+def new_chart(tables: RuleTables, is_sum: bool, length: int, waiting: int) -> ColumnSpace:
     shape = length + 2, len(tables.move_starts) - 1
     totals = np.zeros(shape, TOTAL)
     totals["cost"] = inf
-    return Chart(
+    return ColumnSpace(
         is_sum=is_sum,
         waiting=np.zeros(waiting, WAITING),
         waiting_starts=np.zeros((length, tables.symbols + 1), np.int64),
@@ -87,8 +87,8 @@ def new_chart(tables: Tables, is_sum: bool, length: int, waiting: int) -> Chart:
 
 @kernel
 def derive(
-    tables: Tables,
-    chart: Chart,
+    tables: RuleTables,
+    chart: ColumnSpace,
     end: int,
     items: np.ndarray,
     item_starts: np.ndarray,
@@ -114,7 +114,7 @@ def derive(
 
 
 @inline
-def _add(chart: Chart, row: int, state: int, cost: float, source: int) -> None:
+def _add(chart: ColumnSpace, row: int, state: int, cost: float, source: int) -> None:
     """total ⊕= cost. This and `_finished` are all that the two semirings differ in."""
     total = chart.totals[row, state]
     if total["cost"] == inf:
@@ -131,7 +131,7 @@ def _add(chart: Chart, row: int, state: int, cost: float, source: int) -> None:
 
 
 @inline
-def _finished(chart: Chart, row: int, state: int) -> float:
+def _finished(chart: ColumnSpace, row: int, state: int) -> float:
     total = chart.totals[row, state]
     if chart.is_sum and total["note"] != 1:
         total["cost"], total["note"] = total["cost"] - log2(total["note"]), 1.0
@@ -140,8 +140,8 @@ def _finished(chart: Chart, row: int, state: int) -> float:
 
 @inline
 def _wait(
-    tables: Tables,
-    chart: Chart,
+    tables: RuleTables,
+    chart: ColumnSpace,
     position: int,
     items: np.ndarray,
     item_starts: np.ndarray,
@@ -175,7 +175,7 @@ def _wait(
 
 
 @inline
-def _rise(chart: Chart, row: int, rises: np.ndarray, starts: np.ndarray, target: int) -> None:
+def _rise(chart: ColumnSpace, row: int, rises: np.ndarray, starts: np.ndarray, target: int) -> None:
     for state in chart.touched[row, : chart.counts[row]]:
         cost = _finished(chart, row, state)
         for rise in rises[starts[state] : starts[state + 1]]:
@@ -183,7 +183,7 @@ def _rise(chart: Chart, row: int, rises: np.ndarray, starts: np.ndarray, target:
 
 
 @inline
-def _join(chart: Chart, start: int, symbols: int) -> None:
+def _join(chart: ColumnSpace, start: int, symbols: int) -> None:
     for symbol in chart.touched[symbols, : chart.counts[symbols]]:
         cost = _finished(chart, symbols, symbol)
         for index in range(
@@ -194,7 +194,7 @@ def _join(chart: Chart, start: int, symbols: int) -> None:
 
 
 @inline
-def _publish(tables: Tables, chart: Chart, start: int, count: int) -> int:
+def _publish(tables: RuleTables, chart: ColumnSpace, start: int, count: int) -> int:
     """List the span's symbols, and those of its nodes that can go on; then clear its rows."""
     bases, symbols = len(chart.counts) - 2, len(chart.counts) - 1
     for symbol in chart.touched[symbols, : chart.counts[symbols]]:

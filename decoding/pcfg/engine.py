@@ -12,9 +12,9 @@ import numpy as np
 from decoding.general.cache import StepCache
 from decoding.general.rules import ANY, Rule, Token, Word
 from decoding.general.stepback import Parse
-from decoding.pcfg.column import ITEM, WAITING, Chart, Column, derive, new_chart
+from decoding.pcfg.column import ITEM, WAITING, Column, ColumnSpace, derive, new_chart
 from decoding.pcfg.stepback import step_back
-from decoding.pcfg.tables import RISE, Layout
+from decoding.pcfg.tables import RISE, RuleIndex
 
 WORTH_COMPILING = 3_000_000  # moves times the cube of a sentence's length
 EVERY_TOKEN = object()  # a token that anything can begin with, and that is nothing
@@ -26,7 +26,7 @@ class Engine:
     def __init__(
         self, rules: Sequence[Rule], start: str, is_sum: bool, cache_size: int, is_large: bool
     ) -> None:
-        self.layout = Layout(rules, start, is_sum)
+        self.layout = RuleIndex(rules, start, is_sum)
         self._is_large, self._local = is_large, threading.local()
         self._begun_by: list[set[int]] = [set() for _ in self.layout.names]
         for opening in self.layout.openings:
@@ -86,7 +86,7 @@ class Engine:
         self._local.held.append(Column(previous, token, end, waiting, starts, items, item_starts))
         return self._local.held[-1]
 
-    def _chart(self, last: Column, room: int) -> Chart:
+    def _chart(self, last: Column, room: int) -> ColumnSpace:
         """This thread's chart, holding all that waits in these columns, with room for another."""
         local, room = self._local, max(room, last.waiting_starts[-1])
         chart = getattr(local, "chart", None)

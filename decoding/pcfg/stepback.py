@@ -4,9 +4,9 @@ from bisect import bisect_right
 from typing import Any, NamedTuple
 
 from decoding.general.rules import Rule
-from decoding.general.stepback import Parse, fold
+from decoding.general.stepback import Parse, fold, parse_by
 from decoding.pcfg.column import NONE, Column
-from decoding.pcfg.tables import Layout
+from decoding.pcfg.tables import RuleIndex
 
 
 class Part(NamedTuple):
@@ -18,7 +18,7 @@ class Part(NamedTuple):
     item: Any
 
 
-def step_back(layout: Layout, columns: list[Column]) -> Parse:
+def step_back(layout: RuleIndex, columns: list[Column]) -> Parse:
     firsts = [int(column.waiting_starts[0]) for column in columns[1:]]
     rules: dict[Part, tuple[Rule, list[int]]] = {}  # with the places of the children that are parts
 
@@ -56,11 +56,10 @@ def step_back(layout: Layout, columns: list[Column]) -> Parse:
             return columns[whole.end].token
         rule, places = rules[whole]
         if rule.is_lexical:
-            return Parse(rule.parent, None, rule.cost(()), (columns[whole.end].token,))
+            return parse_by(rule, [columns[whole.end].token])
         children: list[Any] = [*map(layout.empty_parses.get, rule.children)]
         for place, child in zip(places, parts, strict=True):
             children[place] = child
-        cost = sum(child.cost for child in children if isinstance(child, Parse)) + rule.cost(())
-        return Parse(rule.parent, None, cost, tuple(children))
+        return parse_by(rule, children)
 
     return fold(part(0, 0, len(columns) - 1), children_of, build)

@@ -16,9 +16,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from decoding.general.nullpaths import empty_span
-from decoding.general.prefixes import build_tries, useful
 from decoding.general.rules import ANY, Rule, Symbol, Token, Word
 from decoding.general.stepback import Parse, step_back
+from decoding.general.tries import build_tries, useful
 from training.compiled.structs import Struct
 from treebank.errors import CollinsError
 
@@ -27,7 +27,7 @@ RISE = np.dtype([("cost", "f8"), ("symbol", "i8")])  # to a parent
 
 
 @dataclass(frozen=True, eq=False)
-class Tables(Struct):
+class RuleTables(Struct):
     """Three lists for each state, laid end to end. Each `*_starts` says where a state's begins."""
 
     symbols: int
@@ -68,7 +68,7 @@ class Unary(NamedTuple):
     place: int
 
 
-class Layout:
+class RuleIndex:
     """The tables, with what it takes to read a tree back from them."""
 
     def __init__(self, rules: Sequence[Rule], start: str, is_sum: bool) -> None:
@@ -172,14 +172,14 @@ class Layout:
                 if total
             ]
 
-    def _tables(self) -> Tables:
+    def _tables(self) -> RuleTables:
         moves = [[(m.cost, m.symbol, m.node.state) for m in each] for each in self.moves]
         by_node = (self.completions(node) if node.depth > 1 else [] for node in self.nodes)
         completions = [[(cost, self.ids[rule.parent]) for cost, rule in each] for each in by_node]
         best = ([(cost, parent) for parent, (cost, _) in each.items()] for each in self.best_chains)
         chains = list(self._summed_chains() if self.is_sum else best)
         no_rules: list[list[Any]] = [[]] * len(self.names)
-        return Tables(
+        return RuleTables(
             len(self.names),
             *_end_to_end(moves, MOVE),
             *_end_to_end(no_rules + completions, RISE),

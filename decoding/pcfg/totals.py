@@ -10,8 +10,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from decoding.general.prefixes import productive
 from decoding.general.rules import Rule, Symbol
+from decoding.general.tries import productive
 from treebank.errors import CollinsError
 
 MAX_STEPS, CLOSE_ENOUGH = 100, 1e-14

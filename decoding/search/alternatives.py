@@ -22,8 +22,9 @@ class Question(NamedTuple):
     k: int = 1
     required: Required = ()
     root: int = ANY_LABEL
-    calibration: Calibration | None = None  # to find each phrase's confidence with
-    consensus: bool = False  # which needs that
+    calibration: Calibration | None = None  # which either of these needs
+    consensus: bool = False
+    confidence: bool = False
 
 
 class Alternatives:
@@ -64,7 +65,7 @@ class Alternatives:
         return self._search(runner, plan, sentence, question) if runner.grow_if_full() else trees
 
     def _read(self, runner: Runner, length: int, question: Question) -> list[Decoding]:
-        chart, (k, _, root, calibration, consensus) = runner.space.chart, question
+        chart, (k, _, root, calibration, consensus, confidence) = runner.space.chart, question
         temperature, slope, trust = calibration or (0.0, 0.0, 0.0)
         forest, tables = self._forest(chart), self._decoder.tables
         count = read_forest(
@@ -78,10 +79,11 @@ class Alternatives:
             slope,
             trust,
             consensus,
+            confidence,
         )
         trees, start = [], 0
         for cost, model_cost, end in forest.trees[:count].tolist():
-            sure = forest.confidences[start:end].tobytes() if temperature else None
+            sure = forest.confidences[start:end].tobytes() if confidence else None
             trees.append(Decoding(forest.marks[start:end].tobytes(), cost, model_cost, False, sure))
             start = end
         return trees

@@ -15,11 +15,11 @@ from training.model import Model
 from training.tagger.tagger import TagChoices
 from treebank.brackets import build_tree
 from treebank.scoring import BracketScore
-from treebank.scoring.spans import flatten
+from treebank.scoring.counts import match_brackets
+from treebank.scoring.spans import FlatTree, Span, flatten
 from treebank.tree import Tree
 
 CLOSED_SHARE = 0.021  # of the true roles
-MAX_THRESHOLD = -5.0  # a guide from a large treebank is surer, and need not close so many
 TEMPERATURES, SLOPES = (1.6, 1.2, 2.0, 2.4, 3.1), (0.35, 0.55, 0.8)  # the usual one first
 NOISE = 4.0  # in the sum of squared errors; a few trees do not justify leaving the usual one
 MAX_TRUST, TRUST_PRECISION = 4.0, 0.05
@@ -28,18 +28,20 @@ TREES_FOR_CONFIDENCE = 700
 Errors = Callable[[Calibration], np.ndarray]
 
 
-def threshold_for(true_logits: np.ndarray) -> float:
+def threshold_for(true_logits: np.ndarray, highest: float) -> float:
     """The one that closes a set share of the true roles."""
-    return min(round(float(np.quantile(true_logits, CLOSED_SHARE)), 1), MAX_THRESHOLD)
+    return min(round(float(np.quantile(true_logits, CLOSED_SHARE)), 1), highest)
 
 
 def calibrate(
     model: Model, guides: list[Guide], golds: list[Tree], sentences: list[PackedSentence]
 ) -> Guide:
     """The guide with the best F1, calibrated to give its confidence the least squared error."""
-    guide = max(guides, key=lambda guide: _f1(_decoder(model, guide), golds, sentences))
+    flats = [flatten(gold) for gold in golds]
+    guide = max(guides, key=lambda guide: _f1(_decoder(model, guide), flats, sentences))
     every = -(-len(golds) // TREES_FOR_CONFIDENCE)
-    errors = cache(partial(_errors, _decoder(model, guide), golds[::every], sentences[::every]))
+    true_spans = [set(flat.spans()) for flat in flats[::every]]
+    errors = cache(partial(_errors, _decoder(model, guide), true_spans, sentences[::every]))
     return guide._replace(calibration=_fit_calibration(errors))
 
 
@@ -81,22 +83,25 @@ def _decoder(model: Model, guide: Guide) -> Decoder:
     return Decoder(guided, plan_searches(guided))
 
 
-def _f1(decoder: Decoder, golds: list[Tree], sentences: list[PackedSentence]) -> float:
+def _f1(decoder: Decoder, golds: list[FlatTree], sentences: list[PackedSentence]) -> float:
     score = BracketScore()
     for gold, found in zip(golds, decoder.decode(sentences), strict=True):
-        words, tags = zip(*gold.tagged(), strict=True)
-        score.add(gold, build_tree(words, tags, decoder.reader.brackets(found.outline)))
+        tree = build_tree(gold.words, gold.tags, decoder.reader.brackets(found.outline))
+        score.count(match_brackets(gold, flatten(tree)).counts)
     return score.f1
 
 
 def _errors(
-    decoder: Decoder, golds: list[Tree], sentences: list[PackedSentence], calibration: Calibration
+    decoder: Decoder,
+    true_spans: list[set[Span]],
+    sentences: list[PackedSentence],
+    calibration: Calibration,
 ) -> np.ndarray:
     """Each phrase's confidence, less 1 if it is right."""
     alternatives, reader, errors = Alternatives(decoder), decoder.reader, []
-    for gold, sentence in zip(golds, sentences, strict=True):
-        [found] = alternatives.answer(sentence, Question(calibration=calibration))
-        true, brackets = set(flatten(gold).spans()), reader.brackets(found.outline)
+    for true, sentence in zip(true_spans, sentences, strict=True):
+        [found] = alternatives.answer(sentence, Question(calibration=calibration, confidence=True))
+        brackets = reader.brackets(found.outline)
         for bracket, sure in zip(brackets, reader.confidences(found), strict=True):
             errors.append(sure - (bracket[:3] in true))
     return np.array(errors)

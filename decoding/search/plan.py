@@ -18,7 +18,7 @@ RETRIES = ((2.0, 1.0), (4.0, 2.0), (4.0, 4.0), (7.0, inf))
 CONSENSUS = 6.0, 3.0  # the same two, for the search that a consensus is drawn from
 # The guide may close all of a short sentence's good trees and leave a bad one, so that no retry
 # follows. A wide search costs little there, so its tree comes from this retry, or a later one.
-SHORT_SENTENCE, RETRY_FOR_SHORT = 12, 2
+SHORT_SENTENCE, RETRY_FOR_SHORT = 12, 1
 SURE_BEAM = 12.0  # a first search this wide needs no such help
 MAX_WORK = 400_000_000  # twice what plain Model 1 takes for 400 words
 TAG_WEIGHT = 1.5

@@ -5,11 +5,13 @@ from statistics import median
 from benchmarks.harness import COLLINS, Bench, Run, print_table, timed
 from benchmarks.opennlp import measure_opennlp
 from benchmarks.plots import new_plot, save_plot
+from benchmarks.tags import measure_from_tokens
+from collins._parsing.settings import ACCURATE_MODEL, BUNDLED_MODEL
 
 BEAMS = ("2", "3", "4", "5", "6", "8", "10")
 MODELS = {"With the guide": (), "Plain Model 1": ("--no-guide",)}
 BARE = ("--no-guide", "--no-distance")
-ROUNDS = 7
+ROUNDS = 3
 
 Case = tuple[tuple[str, ...], str]  # training flags, and a beam
 
@@ -28,7 +30,7 @@ def run(bench: Bench) -> None:
     )
     speed, f1 = measured[BARE, "6"]
     print(f"Plain Model 1 with `--no-distance`: F1 {f1:.2f}, at {speed:.0f} times OpenNLP.")
-    _plot(bench, curves, peer.f1)
+    _plot(bench, curves, peer.f1, peer.parsing.lines_per_second)
 
 
 def _measure(bench: Bench, cases: list[Case], peer_speed: float) -> dict[Case, tuple[float, float]]:
@@ -45,11 +47,16 @@ def _measure(bench: Bench, cases: list[Case], peer_speed: float) -> dict[Case, t
     }
 
 
-def _plot(bench: Bench, curves: dict[str, list[tuple[float, float]]], peer_f1: float) -> None:
+def _plot(
+    bench: Bench, curves: dict[str, list[tuple[float, float]]], peer_f1: float, peer_speed: float
+) -> None:
     axes = new_plot("Speed on one core, as a multiple of OpenNLP's", "F1 on wsj-sample/dev")
     for name, points in curves.items():
-        axes.plot(*zip(*points, strict=True), "o-", label=f"{name}, by beam")
+        axes.plot(*zip(*points, strict=True), "o-", label=f"{name}, from gold tags, by beam")
         for beam, point in zip(BEAMS, points, strict=True):
             axes.annotate(beam, point, xytext=(4, 4), textcoords="offset points", fontsize=8)
+    for name, model in {"default": BUNDLED_MODEL, "accurate": ACCURATE_MODEL}.items():
+        f1, _, speed = measure_from_tokens(bench, model, "wsj-sample", runs=3)
+        axes.plot(speed / peer_speed, f1, "*", markersize=12, label=f"The {name} English model")
     axes.plot(1, peer_f1, "ks", label="OpenNLP, with its own tags")
     save_plot(axes, bench.plots / "speed-accuracy.svg")

@@ -8,8 +8,8 @@ import collins
 from benchmarks.harness import COLLINS, Bench, print_table, timed
 from benchmarks.opennlp import measure_opennlp
 from collins.grammars import GrammarParser, LcfrsParser, load
-from treebank.gaps.reading import read_gapped
-from treebank.gaps.trees import leaves_in_order, word_of
+from treebank.discontinuous.reading import read_gapped
+from treebank.discontinuous.trees import leaves_in_order, word_of
 
 ATIS_EVERY = 4  # NLTK takes minutes over all the sentences
 LENGTHS, OF_EACH_LENGTH = (4, 6, 8, 10), 5

@@ -97,17 +97,17 @@ class Bench:
         lines = (" ".join(escape(word) for word, _ in tree.tagged()) for tree in trees)
         return self.write(f"{corpus}.tokens", lines)
 
-    def once(self, product: Path, command: Command) -> Run:
+    def once(self, product: Path, command: Command, cores: int = 1) -> Run:
         """Time the command that makes a file, unless the work directory has both already."""
         record = product.with_name(product.name + ".json")
         if not record.exists():
-            record.write_text(json.dumps(timed(command)))
+            record.write_text(json.dumps(timed(command, cores=cores)))
         return Run(*json.loads(record.read_text()))
 
-    def train(self, corpus: str, *flags: str) -> tuple[Path, Run]:
-        model = self.work / f"{corpus}{''.join(flags)}.model"
+    def train(self, corpus: str, *flags: str, cores: int = 1) -> tuple[Path, Run]:
+        model = self.work / f"{corpus}{''.join(flags).replace('/', '-')}.model"
         command = [*COLLINS, "train", self.data / corpus / "train", "-o", model, *flags]
-        return model, self.once(model, command)
+        return model, self.once(model, command, cores)
 
     def parse(self, model: Path, corpus: str, *flags: str, runs: int = 5, cores: int = 1) -> Run:
         """Parse the dev sentences with their gold tags."""

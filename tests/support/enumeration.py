@@ -7,7 +7,7 @@ from functools import cache
 from collins._parsing.parser import Parser
 from collins._parsing.pipeline import Pipeline
 from collins._parsing.settings import Settings
-from training.counting import train_model
+from plain_model import train_model
 from training.model1.smoothing import FLOOR
 from treebank.clean import clean
 from treebank.heads import english_head_rules

@@ -60,4 +60,7 @@ def _calibration(settings: Any) -> Calibration | None:
 
 def as_stored(network: Network) -> Network:
     """The weights at the file's precision, so that a model parses the same once saved."""
-    return Network(*(array.astype(np.float16).astype(np.float32) for array in network))
+    embeddings, *layers = (array.astype(np.float16) for array in network)
+    # They are most of the file, and it packs far better without their last four bits.
+    coarse = (embeddings.view(np.uint16) + 8 & 0xFFF0).view(np.float16)
+    return Network(*(array.astype(np.float32) for array in (coarse, *layers)))

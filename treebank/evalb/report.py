@@ -10,7 +10,7 @@ from treebank.errors import CollinsError
 from treebank.evalb.parameters import Parameters
 from treebank.evalb.sentence import Mismatch, Outcome, compare, read_line
 from treebank.reading.files import PathLike, read_lines, source_name
-from treebank.scoring.counts import BracketScore, Counts, percent
+from treebank.scoring.counts import BracketScore, SentenceCounts, percent
 from treebank.scoring.spans import FlatTree
 
 RULE = "=" * 76 + "\n"
@@ -31,7 +31,7 @@ class Totals:
     statuses: Counter[Status] = field(default_factory=Counter)
     valid: BracketScore = field(default_factory=BracketScore)
 
-    def add(self, status: Status, counts: Counts) -> None:
+    def add(self, status: Status, counts: SentenceCounts) -> None:
         self.statuses[status] += 1
         if status == Status.VALID:
             self.valid.count(counts)
@@ -79,16 +79,16 @@ class Report:
 
     def _judge(
         self, number: int, gold: FlatTree | None, test: FlatTree | None
-    ) -> tuple[Status, Counts]:
+    ) -> tuple[Status, SentenceCounts]:
         if gold is None or test is None:
-            return Status.ERROR, Counts()
+            return Status.ERROR, SentenceCounts()
         try:
             outcome = compare(gold, test, self._parameters)
         except Mismatch as mismatch:
             self._error(number, str(mismatch))
-            return Status.ERROR, Counts()
+            return Status.ERROR, SentenceCounts()
         if outcome is None:
-            return Status.SKIP, Counts()
+            return Status.SKIP, SentenceCounts()
         if self._parameters.debug > 0:
             self._messages.write(_unmatched_brackets(number, outcome))
         return Status.VALID, outcome.counts
@@ -101,7 +101,7 @@ class Report:
             raise CollinsError(cause, self._sources[1], number)
 
 
-def _row(number: int, length: int, status: Status, counts: Counts) -> str:
+def _row(number: int, length: int, status: Status, counts: SentenceCounts) -> str:
     matched, gold, test, crossing, words, correct_tags, _ = counts
     return (
         f"{number:4}  {length:3}    {status:d}  {percent(matched, gold):6.2f}"

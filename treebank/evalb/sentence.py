@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from treebank.errors import CollinsError
 from treebank.evalb.parameters import Parameters
-from treebank.scoring.counts import Counts
+from treebank.scoring.counts import SentenceCounts
 from treebank.scoring.spans import FlatTree, Span, count_crossing
 
 # An opening bracket with its label, and its word if it is a leaf; or anything else.
@@ -25,7 +25,7 @@ class Mismatch(Exception):
 
 
 class Outcome(NamedTuple):
-    counts: Counts
+    counts: SentenceCounts
     missed: list[Span]  # gold brackets with no match
     extra: list[Span]  # test brackets with no match
 
@@ -65,7 +65,7 @@ def compare(gold: FlatTree, test: FlatTree, parameters: Parameters) -> Outcome |
     _check_words(gold, test, parameters)
     gold_brackets, test_brackets = _brackets(gold, parameters), _brackets(test, parameters)
     missed, extra = _unmatched(gold_brackets, test_brackets, parameters)
-    counts = Counts(
+    counts = SentenceCounts(
         matched=len(gold_brackets) - len(missed),
         gold=len(gold_brackets),
         test=len(test_brackets),

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from treebank.heads import HeadRules
-from treebank.scoring.counts import SAME_LABEL, BracketScore, Counts, match_brackets
+from treebank.scoring.counts import SAME_LABEL, BracketScore, SentenceCounts, match_brackets
 from treebank.scoring.dependencies import DependencyFinder
 from treebank.scoring.spans import FlatTree
 
@@ -38,7 +38,7 @@ class Breakdown:
 
     def __init__(self, rules: HeadRules) -> None:
         self._dependencies = DependencyFinder(rules)
-        self.sentences: list[Counts] = []
+        self.sentences: list[SentenceCounts] = []
         self.all = BracketScore()
         self.short = BracketScore()
         self.by_length: dict[int, BracketScore] = defaultdict(BracketScore)  # by a band's start

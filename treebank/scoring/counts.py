@@ -17,7 +17,7 @@ def percent(part: float, whole: float) -> float:
     return 100 * part / whole if whole else 0.0
 
 
-class Counts(NamedTuple):
+class SentenceCounts(NamedTuple):
     """What one sentence adds to a score."""
 
     matched: int = 0
@@ -35,7 +35,7 @@ class Match(NamedTuple):
     gold: FlatTree
     test: FlatTree
     matched: Counter[Span]
-    counts: Counts
+    counts: SentenceCounts
 
 
 def match_brackets(gold: FlatTree, test: FlatTree) -> Match:
@@ -45,7 +45,7 @@ def match_brackets(gold: FlatTree, test: FlatTree) -> Match:
     gold, test = gold.keep(counted), test.keep(counted)
     gold_brackets, test_brackets = _brackets(gold), _brackets(test)
     matched = Counter(gold_brackets) & Counter(test_brackets)
-    counts = Counts(
+    counts = SentenceCounts(
         matched=matched.total(),
         gold=len(gold_brackets),
         test=len(test_brackets),
@@ -57,13 +57,13 @@ def match_brackets(gold: FlatTree, test: FlatTree) -> Match:
     return Match(gold, test, matched, counts)
 
 
-def match_spans(match: Match) -> Counts:
+def match_spans(match: Match) -> SentenceCounts:
     """The same pair of trees, without their labels."""
     gold, test = (Counter(span[1:] for span in tree.spans()) for tree in match[:2])
     return match.counts._replace(matched=(gold & test).total())
 
 
-def mean_f1(sentences: list[Counts]) -> float:
+def mean_f1(sentences: list[SentenceCounts]) -> float:
     """Each sentence counts alike. One with no bracket on either side is right, unless it failed."""
     scores = [
         percent(2 * each.matched, each.gold + each.test)
@@ -98,7 +98,7 @@ class BracketScore:
         """Count a pair of trees that have the same words."""
         self.count(match_brackets(flatten(gold), flatten(test)).counts)
 
-    def count(self, counts: Counts) -> None:
+    def count(self, counts: SentenceCounts) -> None:
         self.sentences += 1
         self.gold += counts.gold
         self.words += counts.words

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from scipy import stats
 
-from treebank.scoring.counts import Counts
+from treebank.scoring.counts import SentenceCounts
 
 CONFIDENCE = 0.95
 RESAMPLES = 1999
@@ -18,20 +18,22 @@ BATCH_CELLS = 1 << 20  # how many draws to hold in memory at once
 Interval = tuple[float, float]
 
 
-def f1_interval(sentences: Sequence[Counts], seed: int) -> Interval | None:
+def f1_interval(sentences: Sequence[SentenceCounts], seed: int) -> Interval | None:
     """The percentile bootstrap interval of F1; None for fewer than two sentences."""
     return _bootstrap(_fractions(sentences), _f1, seed)
 
 
 def difference_interval(
-    first: Sequence[Counts], second: Sequence[Counts], seed: int
+    first: Sequence[SentenceCounts], second: Sequence[SentenceCounts], seed: int
 ) -> Interval | None:
     """The same for the first system's F1 less the second's, drawing the same sentences for both."""
     columns = np.hstack([_fractions(first), _fractions(second)])
     return _bootstrap(columns, lambda sums: _f1(sums[..., :2]) - _f1(sums[..., 2:]), seed)
 
 
-def paired_p_value(first: Sequence[Counts], second: Sequence[Counts], seed: int) -> float:
+def paired_p_value(
+    first: Sequence[SentenceCounts], second: Sequence[SentenceCounts], seed: int
+) -> float:
     """The chance of a gap in F1 this wide if each sentence's two parses were dealt at random."""
     ours, theirs = _fractions(first), _fractions(second)
     our_sums, their_sums = ours.sum(axis=0), theirs.sum(axis=0)
@@ -56,7 +58,7 @@ def paired_p_value(first: Sequence[Counts], second: Sequence[Counts], seed: int)
     return float(result.pvalue)
 
 
-def _fractions(sentences: Sequence[Counts]) -> np.ndarray:
+def _fractions(sentences: Sequence[SentenceCounts]) -> np.ndarray:
     """Shape (sentences, 2)."""
     rows = [(2 * each.matched, each.gold + each.test) for each in sentences]
     return np.array(rows, dtype=float).reshape(-1, 2)

@@ -15,7 +15,7 @@ from itertools import zip_longest
 from typing import Any
 
 from decoding.deduction.context_free.parser import ContextFree, as_columns
-from decoding.deduction.knuth import Chart, Inference, Item
+from decoding.deduction.knuth import Deduced, Inference, Item
 from decoding.general.derivative import Original
 from decoding.general.rules import Token, spell
 from decoding.general.stepback import Parse, fold
@@ -81,7 +81,7 @@ class Cky(ContextFree):
     def is_goal(self, item: Item) -> bool:
         return item == (self.grammar.start, 0, len(self.tokens))
 
-    def tree(self, chart: Chart) -> Parse:
+    def tree(self, chart: Deduced) -> Parse:
         def build(item: Item, parts: list[list[Any]]) -> list[Any]:
             (symbol, start, _), cost, rule, _ = chart.settled[item]
             children = (
@@ -95,7 +95,7 @@ class Cky(ContextFree):
 
         return fold(chart.goal, lambda item: chart.settled[item][3], build)[0]
 
-    def trace(self, chart: Chart) -> Iterator[str]:
+    def trace(self, chart: Deduced) -> Iterator[str]:
         """A row for each start and a column for each end. A cell has symbols and their costs."""
         cells = defaultdict(list)
         for (symbol, start, end), cost, rule, _ in chart.settled.values():

@@ -14,7 +14,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from decoding.deduction.context_free.parser import ContextFree, as_columns
-from decoding.deduction.knuth import Chart, Inference, Item
+from decoding.deduction.knuth import Deduced, Inference, Item
 from decoding.general.derivative import Original
 from decoding.general.rules import Symbol, Token
 from decoding.general.stepback import Parse, fold
@@ -89,7 +89,7 @@ class Earley(ContextFree):
         is_whole = end == len(self.tokens) and start == 0 and self.grammar.next[dotted] is END
         return is_whole and self.grammar.rules[dotted][0].parent == self.grammar.original.start
 
-    def tree(self, chart: Chart) -> Parse:
+    def tree(self, chart: Deduced) -> Parse:
         def build(item: Item, parts: list[list[Any]]) -> list[Any]:
             (dotted, _, end), cost, rule, _ = chart.settled[item]
             children = [child for part in parts for child in part]
@@ -100,7 +100,7 @@ class Earley(ContextFree):
 
         return fold(chart.goal, lambda item: chart.settled[item][3], build)[0]
 
-    def trace(self, chart: Chart) -> Iterator[str]:
+    def trace(self, chart: Deduced) -> Iterator[str]:
         """For each column, its items in the order in which they were settled."""
         columns: list[list[tuple[str, ...]]] = [[] for _ in range(len(self.tokens) + 1)]
         for (dotted, start, end), cost, name, _ in chart.settled.values():

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
 from typing import Any, NamedTuple
 
-from decoding.deduction.knuth import Chart, System
+from decoding.deduction.knuth import Deduced, System
 from decoding.general.derivative import Original
-from decoding.general.prefixes import useful
 from decoding.general.rules import ANY, Rule, Symbol, Token, Word, spell
-from decoding.general.stepback import Parse, step_back
+from decoding.general.stepback import Parse, parse_by, step_back
+from decoding.general.tries import useful
 from treebank.errors import CollinsError
 
 MAX_NULLABLE_CHILDREN = 16  # each doubles a rule's variants
@@ -27,10 +27,10 @@ class ContextFree(System):
     def prepare(grammar: Original) -> Any: ...
 
     @abstractmethod
-    def tree(self, chart: Chart) -> Parse: ...
+    def tree(self, chart: Deduced) -> Parse: ...
 
     @abstractmethod
-    def trace(self, chart: Chart) -> Iterable[str]:
+    def trace(self, chart: Deduced) -> Iterable[str]:
         """The work, as a textbook shows it."""
 
     def terminals_at(self, position: int) -> tuple[Symbol, ...]:
@@ -51,9 +51,7 @@ class Variant(NamedTuple):
 
     def build(self, children: Iterable[Any]) -> Parse:
         given = iter(children)
-        whole = tuple(empty or next(given) for empty in self.empties)
-        cost = self.rule.cost(()) + sum(child.cost for child in whole if isinstance(child, Parse))
-        return Parse(self.rule.parent, None, cost, whole)
+        return parse_by(self.rule, (empty or next(given) for empty in self.empties))
 
 
 def without_empties(grammar: Original) -> Iterator[Variant]:

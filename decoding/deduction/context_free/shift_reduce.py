@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from decoding.deduction.context_free.parser import ContextFree, Variant, as_columns, without_empties
-from decoding.deduction.knuth import Chart, Inference, Item
+from decoding.deduction.knuth import Deduced, Inference, Item
 from decoding.general.derivative import Original
 from decoding.general.rules import Symbol, spell
 from decoding.general.stepback import Parse
@@ -49,14 +49,14 @@ class ShiftReduce(ContextFree):
     def is_goal(self, item: Item) -> bool:
         return item == ((self.grammar.start,), len(self.tokens))
 
-    def tree(self, chart: Chart) -> Parse:
+    def tree(self, chart: Deduced) -> Parse:
         trees: list[Any] = []
         for (stack, end), _, move, _ in chart.chain()[1:]:
             top = len(stack) - 1
             trees[top:] = [self.tokens[end - 1] if move == "shift" else move.build(trees[top:])]
         return trees[0]
 
-    def trace(self, chart: Chart) -> Iterator[str]:
+    def trace(self, chart: Deduced) -> Iterator[str]:
         """The moves of the best parse."""
         rows = [("move", "stack", "input", "cost")]
         for (stack, end), cost, move, _ in chart.chain() if chart.goal else ():

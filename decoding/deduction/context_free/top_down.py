@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from decoding.deduction.context_free.parser import ContextFree, Variant, as_columns, without_empties
-from decoding.deduction.knuth import Chart, Inference, Item
+from decoding.deduction.knuth import Deduced, Inference, Item
 from decoding.general.derivative import Original
 from decoding.general.rules import Symbol, spell
 from decoding.general.stepback import Parse
@@ -47,7 +47,7 @@ class TopDown(ContextFree):
     def is_goal(self, item: Item) -> bool:
         return item == ((), len(self.tokens))
 
-    def tree(self, chart: Chart) -> Parse:
+    def tree(self, chart: Deduced) -> Parse:
         trees: list[Any] = []  # read backwards, a leftmost derivation builds the last child first
         for (_, end), _, move, _ in chart.chain()[:0:-1]:
             trees.append(
@@ -57,7 +57,7 @@ class TopDown(ContextFree):
             )
         return trees[0]
 
-    def trace(self, chart: Chart) -> Iterator[str]:
+    def trace(self, chart: Deduced) -> Iterator[str]:
         """The leftmost derivation of the best parse."""
         rows = [("", self.grammar.start, "", "")]
         for (symbols, end), cost, move, _ in chart.chain() if chart.goal else ():

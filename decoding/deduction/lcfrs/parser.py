@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from decoding.deduction.knuth import Chart, Item, System
+from decoding.deduction.knuth import Deduced, Item, System
 from decoding.deduction.lcfrs.estimates import Costs, estimated
 from decoding.deduction.lcfrs.grammar import Lcfrs
 from decoding.deduction.lcfrs.ranges import Ranges, are_in_order_and_apart, do_not_overlap
@@ -73,7 +73,7 @@ class GapParser(System):
     def is_goal(self, item: Item) -> bool:
         return item == self._goal
 
-    def tree(self, chart: Chart, root: Item) -> Parse:
+    def tree(self, chart: Deduced, root: Item) -> Parse:
         """Children stand in the order of their first words."""
 
         def build(item: Item, parts: list[list[tuple[Ranges, Any]]]) -> list[tuple[Ranges, Any]]:
@@ -89,7 +89,7 @@ class GapParser(System):
 
         return fold(root, lambda item: chart.settled[item][3], build)[0][1]
 
-    def trace(self, chart: Chart) -> Iterator[str]:
+    def trace(self, chart: Deduced) -> Iterator[str]:
         """The passive items, in the order in which they were settled."""
         for item, cost, _, _ in chart.settled.values():
             if is_passive(item):

@@ -8,8 +8,8 @@ import collins
 from collins.grammars import Lcfrs, LcfrsParser, Word, induce, load, save
 from commands import run_here
 from decoding.deduction.lcfrs.grammar import GapRule, Variable
-from treebank.gaps.reading import read_gapped
-from treebank.gaps.trees import leaves_in_order, word_of
+from treebank.discontinuous.reading import read_gapped
+from treebank.discontinuous.trees import leaves_in_order, word_of
 from treebank.writer import format_tree
 
 ALGORITHMS = ["cyk", "naive", "active"]

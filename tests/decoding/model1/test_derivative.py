@@ -10,7 +10,7 @@ from collins._parsing.pipeline import Pipeline
 from collins._parsing.settings import Settings
 from common import tagged
 from enumeration import FLOOR_COST, TOY_WORDS, all_trees, toy_parser
-from training.counting import train_model
+from plain_model import train_model
 from treebank.heads import english_head_rules
 from treebank.interop import as_tree, to_nltk
 from treebank.scoring import BracketScore

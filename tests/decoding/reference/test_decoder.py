@@ -13,7 +13,7 @@ from decoding.search.decoder import Decoder
 from decoding.search.plan import plan_searches
 from decoding.search.tokens import Packer, from_tokens, tokens_of
 from enumeration import TOY_TREES, TOY_WORDS
-from training.counting import train_model
+from plain_model import train_model
 from training.modelfile import load_model
 from treebank.heads import english_head_rules
 from treebank.reading.reader import parse_tree

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from training.counting import train_model
+from plain_model import train_model
 from training.model1.probabilities import (
     HEAD_EVENT,
     LEFT_SIDE,

@@ -5,7 +5,7 @@ from itertools import count
 from typing import NamedTuple
 
 from training.pcfg.counting import ANCESTOR, add_unseen_words, is_needless, markovized
-from treebank.gaps.trees import (
+from treebank.discontinuous.trees import (
     in_order,
     is_punctuation,
     leaves_in_order,

@@ -6,9 +6,9 @@ from contextlib import suppress
 from itertools import chain, islice
 
 from treebank.clean import EMPTY_TAG, ROOT_LABELS, bare_label, clean
+from treebank.discontinuous.export import is_export, parse_export
+from treebank.discontinuous.trees import in_order, leaves_in_order, position_of, word_of
 from treebank.errors import CollinsError, NotTextError
-from treebank.gaps.export import is_export, parse_export
-from treebank.gaps.trees import in_order, leaves_in_order, position_of, word_of
 from treebank.reading.dialects import NUMBERED_LEAF
 from treebank.reading.files import PathLike, is_pipe, read_lines, source_name
 from treebank.reading.layout import read_each, tree_files

@@ -9,8 +9,8 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import count
 
+from treebank.discontinuous.trees import Annotated, in_order
 from treebank.errors import CollinsError
-from treebank.gaps.trees import NO_VALUE, Annotated, in_order, leaves_in_order, word_of
 from treebank.limits import MAX_TOKEN_LENGTH
 from treebank.reading.reader import Located
 from treebank.tree import TOP, Tree
@@ -93,24 +93,3 @@ def _tree(rows: list[Row], source: str) -> Tree:
             )
             raise CollinsError(cause, source, number)
     return in_order(phrases[0])
-
-
-def format_export(tree: Tree, number: int) -> str:
-    """One sentence, in version 4 if it has lemmas. The tree's own root is parent 0."""
-    phrases = [node for node in tree.bottom_up()[:-1] if not node.word]
-    numbers = {id(node): at for at, node in enumerate(phrases, FIRST_PHRASE)}
-    parents = {
-        id(child): numbers.get(id(node), 0) for node in tree.nodes() for child in node.children
-    }
-    lines = [f"#BOS {number}"]
-    for node in leaves_in_order(tree) + phrases:
-        lemma, *notes = (
-            (node.lemma, node.morphology, node.edge)
-            if isinstance(node, Annotated)
-            else (None, NO_VALUE, NO_VALUE)
-        )
-        name = word_of(node) if node.word else f"#{numbers[id(node)]}"
-        lines.append(
-            "\t".join(filter(None, (name, lemma, node.label, *notes, str(parents[id(node)]))))
-        )
-    return "\n".join([*lines, f"#EOS {number}\n"])

@@ -1,8 +1,9 @@
 import pytest
 
 import collins
-from treebank.gaps.export import format_export
-from treebank.gaps.reading import parse_gapped, read_gapped
+from treebank.discontinuous.export import FIRST_PHRASE
+from treebank.discontinuous.reading import parse_gapped, read_gapped
+from treebank.discontinuous.trees import NO_VALUE, Annotated, leaves_in_order, word_of
 from treebank.writer import format_tree
 
 EXPORT = """%% a comment
@@ -97,3 +98,24 @@ def test_scores_count_sets_of_words_without_punctuation():
     assert (score.average_crossing, score.comparison.other.f1) == (0.5, 100)
     with pytest.raises(collins.CollinsError, match=r"differs .* at word 5"):
         collins.score([gold], [gold.replace("=e", "=f")])
+
+
+def format_export(tree, number):
+    """One sentence, in version 4 if it has lemmas. The tree's own root is parent 0."""
+    phrases = [node for node in tree.bottom_up()[:-1] if not node.word]
+    numbers = {id(node): at for at, node in enumerate(phrases, FIRST_PHRASE)}
+    parents = {
+        id(child): numbers.get(id(node), 0) for node in tree.nodes() for child in node.children
+    }
+    lines = [f"#BOS {number}"]
+    for node in leaves_in_order(tree) + phrases:
+        lemma, *notes = (
+            (node.lemma, node.morphology, node.edge)
+            if isinstance(node, Annotated)
+            else (None, NO_VALUE, NO_VALUE)
+        )
+        name = word_of(node) if node.word else f"#{numbers[id(node)]}"
+        lines.append(
+            "\t".join(filter(None, (name, lemma, node.label, *notes, str(parents[id(node)]))))
+        )
+    return "\n".join([*lines, f"#EOS {number}\n"])

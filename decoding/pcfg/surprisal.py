@@ -15,8 +15,8 @@ from math import inf, log2, prod
 import numpy as np
 from scipy import sparse
 
-from decoding.general.prefixes import useful
 from decoding.general.rules import ANY, SUM_TOLERANCE, Rule, Token, Word
+from decoding.general.tries import useful
 from decoding.pcfg.column import Column
 from decoding.pcfg.engine import EVERY_TOKEN, Engine
 from decoding.pcfg.totals import solver, totals

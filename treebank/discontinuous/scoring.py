@@ -5,8 +5,14 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from treebank.clean import ROOT_LABELS, bare_label
-from treebank.gaps.trees import is_punctuation, leaves_in_order, position_of, runs_in, word_of
-from treebank.scoring.counts import SAME_LABEL, Counts
+from treebank.discontinuous.trees import (
+    is_punctuation,
+    leaves_in_order,
+    position_of,
+    runs_in,
+    word_of,
+)
+from treebank.scoring.counts import SAME_LABEL, SentenceCounts
 from treebank.scoring.pairs import Entry, align
 from treebank.tree import TOP, Tree
 
@@ -20,7 +26,7 @@ class GapMatch(NamedTuple):
     length: int  # with its punctuation
     gold: Counter[Phrase]
     test: Counter[Phrase]
-    counts: Counts
+    counts: SentenceCounts
 
 
 def has_gap(phrase: Phrase) -> bool:
@@ -56,7 +62,7 @@ def _match(gold: Tree, test: Tree, marks: frozenset[str]) -> GapMatch:
         len(tags),
         expected,
         found,
-        Counts(*totals, crossing, sum(counted), right_tags, not found_tags),
+        SentenceCounts(*totals, crossing, sum(counted), right_tags, not found_tags),
     )
 
 

@@ -13,9 +13,15 @@ from collins._scoring.figures import (
     table_of,
     total_of,
 )
+from treebank.discontinuous.reading import (
+    as_entry,
+    has_gaps,
+    has_numbered_words,
+    parse_gapped,
+    read_entries,
+)
+from treebank.discontinuous.scoring import GapMatch, has_gap, matches
 from treebank.errors import CollinsError, log
-from treebank.gaps.reading import as_entry, has_gaps, has_numbered_words, parse_gapped, read_entries
-from treebank.gaps.scoring import GapMatch, has_gap, matches
 from treebank.reading.files import PathLike
 from treebank.reading.reader import Located
 from treebank.scoring.breakdown import Tally
