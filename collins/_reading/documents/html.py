@@ -17,8 +17,8 @@ INLINE = frozenset(
 NO_PROSE = frozenset({"script", "style", "pre", "template", "svg", "math", "textarea", "rt", "rp"})
 CODE = frozenset({"code", "kbd", "samp", "tt"})
 ENTITY = re.compile(r"&(?:#\d{1,8};?|#[xX][\da-fA-F]{1,8};?|\w{1,32};)")
-# A "<" that no ">" closes is text. Python's parser would search to the end of the file from each.
-STRAY_MARK = re.compile(r"<(?![^<>]{0,10000}>|!--|[^<>]{0,1000}=[\"'])")
+TAG = r"""<[A-Za-z/!?](?:[^<>=]|=\s*"[^"]*"|=\s*'[^']*'|=(?!\s*["'])){0,20000}>"""
+MARK = re.compile(f"<!--|{TAG}|<")
 
 
 def html_prose(lines: Iterable[str], source: str) -> list[Prose]:
@@ -26,6 +26,17 @@ def html_prose(lines: Iterable[str], source: str) -> list[Prose]:
     HtmlReader(document).read(0, len(document.text))
     document.end_block()
     return document.found
+
+
+def _without_strays(text: str) -> str:
+    """A "<" that nothing closes is text. From each, Python's parser would search to the end."""
+    last_comment_end = text.rfind("-->")
+
+    def masked(mark: re.Match[str]) -> str:
+        is_stray = mark[0] == "<" or (mark[0] == "<!--" and mark.end() > last_comment_end)
+        return "?" * len(mark[0]) if is_stray else mark[0]
+
+    return MARK.sub(masked, text)
 
 
 class HtmlReader(HTMLParser):
@@ -46,7 +57,7 @@ class HtmlReader(HTMLParser):
         text = self._document.text[start:end]
         self._line_starts = [start, *(start + match.end() for match in re.finditer("\n", text))]
         self.reset()
-        self.feed(STRAY_MARK.sub("?", text).replace("&", "?").replace("<![", "<!?"))
+        self.feed(_without_strays(text).replace("&", "?").replace("<![", "<!?"))
         self.close()
 
     def _place(self) -> int:

@@ -9,7 +9,7 @@ from typing import Any
 
 from collins._reading.documents.prose import Piece, Prose
 from collins._reading.sentence import Record
-from treebank.errors import CollinsError
+from treebank.errors import CollinsError, log
 from treebank.limits import MAX_LINE_LENGTH
 
 DEFAULT_COLUMN = "text"
@@ -39,14 +39,19 @@ def _finite(text: str) -> float | None:
 def table_prose(lines: Iterable[str], source: str, column: str, form: str) -> Iterator[Prose]:
     lines = iter(lines)
     first_line, delimiter, names = _header(lines, DELIMITERS[form], column, source)
-    column, row = _named(column, names) or column, 0
+    column, row, is_reported = _named(column, names) or column, 0, False
     for number, cells in _rows(lines, first_line, delimiter, len(names), source):
         if len(names) == 1:
             cells = [delimiter.join(cells)]
         if any(cells[len(names) :]):
             cause = f"{len(cells)} cells, but the header has {len(names)}; is a quote missing?"
             raise CollinsError(cause, source, number)
-        if cells:
+        if len(cells) >= len(names) or any(map(str.strip, cells)):  # a blank line is no row
+            if len(cells) <= names.index(column) and not is_reported:
+                is_reported = True
+                log.warning(
+                    "%s:%d: the row ends before %r, so it has no text", source, number, column
+                )
             fields = dict(zip(names, cells + [""] * len(names), strict=False))
             yield _prose(fields, column, row := row + 1, source, number)
 
