@@ -100,3 +100,42 @@ def test_later_kinds_of_grammar(capsys, tmp_path, name):
     folder = ROOT / "tests" / "stored" / "grammars"
     done = run_here(capsys, "grammar", folder / name, text, "--input", "tagged")
     assert done.out == (folder / f"{name}.out").read_text()
+
+
+@pytest.fixture
+def format_2(tmp_path, monkeypatch):
+    folder = shutil.copytree(ROOT / "tests" / "stored" / "format-2", tmp_path / "format-2")
+    shutil.copytree(tmp_path / "copy", tmp_path / "format-1")
+    monkeypatch.chdir(folder)
+    return folder
+
+
+def test_a_model_with_an_encoder_and_its_cache(format_2):
+    (parser := collins.load("encoder.model")).load_cache("encoder.cache")
+    results = [*parser.parse_many((format_2 / "sentences.txt").read_text().splitlines())]
+    assert collins.score("results.mrg", results).f1 > 80  # 8 bits round otherwise elsewhere
+    assert parser.cache_stats().repeats == 2
+
+
+@pytest.mark.parametrize("output", ["ud", "table", "latex"])
+def test_batch_jobs_on_a_table(format_2, capsys, output):
+    before = contents(folder := format_2 / f"{output}-batch")
+    next(folder.glob("part-000001.*")).unlink()
+    args = "-m", "../format-1/sample.model", "-o", folder, "--output", output, "--shard-size", 10
+    assert "1 of them from an earlier run" in run_here(capsys, "batch", "table.csv", *args).err
+    assert contents(folder) == before
+
+
+def test_a_job_of_the_first_releases_default_model_is_taken_up(capsys):
+    args = "sentences.txt", "-o", "default-batch", "--input", "lines", "--shard-size", 40
+    assert "2 of them from an earlier run" in run_here(capsys, "batch", *args).err
+
+
+def test_what_an_earlier_default_model_left_is_taken_up(tmp_path, monkeypatch, capsys, caplog):
+    monkeypatch.chdir(shutil.copytree(ROOT / "tests/stored/release-fdefbf9", tmp_path / "second"))
+    (tmp_path / "second" / "default-batch" / "part-000001.mrg").unlink()
+    args = "sentences.txt", "-o", "default-batch", "--input", "lines", "--shard-size", 40
+    notices = run_here(capsys, "batch", *args).err
+    assert "an earlier default model" in notices and "1 of them from an earlier run" in notices
+    collins.load().load_cache("default.cache")
+    assert "saves no work" in caplog.text

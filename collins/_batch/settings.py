@@ -9,6 +9,7 @@ from typing import Any
 from collins import __version__
 from collins._batch.job import Options
 from collins._parsing.pipeline import Pipeline
+from collins._parsing.settings import EARLIER_DEFAULT_MODELS
 from treebank.errors import log
 
 # The plans of version 0.1.0: each search's added beam and lowered threshold, and its last field.
@@ -42,6 +43,8 @@ def job_settings(pipeline: Pipeline, options: Options, earlier: dict[str, Any]) 
 def _searches_in_0_1(pipeline: Pipeline, owner: dict[str, Any]) -> Iterator[str]:
     """That release spelt out its own version and searches too."""
     guide = pipeline.model.guide if owner["guide"] else None
+    if guide and owner["model"] == EARLIER_DEFAULT_MODELS[0]:
+        guide = guide._replace(weight=0.25, threshold=-5.4)  # those of its default model
     beam = inf if owner["exact"] or owner["engine"] == "reference" else float(owner["beam"] or 6)
     lookahead, weight = (2, guide.weight) if guide else (0, 0.0)
     threshold = guide.threshold - (beam - 6) / 2 if guide else -inf

@@ -15,10 +15,11 @@ from collins._parsing.settings import DEFAULT_CACHE_SIZE, Settings
 from collins._reading.sentence import GivenSentence, Sentence, as_sentence
 from collins._reading.splitter import split_text
 from decoding.cache.prefixes import CacheStats
+from decoding.search.cachefile import ForeignCacheError
 from training.modelfile import save_model
 from treebank.brackets import build_tree
 from treebank.clean import clean
-from treebank.errors import CollinsError
+from treebank.errors import CollinsError, log
 from treebank.interop import as_tree
 from treebank.reading.files import PathLike
 from treebank.tree import Tree
@@ -159,7 +160,12 @@ class Parser:
 
     def load_cache(self, path: PathLike) -> None:
         """Read a prefix cache. One that is damaged or for another parser raises CollinsError."""
-        self._pipeline.load_cache(path)
+        try:
+            self._pipeline.load_cache(path)
+        except ForeignCacheError as error:
+            if not self._pipeline.succeeds(error.model):
+                raise
+            log.warning("%s: made by an earlier default model, so it saves no work", path)
 
 
 def _numbered(sentences: Iterable[GivenSentence], tags: frozenset[str]) -> Iterator[Sentence]:

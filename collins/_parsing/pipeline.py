@@ -37,7 +37,7 @@ from decoding.search.tokens import PackedSentence
 from training.model import Model
 from training.modelfile import load_model, model_digest
 from treebank.brackets import build_tree
-from treebank.errors import CollinsError, log
+from treebank.errors import CollinsError
 from treebank.reading.files import PathLike
 
 
@@ -141,12 +141,7 @@ class Pipeline:
         cachefile.save_cache(self.decoder, path, self.owner())
 
     def load_cache(self, path: PathLike) -> None:
-        try:
-            cachefile.load_cache(self.decoder, path, self.owner())
-        except cachefile.ForeignCacheError as error:
-            if not self.succeeds(error.model):
-                raise
-            log.warning("%s: made by an earlier default model, so it saves no work now", path)
+        cachefile.load_cache(self.decoder, path, self.owner())
 
     def owner(self) -> dict[str, Any]:
         """The model, and the settings that a user chose."""
