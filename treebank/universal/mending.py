@@ -66,7 +66,7 @@ class Word:
 def mend(words: list[Word]) -> None:
     _fixed_expressions(words)
     _flat_names(words)
-    for step in (_raised_object, _fronted_phrase, _conjunction):
+    for step in (_raised_object, _fronted_phrase, _conjunction, _within_the_rules):
         for word in words:
             step(word)
     _punctuation(words)
@@ -160,6 +160,23 @@ def _conjunction(word: Word) -> None:
         later = [each for each in word.head.having("conj") if each.position > word.position]
         if later:
             word.attach(min(later, key=lambda each: each.position), "cc")
+
+
+def _within_the_rules(word: Word) -> None:
+    """What Universal Dependencies forbid, and an odd tree may have led to."""
+    for outer in sorted(word.having("nsubj", "csubj"), key=lambda each: each.position)[:-1]:
+        outer.relation = outer.relation.partition(":")[0] + ":outer"
+    for first in sorted(word.having("obj"), key=lambda each: each.position)[:-1]:
+        first.relation = "obl" if first.phrase.startswith("WH") else "iobj"
+    if not word.head:
+        return
+    if word.upos == "PUNCT" or word.relation == "punct":
+        word.upos, word.relation = "PUNCT", "punct"
+    if word.relation in ("conj", "appos") and word.position < word.head.position:
+        word.relation = "parataxis"
+    if word.relation in ("punct", "cc", "aux", "cop", "mark", "case"):
+        for each in [each for each in word.dependents if each.relation != "fixed"]:
+            each.attach(word.head, each.relation)
 
 
 def _punctuation(words: list[Word]) -> None:
