@@ -19,6 +19,7 @@ PADDING, DOUBT = "\0", "\1"
 DOUBTED_LABEL = re.compile(rf"(?<![^\s─-╿])([^\s─-╿]+){DOUBT}")
 DOUBTFUL = 0.7  # a phrase with less confidence
 LONGEST_UPRIGHT = 100  # words; NLTK's layout slows sharply with length
+MOST_UPRIGHT_PHRASES = 200  # and it recurses once for each level
 WIDEST_UPRIGHT = 1000  # characters in a word; NLTK wraps at some limit, which cannot be huge
 
 FONT_SIZE, CHARACTER_WIDTH, GAP, ROW_HEIGHT, MARGIN = 14, 8.5, 14, 36, 10  # pixels
@@ -53,7 +54,8 @@ def draw_text(
         pairs = zip(brackets, confidences, strict=True)
         brackets = [(each[0] + DOUBT * (sure < DOUBTFUL), *each[1:]) for each, sure in pairs]
     tree = build_tree(words, tags, brackets)
-    fits = len(words) <= LONGEST_UPRIGHT and max(map(len, words)) <= WIDEST_UPRIGHT
+    is_small = len(words) <= LONGEST_UPRIGHT and len(brackets) <= MOST_UPRIGHT_PHRASES
+    fits = is_small and max(map(len, words)) <= WIDEST_UPRIGHT
     lines = _upright(tree) if fits else []
     if not lines or (width is not None and max(map(len, lines)) > width):
         lines = _sideways(tree)

@@ -22,14 +22,14 @@ PADDING = 8  # windows are padded to a multiple of this
 class Engine:
     """It serves the process that made it alone, since its threads do not survive a fork."""
 
-    def __init__(self, network: EncoderNetwork, folder: Path | None) -> None:
+    def __init__(self, network: EncoderNetwork, folder: Path | None, threads: int = 1) -> None:
         files = prepared_files(network, folder)
-        self.process = os.getpid()
+        self.process, self.threads = os.getpid(), threads
         self._positions = int(files.pop(POSITIONS))
         self.cutter = PieceCutter(files.pop(TOKENIZER), self._positions)
         self._encoder = ctranslate2.Encoder(
             network.source.checksum,
-            inter_threads=os.cpu_count() or 1,  # those that nobody calls for sleep
+            inter_threads=threads,
             intra_threads=1,
             max_queued_batches=-1,
             files={name: io.BytesIO(contents) for name, contents in files.items()},

@@ -9,6 +9,7 @@ import sys
 import pytest
 
 import collins
+from collins._writing.outputs import OUTPUTS
 from commands import run_here
 from common import SAMPLE
 
@@ -138,3 +139,10 @@ def test_what_is_not_predicted_passes_through(run, output):
 )
 def test_conllu_keeps_the_models_heads_but_for_marks(run, tree, expected):
     assert columns(run("convert", "--output", "conllu", text=tree), 3, 6, 7) == expected.split()
+
+
+@pytest.mark.parametrize("output", OUTPUTS)
+def test_a_very_deep_tree_is_written(run, output):
+    assert "zebra" in run(
+        "convert", "--output", output, text="(S " * 2000 + "(NN zebra" + ")" * 2001
+    )

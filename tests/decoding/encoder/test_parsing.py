@@ -7,6 +7,7 @@ import pickle
 import subprocess
 import sys
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import ExitStack
 from operator import methodcaller
 
 import numpy as np
@@ -178,3 +179,11 @@ def test_commands_and_adapters(parser, encoder_model_path, capsys, tmp_path):
 
 def test_only_such_a_model_has_format_2(encoder_model_path, model_path):
     assert [path.read_bytes()[14] for path in (model_path, encoder_model_path)] == [1, 2]
+
+
+def test_the_engine_grows_to_serve_more_callers(encoder_model_path, monkeypatch):
+    monkeypatch.setattr(os, "cpu_count", lambda: 8)
+    reader = collins.load(encoder_model_path)._pipeline._reader
+    with ExitStack() as callers:
+        engines = [callers.enter_context(reader._running_engine()) for _ in range(5)]
+    assert [each.threads for each in engines] == [4, 4, 4, 4, 16]
