@@ -107,7 +107,7 @@ def _pattern(split_hyphens: bool) -> Any:
         rf"|(?:\p{{L}}\.){{1,8}}\p{{L}})\.(?!\.|{LETTER})"
         + ("" if split_hyphens else rf"(?:{HYPHEN}{letters})*"),
         rf"{BEFORE_NUMBERS}\.(?= ?\d)",
-        rf"{BEFORE_LABELS}\.(?= ?(?:\(?\p{{Lu}}?\.?\d|[IVX]+\b(?! \p{{Ll}})))",
+        rf"{BEFORE_LABELS}\.(?= ?(?:[(\[]?\p{{Lu}}?\.?\d|[IVX]+\b(?! \p{{Ll}})))",
         rf"(?<!{HYPHEN}|\b{BEFORE_LETTERS} )(?!I\. \p{{Lu}}\p{{Ll}}{{0,3}}\b)"
         r"\p{Lu}\p{M}*\.(?= \p{L})",
         # n't, 's and '90s; the first half of "cannot" and "gonna".

@@ -13,14 +13,13 @@ from training.model import Model
 
 LICENCE = (
     f"{CREDITS}, and openly licensed text that was model-labelled by the accurate model, which is "
-    "built on roberta-base (MIT), and by an earlier default model. docs/bundled-model.md credits "
-    "each source."
+    "built on roberta-base (MIT). docs/bundled-model.md credits each source."
 )
 
 
 def build(args: Namespace) -> Model:
     gold = english_gold(args.data, args.work)
-    silver = make_silver(args.data / "text", args.work, args.teacher, args.percent)
+    silver = make_silver(args.data / "text", args.work, args.teacher)
     return fit(gold.train, Recipe(dev=gold.dev, licence=LICENCE, silver=silver))
 
 
@@ -29,5 +28,4 @@ if __name__ == "__main__":
     add = parser.add_argument
     add("--work", type=Path, required=True, help="keep each stage's results here")
     add("--teacher", default=ACCURATE, metavar="MODEL", help="default: %(default)s")
-    add("--percent", type=int, default=25, help="of the words for it to label (default: 25)")
     run_build(parser, build, BUNDLED_MODEL, "text")

@@ -40,7 +40,7 @@ def markdown_prose(lines: Iterable[str], source: str) -> list[Prose]:
             _add_text(document, kind, value, start, end)
     document.end_block()
     if code_blocks:
-        log.info("%s: passed over %d blocks of code", source, code_blocks)
+        log.info("%s: blocks of code passed over: %d", source, code_blocks)
     return document.found
 
 

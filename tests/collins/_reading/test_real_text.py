@@ -18,6 +18,7 @@ def shown(text, tags=TAGS):
     ("text", "expected"),
     [
         ("Copy the .env file to .NET first.", "Copy the .env file to .NET first ."),
+        ("See Ref. [4] too.", "See Ref. [ 4 ] too ."),
         ("See Fig. S1 and Eq. (3) now.", "See Fig. S1 and Eq. ( 3 ) now ."),
         ("It works.12 It is fast.", "It works . 12 | It is fast ."),
         ("It works.¹ It is 3.12 now.", "It works . ¹ | It is 3.12 now ."),

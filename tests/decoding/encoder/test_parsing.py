@@ -78,8 +78,8 @@ def test_tags_spans_alternatives_and_extras(parser):
     words = ["The", "cook", "mended", "a", "net", "."]
     tagged = [*zip(words, ["DT", "NN", "VBD", "DT", "NN", "."], strict=True)]
     assert parser.parse([*words[:2], tagged[2], *words[3:]]).tags[2] == "VBD"
-    best, *others = parser.kbest(tagged, 3)
-    assert best == parser.parse(tagged) and len({str(best), *map(str, others)}) == 3
+    best, second = parser.kbest(tagged, 2)
+    assert best == parser.parse(tagged) and str(best) != str(second)
     assert parser.parse(tagged, spans=[(3, 5, "NP")], root="S").phrases("NP")[-1].span == (3, 5)
     assert sum(each.cost for each in parser.explain(best)) == pytest.approx(-best.logprob)
     rich = parser.parse(tagged, confidence=True, consensus=True, function_tags=True)

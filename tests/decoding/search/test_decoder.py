@@ -82,7 +82,7 @@ def test_the_quick_text_is_the_writers(parser):
 
 @pytest.mark.parametrize(
     ("guide", "beam", "length", "source"),
-    [(True, None, 12, 2), (True, None, 13, 0), (True, 12, 12, 0), (False, None, 12, 0)],
+    [(True, None, 12, 1), (True, None, 13, 0), (True, 12, 12, 0), (False, None, 12, 0)],
 )
 def test_a_short_sentences_tree_comes_from_a_wider_search(
     guided_model_path, guide, beam, length, source

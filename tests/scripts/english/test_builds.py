@@ -9,7 +9,6 @@ import pytest
 
 from common import ROOT, SAMPLE
 from english.gold import retag
-from english.silver import Attempt, _divided
 from tiny_encoder import needs
 from training.modelfile import load_model
 from treebank.reading.reader import parse_tree
@@ -40,21 +39,17 @@ def test_tags_are_brought_into_line():
     assert [tag for _, tag in tree.tagged()] == ["WDT", "WP", "CD", ":", ",", "JJ", "IN"]
 
 
-def test_the_teacher_gets_the_most_doubtful_share_of_the_words():
-    attempts = [Attempt("", "", words, doubt) for words, doubt in [(6, 0.1), (1, 0.5), (3, 0.3)]]
-    assert _divided(attempts, 40) == (attempts[1:], attempts[:1])
-
-
 def test_the_accurate_model_is_built_and_teaches_the_default(data, encoder_folder):
     needs("torch")
     done = script("english.accurate", data, data / "a", "--encoder", encoder_folder, "--epochs", 2)
     assert done.returncode == 0, done.stderr
+    corpora = load_model(data / "a").origin.corpora
     flags = data, data / "d", "--work", data / "work", "--teacher", data / "a"
-    assert "the pupil is parsing" in script("english.default", *flags).stderr
-    again = script("english.default", *flags, "--percent", 40)
-    assert again.returncode == 0 and "the pupil is parsing" not in again.stderr
+    assert script("english.default", *flags).returncode == 0
+    (data / "a").unlink()  # so that only what was kept can serve
+    assert script("english.default", *flags).returncode == 0
     origin = load_model(data / "d").origin
-    assert origin.corpora == load_model(data / "a").origin.corpora and origin.silver[0].trees == 56
+    assert origin.corpora == corpora and origin.silver[0].trees == 56
 
 
 def test_teach_labels_a_share_of_the_text_and_goes_on(data, encoder_folder):
