@@ -119,7 +119,8 @@ def _train_guide(model: Model, material: Material, retag: bool, tuning: Tuning) 
         course,
         _bar("guide"),
     )
-    threshold, golds = threshold_for(true_logits, course.threshold), [*map(to_penn_tree, dev)]
+    threshold = threshold_for(true_logits, course.closed, course.threshold)
+    golds = [*map(to_penn_tree, dev)]
     guides = [Guide(network, weight, threshold, course.beam) for weight in course.weights]
     sentences = packed_with(tuning.model, golds, dev_tags if retag else None)
     return calibrate(tuning.model, guides, golds, sentences)

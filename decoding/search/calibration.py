@@ -19,7 +19,6 @@ from treebank.scoring.counts import match_brackets
 from treebank.scoring.spans import FlatTree, Span, flatten
 from treebank.tree import Tree
 
-CLOSED_SHARE = 0.021  # of the true roles
 TEMPERATURES, SLOPES = (1.6, 1.2, 2.0, 2.4, 3.1), (0.35, 0.55, 0.8)  # the usual one first
 NOISE = 4.0  # in the sum of squared errors; a few trees do not justify leaving the usual one
 MAX_TRUST, TRUST_PRECISION = 4.0, 0.05
@@ -28,9 +27,9 @@ TREES_FOR_CONFIDENCE = 700
 Errors = Callable[[Calibration], np.ndarray]
 
 
-def threshold_for(true_logits: np.ndarray, highest: float) -> float:
-    """The one that closes a set share of the true roles."""
-    return min(round(float(np.quantile(true_logits, CLOSED_SHARE)), 1), highest)
+def threshold_for(true_logits: np.ndarray, share: float, highest: float) -> float:
+    """The one that closes this share of the true roles."""
+    return min(round(float(np.quantile(true_logits, share)), 1), highest)
 
 
 def calibrate(

@@ -45,6 +45,8 @@ def test_it_is_small_and_states_its_corpora_and_licence():
         ("Where is the nearest station?", "SBARQ", "(WHADVP (WRB Where))"),
         ("Please send me the report.", "S", "(VP (VB send) (NP (PRP me))"),
         ("Cats purr.", "S", "(VP (VBP purr))"),
+        ("The duck quacks.", "S", "(VP (VBZ quacks))"),
+        ("What is this tool used for?", "SBARQ", "(NN tool)) (VP (VBN used) (PP (IN for)))"),
         ("Storm Closes Roads", "S", "(VBZ Closes)"),
         ("2. Fold the towels.", "S", "(LST (LS 2.))"),
         ("The zorbles were glimping quietly.", "S", "(NNS zorbles)) (VP (VBD were) (VP (VBG"),
@@ -53,6 +55,12 @@ def test_it_is_small_and_states_its_corpora_and_licence():
 def test_everyday_sentences(english, text, root, phrase):
     tree = str(english.parse(text))
     assert tree.startswith(f"(TOP ({root} ") and phrase in tree
+
+
+def test_tags_follow_the_penn_guidelines(english):
+    result = english.parse("The book, which came out in 1974, sold well; nobody read it.")
+    tags = dict(zip(result.words, result.tags, strict=True))
+    assert (tags["which"], tags["1974"], tags[";"]) == ("WDT", "CD", ":")
 
 
 def test_typography_does_not_change_the_parse(english):
@@ -65,7 +73,7 @@ def test_accuracy_from_bare_tokens(english, data):
     score = BracketScore()
     for gold in clean_trees(data / "masc" / "dev", None):
         score.add(gold, as_tree(str(english.parse([word for word, _ in gold.tagged()]))))
-    assert score.f1 >= 86.4
+    assert score.f1 >= 86.8
 
 
 def test_the_everyday_set(english, data):

@@ -41,13 +41,18 @@ class Course(NamedTuple):
     word_dropout: float
     weights: tuple[float, ...]  # to choose among; F1 is flat across them
     beam: float
+    closed: float  # the share of the true roles that the threshold closes
     threshold: float  # the highest to allow; a guide from more data is surer, and may close more
 
 
-SMALL = Course(Sizes(), 16, 16, 1, 0.15, 0.2, (0.13, 0.18, 0.25), DEFAULT_BEAM, -5.0)
-LARGE = Course(Sizes(96, 256, 128, 256, 256), 3, 32, 2, 0.05, 0.08, (0.5, 0.75, 1.0), 8.0, -3.0)
+SMALL = Course(Sizes(), 16, 16, 1, 0.15, 0.2, (0.13, 0.18, 0.25), DEFAULT_BEAM, 0.021, -5.0)
+LARGE = Course(Sizes(96, 256, 128, 256, 256), 3, 32, 2, 0.05, 0.08, (0.75,), 8.0, 0.05, -3.0)
 MEDIUM = LARGE._replace(
-    sizes=Sizes(80, 192, 96, 192, 192), epochs=4, weights=(0.25, 0.35, 0.5), threshold=-5.0
+    sizes=Sizes(80, 192, 96, 192, 192),
+    epochs=4,
+    weights=(0.25, 0.35, 0.5),
+    closed=0.021,
+    threshold=-5.0,
 )
 MEDIUM_WORDS, LARGE_WORDS, WORDS_TO_READ = 1_000_000, 3_000_000, 6_000_000
 
