@@ -259,10 +259,15 @@ def test_what_follows_a_sentence_on_a_pipe_does_not_hold_it_back(model_path, res
 
 
 def test_a_pipe_is_answered_on_a_system_like_windows(model_path):
-    """There `select` takes no pipe, so only `fstat` tells that input may be waited for."""
+    """There `select` takes no pipe, and a pipe claims to be seekable."""
     code = """if True:
-        import select, sys, unittest.mock as mock, collins._cli
+        import io, select, sys, unittest.mock as mock, collins._cli
         select.select = mock.Mock(side_effect=OSError)
+        class Pipe(io.FileIO):
+            def seekable(self): return True
+            def tell(self): return 0
+            def seek(self, *place): return 0
+        sys.stdin = io.TextIOWrapper(io.BufferedReader(Pipe(0)))
         sys.exit(collins._cli.main() or not select.select.called)"""
     command = [sys.executable, "-c", code, "parse", "-m", model_path, "-j2"]
     with subprocess.Popen(
@@ -271,3 +276,4 @@ def test_a_pipe_is_answered_on_a_system_like_windows(model_path):
         print(BIRDS, end="", file=process.stdin, flush=True)
         assert select.select([process.stdout], [], [], 120)[0]
         assert process.stdout.readline() == BIRDS_TREE
+    assert process.returncode == 0
