@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 
+from collins._writing.outputs import LAYOUT
 from treebank.errors import CollinsError
 from treebank.reading.files import STDIN, files_under, open_bytes, source_name
 
@@ -25,6 +26,7 @@ class Options:
     gzip: bool = False
     shard_size: int = DEFAULT_SHARD_SIZE
     column: str | None = None
+    layout: int = LAYOUT
 
     def __post_init__(self) -> None:
         if self.shard_size < 1:

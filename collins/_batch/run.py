@@ -6,6 +6,7 @@ import os
 import platform
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, closing, nullcontext
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -58,10 +59,11 @@ def run_batch(
                 yield shard
 
     # Workers come first, so that no forked one inherits the directory's lock.
-    workers = _workers(pipeline, out, options, jobs, scheduler)
+    workers = _workers(pipeline, out, jobs, scheduler)
     settings = partial(job_settings, pipeline, options)
     with workers as parse, directory.claim(settings, inputs, update) as job:
-        with closing(parse(undone(job["collins"]))) as results:
+        options = replace(options, layout=job.get("layout", 1))
+        with closing(parse(options, undone(job["collins"]))) as results:
             for parsed in progress_bar(results, "parsing", "shards"):
                 directory.store(parsed)
         if change := changed_input(inputs, describe_inputs(paths)):
@@ -75,12 +77,12 @@ def run_batch(
 
 
 def _workers(
-    pipeline: Pipeline, out: Path, options: Options, jobs: int, scheduler: str | None
+    pipeline: Pipeline, out: Path, jobs: int, scheduler: str | None
 ) -> AbstractContextManager[ShardParser]:
     if scheduler is None:
-        return local_workers(pipeline, options, jobs)
+        return local_workers(pipeline, jobs)
     from collins._batch.cluster import parse_on_cluster
 
     # Named for the directory, so that a new run replaces what a killed one left on workers.
     name = f"collins batch {platform.node()}:{out.resolve()}"
-    return nullcontext(partial(parse_on_cluster, scheduler, name, pipeline, options))
+    return nullcontext(partial(parse_on_cluster, scheduler, name, pipeline))

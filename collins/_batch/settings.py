@@ -12,6 +12,7 @@ from collins._parsing.pipeline import Pipeline
 from collins._parsing.settings import EARLIER_DEFAULT_MODELS
 from treebank.errors import log
 
+LATER_SETTINGS = ("column", "layout")  # left out where they are not set, as earlier releases did
 # The plans of version 0.1.0: each search's added beam and lowered threshold, and its last field.
 OPEN = ", opens_prefixes=True"
 PLANS_IN_0_1 = (
@@ -36,8 +37,16 @@ def job_settings(pipeline: Pipeline, options: Options, earlier: dict[str, Any]) 
     if earlier.get("search") in digests:
         release, search = earlier.get("collins", release), earlier["search"]
     # In this order, because the search's digest covers the model's.
-    chosen = {name: value for name, value in asdict(options).items() if name != "column" or value}
+    chosen = asdict(options) | {"layout": _layout(options, earlier)}
+    chosen = {name: value for name, value in chosen.items() if value or name not in LATER_SETTINGS}
     return {"collins": release, "model": owner["model"], "search": search, **chosen}
+
+
+def _layout(options: Options, earlier: dict[str, Any]) -> int | None:
+    """A job keeps the one that it began with, so that its shards can be read as one table."""
+    if options.output not in ("table", "ud"):
+        return None
+    return earlier.get("layout") if earlier else options.layout
 
 
 def _searches_in_0_1(pipeline: Pipeline, owner: dict[str, Any]) -> Iterator[str]:

@@ -8,7 +8,6 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager
-from functools import partial
 from itertools import islice
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -33,7 +32,7 @@ class Parsed(NamedTuple):
     fallbacks: int
 
 
-ShardParser = Callable[[Iterator[Shard]], Generator[Parsed, None, None]]
+ShardParser = Callable[[Options, Iterator[Shard]], Generator[Parsed, None, None]]
 
 
 def parse_shard(pipeline: Pipeline, shard: Shard, options: Options) -> Parsed:
@@ -50,26 +49,26 @@ def parse_shard(pipeline: Pipeline, shard: Shard, options: Options) -> Parsed:
 
     texts, fallbacks = [], 0
     for number, result in enumerate(pipeline.parse_stream(sentences()), 1):
-        texts.append(format_result(result, options.output, Notes(number)))
+        texts.append(format_result(result, options.output, Notes(number, layout=options.layout)))
         fallbacks += result.fallback
-    start, end = frame_of(options.output)
+    start, end = frame_of(options.output, options.layout)
     content = "".join([start, *texts, end]).encode()
     content = _compress(content) if options.gzip else content
     return Parsed(shard.number, shard.digest(), content, sources, fallbacks)
 
 
 @contextmanager
-def local_workers(pipeline: Pipeline, options: Options, jobs: int) -> Iterator[ShardParser]:
+def local_workers(pipeline: Pipeline, jobs: int) -> Iterator[ShardParser]:
     """Gives a function that parses shards on this machine, each job a shard at a time."""
-    parse = partial(parse_shard, pipeline, options=options)
     if jobs == 1:
-        yield lambda shards: (parse(shard) for shard in shards)
+        yield lambda options, shards: (parse_shard(pipeline, shard, options) for shard in shards)
         return
     # An encoder takes nearly all the time and frees the GIL, and threads share its weights.
     if fork := CAN_FORK and not pipeline.model.encoder:
         pipeline.prepare_to_fork(jobs)
-    with worker_pool(parse, jobs, fork) as submit:
-        yield lambda shards: _results(map(submit, shards), ahead=SHARDS_PER_JOB * jobs)
+    with worker_pool(lambda task: parse_shard(pipeline, *task), jobs, fork) as submit:
+        ahead = SHARDS_PER_JOB * jobs
+        yield lambda options, shards: _results((submit((each, options)) for each in shards), ahead)
 
 
 def _results(futures: Iterator[Future[Parsed]], ahead: int) -> Generator[Parsed, None, None]:

@@ -90,6 +90,13 @@ class Result:
     def words(self) -> Sequence[str]:
         return self._sentence.words
 
+    @cached_property
+    def lemmas(self) -> Sequence[str]:
+        """Each word's dictionary form, for English."""
+        from treebank.lemmas import lemma
+
+        return [*map(lemma, self.words, self.tags)]
+
     @property
     def text(self) -> str:
         """The sentence as it was written or, if it came as tokens, those with spaces between."""

@@ -16,7 +16,12 @@ Row = list[str]
 
 
 def format_conllu(
-    result: Result, number: object, rank: int | None, remarks: list[str], is_universal: bool
+    result: Result,
+    number: object,
+    rank: int | None,
+    remarks: list[str],
+    is_universal: bool,
+    has_lemmas: bool,
 ) -> str:
     """What an input in CoNLL-U had, and we do not predict, passes through."""
     if not result.words:
@@ -24,7 +29,10 @@ def format_conllu(
     given = result._sentence.conllu
     rows = [line.split("\t") for line in given or () if not line.startswith("#")]
     rows = rows or _new_rows(result, is_universal)
-    _fill_in([row for row in rows if row[ID].isdecimal()], result, is_universal)
+    words = [row for row in rows if row[ID].isdecimal()]
+    _fill_in(words, result, is_universal)
+    for row, lemma in zip(words, result.lemmas, strict=True) if has_lemmas else ():
+        row[LEMMA] = lemma if row[LEMMA] in ("", "_") else row[LEMMA]
     text = _spelt(rows) if is_universal or given else _one_line(result.text)
     comments = [*_comments(given or (), number, rank, text), f"# tree = {result}"]
     if result._sentence.record:

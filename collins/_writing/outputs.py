@@ -8,13 +8,15 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from collins._writing.table import HEADER, word_rows
+from collins._writing.table import header, word_rows
 
 if TYPE_CHECKING:
     from collins._parsing.explain import Decision
     from collins._parsing.result import Result
 
 JSON_VERSION = 1
+# Of `table` and `ud`. Layout 1 has no lemmas or file names, and a batch job begun in it keeps it.
+LAYOUT = 2
 # JSON allows these in a string, but some readers take them for line ends or for markup.
 JSON_ESCAPES = {ord(each): f"\\u{ord(each):04x}" for each in "\x85\u2028\u2029<"}
 
@@ -49,6 +51,7 @@ class Notes(NamedTuple):
     rank: int | None = None  # among the k best, from 1
     decisions: Sequence[Decision] | None = None
     width: int | None = None  # the terminal's
+    layout: int = LAYOUT
 
 
 NO_NOTES = Notes()
@@ -122,7 +125,8 @@ def _conllu(result: Result, notes: Notes, is_universal: bool = False) -> str:
     number = f"{notes.number}-{notes.rank}" if notes.rank else notes.number
     remarks = [f"score = {result.score:.4f}"] if notes.rank else []
     remarks += ["fallback = true"] * result.fallback + _table(notes)
-    return format_conllu(result, number, notes.rank, remarks, is_universal)
+    has_lemmas = is_universal and notes.layout > 1
+    return format_conllu(result, number, notes.rank, remarks, is_universal, has_lemmas)
 
 
 def _latex(result: Result, notes: Notes) -> str:
@@ -134,7 +138,7 @@ def _latex(result: Result, notes: Notes) -> str:
 
 
 def _word_rows(result: Result, notes: Notes) -> str:
-    return word_rows(result, notes.number or 1, notes.rank or 1)
+    return word_rows(result, notes.number or 1, notes.rank or 1, notes.layout)
 
 
 def _html(result: Result, notes: Notes) -> str:
@@ -166,9 +170,9 @@ _WRITERS: dict[str, Callable[[Result, Notes], str]] = {
 OUTPUTS = tuple(_WRITERS)
 
 
-def frame_of(output: str) -> tuple[str, str]:
+def frame_of(output: str, layout: int = LAYOUT) -> tuple[str, str]:
     """What goes before and after all the results."""
-    return {"html": (PAGE_START, PAGE_END), "table": (HEADER, "")}.get(output, ("", ""))
+    return {"html": (PAGE_START, PAGE_END), "table": (header(layout), "")}.get(output, ("", ""))
 
 
 def format_result(result: Result, output: str, notes: Notes = NO_NOTES) -> str:

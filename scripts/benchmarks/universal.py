@@ -14,7 +14,7 @@ def run(bench: Bench) -> None:
     )
     figures = {name: measure(collins.load(model), path) for name, model in models.items()}
     rows = ([name, *(f"{figure:.2f}" for figure in figures[name])] for name in models)
-    print_table(["Model", "UPOS", "UAS", "LAS"], rows)
+    print_table(["Model", "Lemmas", "UPOS", "UAS", "LAS"], rows)
 
 
 def measure(parser: collins.Parser, path: Path) -> list[float]:
@@ -24,8 +24,10 @@ def measure(parser: collins.Parser, path: Path) -> list[float]:
     for sentence, result in zip(sentences, results, strict=True):
         rows = (line.split("\t") for line in sentence.conllu)
         golds = (row for row in rows if row[0].isdecimal())
-        for gold, found in zip(golds, result.universal_dependencies(), strict=True):
+        words = zip(golds, result.lemmas, result.universal_dependencies(), strict=True)
+        for gold, lemma, found in words:
             has_head = int(gold[6]) == (0 if found.head is None else found.head + 1)
             has_relation = gold[7].partition(":")[0] == found.relation.partition(":")[0]
-            right.append((gold[3] == found.upos, has_head, has_head and has_relation))
+            is_attached = has_head and has_relation
+            right.append((gold[2] == lemma, gold[3] == found.upos, has_head, is_attached))
     return [100 * sum(column) / len(right) for column in zip(*right, strict=True)]

@@ -135,3 +135,12 @@ def test_words_stay_text(parser, words):
     rows = format_result(result, "conllu").splitlines()
     assert [row.count("\t") for row in rows if row[:1].isdigit()] == [9] * len(words)
     assert "\x1b" not in result.pretty()
+
+
+def test_lemmas_are_in_python_in_ud_and_last_in_the_table(parser):
+    result = parser.parse(tagged("Birds/NNS flew/VBD"))
+    assert result.lemmas == ["bird", "fly"]
+    rows = format_result(result, "ud").strip().splitlines()[-2:]
+    assert [row.split("\t")[2] for row in rows] == ["bird", "fly"]
+    rows = format_result(result, "table").splitlines()
+    assert [row.split("\t")[-1] for row in rows] == ['"bird"', '"fly"']

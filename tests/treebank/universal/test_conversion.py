@@ -80,5 +80,5 @@ def test_any_tree_gives_a_tree(tree):
 
 
 def test_accuracy_with_the_default_model(data):
-    upos, unlabelled, labelled = measure(collins.load(), data / "ud-ewt" / "dev.conllu.xz")
-    assert upos > 94.3 and unlabelled > 84 and labelled > 80
+    lemmas, upos, unlabelled, labelled = measure(collins.load(), data / "ud-ewt" / "dev.conllu.xz")
+    assert lemmas > 96.5 and upos > 94.3 and unlabelled > 84 and labelled > 80
