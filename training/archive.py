@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from treebank.errors import CollinsError
-from treebank.reading.files import PathLike, write_atomically
+from treebank.reading.files import FileKind, PathLike, write_atomically
 
 # After the magic line: format version, length of the packed body, SHA-256 of the packed body.
 PREAMBLE = struct.Struct("<IQ32s")
@@ -30,6 +30,10 @@ class Format(NamedTuple):
     @property
     def magic(self) -> bytes:
         return f"collins {self.noun}\n".encode()
+
+    @property
+    def file_kind(self) -> FileKind:
+        return FileKind(f"collins {self.noun}", self.may_begin_with)
 
     def may_begin_with(self, start: bytes) -> bool:
         """Whether these bytes are the magic line, even if cut short or with one byte damaged."""
@@ -75,7 +79,7 @@ def malformed(error: Exception, kind: Format, source: str | None = None) -> Coll
 
 
 def write_archive(path: PathLike, archive: Archive, kind: Format) -> None:
-    with write_atomically(path) as file:
+    with write_atomically(path, kind.file_kind) as file:
         file.write(pack(archive, kind))
 
 

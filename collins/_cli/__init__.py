@@ -5,6 +5,7 @@ Those modules import the rest of the package inside `run`, so a command loads on
 
 import argparse
 import atexit
+import errno
 import gc
 import io
 import logging
@@ -15,17 +16,21 @@ from importlib import import_module
 
 from collins import __version__
 from treebank.errors import CollinsError, log
+from treebank.reading.files import STDIN, is_standard_output, source_name
 
 COMMANDS = (
     *("batch", "compile", "convert", "evalb", "grammar", "induce"),
     *("info", "parse", "score", "search", "train"),
 )
+INPUT_ARGUMENTS = ("files", "sentences", "grammar", "gold", "test", "compare", "spans", "patterns")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    _fill_closed_streams()
     args = _arguments(argv)
     _prepare_process()
     try:
+        _refuse_to_write_into_input(args)
         status = args.run(args) or 0
         sys.stdout.flush()
         return status
@@ -35,7 +40,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except CollinsError as error:
         log.error("error: %s", error)
     except OSError as error:
-        log.error("error: %s", error)
+        log.error("error: %s", "the output is closed" if error.errno == errno.EBADF else error)
         _discard_output()
     except MemoryError:
         log.error("error: out of memory")
@@ -69,6 +74,27 @@ def _argument_parser() -> argparse.ArgumentParser:
         module.configure(subparser)
         subparser.set_defaults(run=module.run)
     return parser
+
+
+def _refuse_to_write_into_input(args: argparse.Namespace) -> None:
+    """As `cat` does, or `convert a >> a` would fill the disk."""
+    given = [vars(args).get(name) or [] for name in INPUT_ARGUMENTS]
+    if vars(args).get("patterns") and args.pattern:  # which is then the first file
+        given.append(args.pattern)
+    paths = [path for each in given for path in ([each] if isinstance(each, str) else each)]
+    for path in filter(is_standard_output, [*paths, STDIN]):
+        raise CollinsError("this input is also the output; name another file", source_name(path))
+
+
+def _fill_closed_streams() -> None:
+    """Python has None for them. Opened the wrong way round, they fail only if they are used."""
+    for name, access, mode in (
+        ("stdin", os.O_WRONLY, "r"),
+        ("stdout", os.O_RDONLY, "w"),
+        ("stderr", os.O_WRONLY, "w"),  # notices are dropped
+    ):
+        if getattr(sys, name) is None:
+            setattr(sys, name, os.fdopen(os.open(os.devnull, access), mode))
 
 
 def _prepare_process() -> None:

@@ -29,9 +29,10 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
+    from collins._grammars.files import GRAMMAR_FILE
     from collins.grammars import induce, save
 
-    check_writable(args.output)
+    check_writable(args.output, GRAMMAR_FILE)
     grammar = induce(
         args.treebank,
         vertical=args.vertical,

@@ -9,6 +9,7 @@ from collins._parsing.pipeline import Pipeline
 from decoding.cache.prefixes import CacheStats
 from decoding.search.cachefile import CACHE_FORMAT
 from treebank.errors import CollinsError, log
+from treebank.reading.files import check_writable
 
 
 @contextmanager
@@ -17,31 +18,15 @@ def kept_cache(pipeline: Pipeline, path: str | None) -> Iterator[None]:
     if path is None:
         yield
         return
+    check_writable(path, CACHE_FORMAT.file_kind)
     pipeline.cache.keep_all_columns()  # later runs may want any sentence's columns
-    if os.path.exists(path):
-        _load(pipeline, path)
-    elif not path or not os.path.isdir(os.path.dirname(path) or "."):
-        raise CollinsError("cannot write the cache: no such directory", path)
+    if os.path.exists(path) and os.path.getsize(path):  # `mktemp` leaves an empty one
+        try:
+            pipeline.load_cache(path)
+        except CollinsError as error:
+            log.warning("%s; set aside as %s, and starting afresh", error, _set_aside(path))
     yield
     pipeline.save_cache(path)
-
-
-def _load(pipeline: Pipeline, path: str) -> None:
-    if not os.path.isfile(path):
-        raise CollinsError("not a regular file, so it cannot hold the cache", path)
-    if not os.path.getsize(path):
-        return  # such as `mktemp` leaves
-    if not _looks_like_a_cache(path):
-        raise CollinsError("not a collins cache, so it is left as it is; name another file", path)
-    try:
-        pipeline.load_cache(path)
-    except CollinsError as error:
-        log.warning("%s; set aside as %s, and starting afresh", error, _set_aside(path))
-
-
-def _looks_like_a_cache(path: str) -> bool:
-    with open(path, "rb") as file:
-        return CACHE_FORMAT.may_begin_with(file.read(len(CACHE_FORMAT.magic)))
 
 
 def _set_aside(path: str) -> str:

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from collins._grammars.lcfrs_files import is_lcfrs, lcfrs_lines, read_lcfrs
+from collins._grammars.lcfrs_files import HEADING, is_lcfrs, lcfrs_lines, read_lcfrs
 from collins._grammars.notation import (
     ARROW,
     Entry,
@@ -24,7 +24,14 @@ from decoding.deduction.lcfrs.grammar import Lcfrs
 from decoding.general.grammar import Grammar
 from decoding.general.rules import ANY, Rule, Word
 from treebank.errors import CollinsError, log
-from treebank.reading.files import PathLike, read_lines, source_name, write_atomically
+from treebank.reading.files import (
+    KIND_SIZE,
+    FileKind,
+    PathLike,
+    read_lines,
+    source_name,
+    write_atomically,
+)
 
 if TYPE_CHECKING:
     import nltk
@@ -32,6 +39,10 @@ if TYPE_CHECKING:
 GR_START = "ROOT"
 INDUCED = "# collins induced grammar, format "
 HASH_RULE = re.compile(r"""#\s*(?:->|→)\s*['"]""")  # the Penn tag, and no comment
+# Stricter than what is read, since a numbered line of text or a row of CoNLL reads as a rule too.
+PLAINLY_A_RULE = re.compile(
+    r"(?:0?\.\d+|[01]\.?0*|[\d.]+e-\d+)\t\S+(?:\t[^\t]*)?|[^\s(]+\s*(?:->|→).*"
+)
 
 
 class InducedGrammar(Grammar):
@@ -80,10 +91,21 @@ def load(
     return build(draft, normalize)
 
 
+def _begins_a_grammar(start: bytes) -> bool:
+    text = start.decode("utf-8-sig", "replace")
+    lines = text.splitlines()[: -1 if len(start) == KIND_SIZE else None]  # the last may be cut
+    rules = [each for _, each in _statements(lines) if not each.startswith(("#", "%"))]
+    are_rules = bool(rules) and all(map(PLAINLY_A_RULE.fullmatch, rules))
+    return are_rules or text.startswith((INDUCED, HEADING))
+
+
+GRAMMAR_FILE = FileKind("grammar", _begins_a_grammar)
+
+
 def save(grammar: Grammar | Lcfrs, path: PathLike) -> None:
     """Write an LCFRS, or a grammar with no functions as a .gr file, taking its costs as bits."""
     lines = lcfrs_lines(grammar) if isinstance(grammar, Lcfrs) else _gr_lines(grammar)
-    with write_atomically(path) as file:
+    with write_atomically(path, GRAMMAR_FILE) as file:
         file.write("".join(f"{line}\n" for line in lines).encode())
 
 

@@ -9,14 +9,15 @@ import os
 import re
 import secrets
 import shutil
+import stat
 import sys
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import lru_cache, partial
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 from treebank.errors import CollinsError, NotTextError, log
 from treebank.limits import MAX_LINE_LENGTH
@@ -24,6 +25,7 @@ from treebank.limits import MAX_LINE_LENGTH
 PathLike = str | os.PathLike[str]
 STDIN = "-"
 HEAD_SIZE = 512  # the bytes that tell what kind of file this is
+KIND_SIZE = 1 << 16  # and those that tell whether we may replace it
 COMPRESSIONS: dict[bytes, Any] = {
     rb"\x1f\x8b": gzip.open,
     rb"BZh[1-9](1AY&SY|\x17rE8P)": bz2.open,
@@ -56,6 +58,16 @@ def is_pipe(path: PathLike) -> bool:
     )
 
 
+def is_standard_output(path: PathLike) -> bool:
+    """Whether it is the regular file that standard output goes to, and so grows as it is read."""
+    try:
+        status = os.fstat(sys.stdin.fileno()) if path == STDIN else os.stat(path)
+        output = os.fstat(sys.stdout.fileno())
+    except (OSError, ValueError, AttributeError):  # no such file, or a stream that is none
+        return False
+    return stat.S_ISREG(output.st_mode) and os.path.samestat(status, output)
+
+
 def files_under(path: PathLike) -> list[PathLike]:
     """The path itself or, for a directory or zip archive, its visible files in sorted order.
 
@@ -81,6 +93,10 @@ def _walk(folder: Path, seen: set[Path]) -> Iterator[Path]:
             continue
         if entry.is_dir():
             yield from _walk(entry, seen)
+        elif is_standard_output(entry):
+            log.warning(
+                "%s: passed over, since the output goes there", entry, extra={"once": entry}
+            )
         elif not _is_zip(entry):
             yield entry
         elif entry.with_suffix("").is_dir():
@@ -216,8 +232,18 @@ def _as_windows_1252(line: str, name: str, number: int) -> str:
     return latin1.translate(WINDOWS_1252)
 
 
-def check_writable(path: PathLike) -> None:
-    """So that long work does not end by finding that its result has nowhere to go."""
+class FileKind(NamedTuple):
+    """What is written to a path that the user names."""
+
+    noun: str
+    may_begin_with: Callable[[bytes], bool]
+
+
+def check_writable(path: PathLike, kind: FileKind | None = None) -> None:
+    """We replace only an empty file, or one of the kind that we are writing.
+
+    Commands ask before any work. Only files in a folder of our own go without a `kind`.
+    """
     target = Path(os.path.realpath(path))
     if target.exists() and not target.is_file():
         raise CollinsError("cannot write: not a regular file", os.fspath(path))
@@ -225,14 +251,20 @@ def check_writable(path: PathLike) -> None:
         raise CollinsError("cannot write: No such file or directory", os.fspath(path))
     if not os.access(target.parent, os.W_OK):
         raise CollinsError("cannot write: Permission denied", os.fspath(path))
+    if kind and target.exists():
+        with open_bytes(target) as file:
+            start = file.read(KIND_SIZE)
+        if start and not kind.may_begin_with(start):
+            cause = f"not a {kind.noun}, so it is left as it is; name another file"
+            raise CollinsError(cause, os.fspath(path))
 
 
 @contextmanager
-def write_atomically(path: PathLike) -> Iterator[IO[bytes]]:
+def write_atomically(path: PathLike, kind: FileKind | None = None) -> Iterator[IO[bytes]]:
     """Write to a temporary file that takes the final name only once it is whole and on disk."""
     target = Path(os.path.realpath(path))
     temporary = target.parent / f".{target.name}.{secrets.token_hex(4)}.tmp"
-    check_writable(path)
+    check_writable(path, kind)
     try:
         with ExitStack() as cleanup:
             with open(temporary, "xb") as file:

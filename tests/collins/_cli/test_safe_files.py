@@ -1,8 +1,14 @@
 """Nothing of the user's is lost, and long work does not end in a late error."""
 
+import shlex
+import subprocess
+import sys
+from functools import partial
+
 import pytest
 
 from batch_cases import contents
+from collins import CollinsError, grammars
 from commands import run_here
 from common import SAMPLE
 
@@ -44,3 +50,78 @@ def test_the_output_is_checked_first_and_keeps_its_mode(capsys, tmp_path, comman
     (tmp_path / "m").touch(0o600)
     run_here(capsys, command, SAMPLE / "dev", "-o", tmp_path / "m")
     assert (tmp_path / "m").stat().st_mode & 0o777 == 0o600 and (tmp_path / "m").stat().st_size
+
+
+TREE = "(S (NP (NNS Birds)) (VP (VBP fly)))\n"
+OTHER_KINDS = [
+    TREE,
+    "1 Birds fly.\n",
+    "1\tBirds\tNNS\n2\tfly\tVBP\n",
+    "1\ta good film\n",
+    "# Notes\n",
+]
+
+
+@pytest.mark.parametrize("command", ["train", "induce"])
+@pytest.mark.parametrize("text", OTHER_KINDS)
+def test_a_file_of_another_kind_is_refused_before_any_work(capsys, tmp_path, command, text):
+    (mine := tmp_path / "mine").write_text(text)
+    for treebank in (mine, "no-such-treebank"):
+        assert "left as it is" in run_here(capsys, command, treebank, "-o", mine, status=1).err
+    assert mine.read_text() == text
+
+
+def test_each_save_replaces_only_its_own_kind(parser, tmp_path):
+    toy = grammars.Grammar([grammars.Rule("S", ("A",), 1.0), grammars.Rule("A", (), 40.0)])
+    saves = {"model": parser.save, "cache": parser.save_cache, "gr": partial(grammars.save, toy)}
+    (tmp_path / "trees").write_text(TREE)
+    for name, save in saves.items():
+        save(tmp_path / name)
+        save(tmp_path / name)
+    before = contents(tmp_path)
+    for name, save in saves.items():
+        for other in {*saves, "trees"} - {name}:
+            with pytest.raises(CollinsError, match="left as it is"):
+                save(tmp_path / other)
+    assert contents(tmp_path) == before
+
+
+@pytest.mark.parametrize("text", ["S -> 'a' S | 'a'\n", "# mine\n" + "0.5\tS\ta b c\n" * 9999])
+def test_a_grammar_from_elsewhere_may_be_replaced(capsys, tmp_path, text):
+    (tmp_path / "g").write_text(text)
+    run_here(capsys, "induce", SAMPLE / "dev", "-o", tmp_path / "g")
+    assert (tmp_path / "g").read_text().startswith("# collins induced")
+
+
+@pytest.fixture
+def shell(tmp_path):
+    if sys.platform == "win32":
+        pytest.skip("needs a POSIX shell")
+    (tmp_path / "a.mrg").write_text(TREE)
+
+    def shell(line):
+        command = f"ulimit -f 100; {shlex.quote(sys.executable)} -m collins {line}"
+        return subprocess.run(command, shell=True, cwd=tmp_path, capture_output=True, text=True)
+
+    return shell
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("convert a.mrg --output html >> a.mrg", "a.mrg: this input is also the output"),
+        ("search NP < a.mrg >> a.mrg", "<stdin>: this input is also the output"),
+        ("convert a.mrg >&-", "the output is closed"),
+        ("search NP <&-", "<stdin>: "),
+    ],
+)
+def test_unusable_streams_give_one_line(shell, tmp_path, line, cause):
+    done = shell(line)
+    assert done.returncode == 1 and cause in done.stderr and done.stderr.count("\n") == 1
+    assert (tmp_path / "a.mrg").read_text() == TREE
+
+
+def test_a_folder_is_read_without_the_output_in_it(shell, tmp_path):
+    assert "since the output goes there" in shell("convert . > b.mrg").stderr
+    assert (tmp_path / "b.mrg").read_text() == TREE
+    assert shell("convert a.mrg <&- 2>&-").stdout == TREE
