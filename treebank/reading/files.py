@@ -40,6 +40,9 @@ NOT_TEXT = {
 READ_ERRORS = (OSError, EOFError, UnicodeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 # As in browsers, the five bytes that Windows-1252 leaves undefined keep their Latin-1 meaning.
 WINDOWS_1252 = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256)}
+CHARSET = re.compile(rb"""(?i)<(?:meta\s[^>]*charset|\?xml\s[^>]*encoding)\s*=\s*["']?([\w-]+)""")
+# Browsers read these as the larger sets that the pages really use.
+LARGER_CHARSETS = {"gb2312": "gb18030", "gbk": "gb18030", "shift_jis": "cp932", "euc_kr": "cp949"}
 # A few accented letters amid quotes, dashes and no-break spaces.
 WESTERN = re.compile(
     "[\x85\x91-\x97\xa0\xa1\xab\xbb\xbf]*[\xc0-\xff]{0,3}[\x85\x91-\x97\xa0\xab\xbb]*"
@@ -175,13 +178,15 @@ def read_lines(path: PathLike, encoding: str | None = None) -> Iterator[str]:
         for magic, unpacked in COMPRESSIONS.items():
             if re.match(magic, raw.peek(HEAD_SIZE)):
                 raw = stack.enter_context(unpacked(raw))
-        codec = encoding or _detect_encoding(raw.peek(HEAD_SIZE)[:HEAD_SIZE], name)
+        head = raw.peek(HEAD_SIZE)
+        codec = encoding or _detect_encoding(head[:HEAD_SIZE], name)
         try:
             text = io.TextIOWrapper(raw, codec, errors="surrogateescape")
         except LookupError:
             raise CollinsError(f"unknown encoding: {codec}", name) from None
         stack.callback(text.detach)  # or the wrapper would close standard input
-        yield from _checked_lines(text, name, may_guess=not encoding and codec == "utf-8")
+        may_guess = not encoding and codec == "utf-8"
+        yield from _checked_lines(text, name, may_guess, _declared_charset(head))
 
 
 def _detect_encoding(head: bytes, name: str) -> str:
@@ -201,8 +206,19 @@ def _detect_encoding(head: bytes, name: str) -> str:
     return "utf-8"
 
 
-def _checked_lines(text: IO[str], name: str, may_guess: bool) -> Iterator[str]:
-    """Drop byte-order marks, and read lines that are not UTF-8 as Windows-1252."""
+def _declared_charset(head: bytes) -> str | None:
+    """What a web page says that it is in, unless we would try that anyway."""
+    with suppress(LookupError):
+        if (found := CHARSET.search(head)) and (codec := codecs.lookup(found[1].decode()).name):
+            is_usual = codec.startswith("utf") or codec in ("ascii", "iso8859-1", "cp1252")
+            return None if is_usual else LARGER_CHARSETS.get(codec, codec)
+    return None
+
+
+def _checked_lines(
+    text: IO[str], name: str, may_guess: bool, declared: str | None
+) -> Iterator[str]:
+    """Drop byte-order marks. What is not UTF-8 is read as it declares, or else as Windows-1252."""
     guessed = False
     for number, line in enumerate(iter(partial(text.readline, MAX_LINE_LENGTH + 1), ""), 1):
         line = line.removesuffix("\n")
@@ -211,15 +227,26 @@ def _checked_lines(text: IO[str], name: str, may_guess: bool) -> Iterator[str]:
         if not line.isascii():
             line = line.removeprefix("\ufeff")
             try:
-                line.encode()
+                line.encode("ascii" if guessed and declared else "utf-8")
             except UnicodeEncodeError:
                 if not may_guess:
                     raise CollinsError("not text in this encoding", name, number) from None
-                line = _as_windows_1252(line, name, number)
+                line = _decoded(line, declared, name, number)
                 if not guessed:
-                    log.warning("%s:%d: not UTF-8; reading it as Windows-1252", name, number)
+                    codec = declared or "Windows-1252"
+                    log.warning("%s:%d: not UTF-8; reading it as %s", name, number, codec)
                 guessed = True
         yield line
+
+
+def _decoded(line: str, declared: str | None, name: str, number: int) -> str:
+    if not declared:
+        return _as_windows_1252(line, name, number)
+    try:
+        return line.encode(errors="surrogateescape").decode(declared)
+    except (LookupError, UnicodeError):
+        cause = f"neither UTF-8 nor the {declared} that it declares; name its --encoding"
+        raise CollinsError(cause, name, number) from None
 
 
 def _as_windows_1252(line: str, name: str, number: int) -> str:
