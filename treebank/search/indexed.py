@@ -13,6 +13,8 @@ from treebank.limits import MAX_TREE_DEPTH
 from treebank.reading.blocks import find_blocks
 from treebank.reading.lines import bracketed
 from treebank.reading.scanner import REMEMBERED_PARTS, UNCLOSED, USUAL_LENGTH, quote, text_of
+from treebank.tree import Tree
+from treebank.writer import escaped
 
 NONE = -1
 # An outer bracket with any of these names answers to them all. No label has a bracket in it.
@@ -89,6 +91,20 @@ class IndexedTree:
                 pieces.append(")")
                 unclosed.pop()
         return "".join(pieces)[1:]
+
+
+def indexed(tree: Tree) -> IndexedTree:
+    """Its labels and words are spelt as they would be written: "(" is -LRB-."""
+    labels, parents, stack = list[str](), list[int](), [(tree, NONE)]
+    while stack:
+        node, parent = stack.pop()
+        stack += [(child, len(labels)) for child in reversed(node.children)]
+        parents += [parent, len(labels)] if node.word else [parent]
+        labels += [node.label, node.word] if node.word else [node.label]
+    ends = [*range(1, len(labels) + 1)]
+    for each in range(len(labels) - 1, 0, -1):
+        ends[parents[each]] = max(ends[parents[each]], ends[each])
+    return IndexedTree([*escaped(labels)], parents, ends)
 
 
 def _find_heads(tree: IndexedTree, rules: HeadRules) -> list[int]:
