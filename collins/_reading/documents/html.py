@@ -1,95 +1,77 @@
-"""The prose of a web page."""
+"""The prose of a web page: what its elements do to the text that they hold."""
 
-import html
-import re
-from collections.abc import Iterable
-from html.parser import HTMLParser
+from collections.abc import Iterable, Iterator
 
-from collins._reading.documents.prose import Document, Prose
+from collins._reading.documents.prose import Document, Piece, Prose
+from collins._reading.documents.tags import COMMENT, Tag, element_ends, tags_and_text, tags_in
 
-# Any other element ends a sentence where it opens and where it closes.
-INLINE = frozenset(
+# These end a sentence where they open and where they close. No other element does.
+BLOCKS = frozenset(
     """
-    a abbr acronym b bdi bdo big cite code data del dfn em font i img ins kbd mark nobr q rp rt ruby
-    s samp small span strike strong sub sup time tt u var wbr
+    address article aside blockquote body caption center dd details dialog dir div dl dt fieldset
+    figcaption figure footer form frameset h1 h2 h3 h4 h5 h6 head header hgroup hr html iframe
+    legend li listing main menu nav noframes noscript ol optgroup option p pre search section
+    summary table tbody td tfoot th thead title tr ul xmp
     """.split()
 )
-NO_PROSE = frozenset({"script", "style", "pre", "template", "svg", "math", "textarea", "rt", "rp"})
+# These are drawn as boxes in a line, so no word runs into one or out of it.
+BOXES = frozenset("audio button canvas img input math object select svg textarea video".split())
 CODE = frozenset({"code", "kbd", "samp", "tt"})
-ENTITY = re.compile(r"&(?:#\d{1,8};?|#[xX][\da-fA-F]{1,8};?|\w{1,32};)")
-TAG = r"""<[A-Za-z/!?](?:[^<>=]|=\s*"[^"]*"|=\s*'[^']*'|=(?!\s*["'])){0,20000}>"""
-MARK = re.compile(f"<!--|{TAG}|<")
+# What is passed over, and what the notice calls it.
+NO_PROSE = {
+    COMMENT: "comment",
+    "img": "image",
+    "math": "formula",
+    "pre": "code block",
+    "rt": "ruby note",
+    "rp": "ruby bracket",
+    "script": "script",
+    "style": "style sheet",
+    "svg": "image",
+    "template": "template",
+    "textarea": "text area",
+}
 
 
-def html_prose(lines: Iterable[str], source: str) -> list[Prose]:
+def html_prose(lines: Iterable[str], source: str) -> Iterator[Prose]:
     document = Document(lines, source)
-    HtmlReader(document).read(0, len(document.text))
-    document.end_block()
-    return document.found
+    text = document.text
+    ends = element_ends(tag for tag in tags_in(text) if tag.name in NO_PROSE or tag.name in CODE)
+    yield from prose_of(document, tags_and_text(document, text, 0, tags_in(text)), ends)
+    document.passed_over.report()
 
 
-def _without_strays(text: str) -> str:
-    """A "<" that nothing closes is text. From each, Python's parser would search to the end."""
-    last_comment_end = text.rfind("-->")
-
-    def masked(mark: re.Match[str]) -> str:
-        is_stray = mark[0] == "<" or (mark[0] == "<!--" and mark.end() > last_comment_end)
-        return "?" * len(mark[0]) if is_stray else mark[0]
-
-    return MARK.sub(masked, text)
-
-
-class HtmlReader(HTMLParser):
-    """Adds to a document the prose of one stretch of it after another."""
-
-    def __init__(self, document: Document) -> None:
-        super().__init__()
-        self._document, self._line_starts = document, [0]
-        self._skipped: str | None = None  # the open element whose content is no prose
-        self._code_depth = 0
-
-    @property
-    def is_skipping(self) -> bool:
-        return self._skipped is not None
-
-    def read(self, start: int, end: int) -> None:
-        """The parser is shown no entities, so that its data is as long as the file's."""
-        text = self._document.text[start:end]
-        self._line_starts = [start, *(start + match.end() for match in re.finditer("\n", text))]
-        self.reset()
-        self.feed(_without_strays(text).replace("&", "?").replace("<![", "<!?"))
-        self.close()
-
-    def _place(self) -> int:
-        line, column = self.getpos()
-        return self._line_starts[line - 1] + column
-
-    def handle_starttag(self, tag: str, attrs: object) -> None:
-        self._code_depth += tag in CODE
-        if tag in NO_PROSE and not self._skipped:
-            self._skipped = tag
-        self._part_words(tag)
-
-    def handle_endtag(self, tag: str) -> None:
-        self._code_depth -= tag in CODE and self._code_depth > 0
-        if tag == self._skipped or (tag == "ruby" and self._skipped in ("rt", "rp")):
-            self._skipped = None
-        self._part_words(tag)
-
-    def _part_words(self, tag: str) -> None:
-        if tag == "br":
-            self._document.add(" ", self._place(), self._place())
-        elif tag not in INLINE:
-            self._document.end_block()
-            self._code_depth = 0
-
-    def handle_data(self, data: str) -> None:
-        if self._skipped:
-            return
-        document, start, is_code = self._document, self._place(), self._code_depth > 0
-        end = start + len(data)
-        for entity in ENTITY.finditer(document.text, start, end):
-            document.add(document.text[start : entity.start()], start, entity.start(), is_code)
-            document.add(html.unescape(entity[0]), *entity.span(), is_code)
-            start = entity.end()
-        document.add(document.text[start:end], start, end, is_code)
+def prose_of(
+    document: Document, parts: Iterable[Tag | Piece], ends: dict[int, int]
+) -> Iterator[Prose]:
+    """An element acts on its content only if `ends` has its end, so an open one hides nothing."""
+    pieces: list[Piece] = []
+    hidden_to = code_to = 0
+    at_box = at_line_start = in_ruby_note = False
+    for part in parts:
+        if part.start < hidden_to:
+            continue
+        if isinstance(part, Piece):
+            if in_ruby_note:
+                continue
+            if at_box and pieces and pieces[-1].text[-1].isalnum() and part.text[0].isalnum():
+                pieces += document.pieces(" ", part.start, part.start)
+            pieces.append(part._replace(is_code=True) if part.start < code_to else part)
+            at_box, at_line_start = False, at_line_start and part.text.isspace()
+            continue
+        if part.name in BLOCKS or (part.name == "br" and at_line_start):
+            yield from Prose.of(pieces)
+            pieces, code_to = [], 0
+        elif part.name == "br":
+            pieces += document.pieces(" ", part.start, part.start)
+            at_line_start = True
+        elif part.name in CODE:
+            code_to = max(code_to, ends.get(part.start, 0))
+        at_box = at_box or part.name in BOXES
+        in_ruby_note = part.name in ("rt", "rp") and not part.closes  # whose end tag is optional
+        is_whole = part.start in ends or (part.name == "img" and part.opens)
+        if part.name in NO_PROSE and (is_whole or in_ruby_note):
+            document.passed_over.add(NO_PROSE[part.name])
+            hidden_to = ends.get(part.start, 0)
+            in_ruby_note = in_ruby_note and not hidden_to
+    yield from Prose.of(pieces)

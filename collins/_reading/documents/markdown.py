@@ -1,13 +1,20 @@
 """The prose of a Markdown file: CommonMark, with tables, footnotes and front matter."""
 
+import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 import pyromark
 
-from collins._reading.documents.html import HtmlReader
-from collins._reading.documents.prose import Document, Prose
-from treebank.errors import log
+from collins._reading.documents.embedded import (
+    MASK,
+    block_prose,
+    inline_prose,
+    without_false_openers,
+)
+from collins._reading.documents.passed import FRONT_MATTER
+from collins._reading.documents.prose import Document, Piece, Prose
+from collins._reading.documents.tags import Tag, tags_in
 
 OPTIONS = (
     pyromark.Options.ENABLE_TABLES
@@ -15,53 +22,119 @@ OPTIONS = (
     | pyromark.Options.ENABLE_STRIKETHROUGH
     | pyromark.Options.ENABLE_TASKLISTS
     | pyromark.Options.ENABLE_GFM
-    | pyromark.Options.ENABLE_YAML_STYLE_METADATA_BLOCKS
-    | pyromark.Options.ENABLE_PLUSES_DELIMITED_METADATA_BLOCKS
 )
 INLINE = frozenset({"Emphasis", "Strong", "Strikethrough", "Link", "Image"})
-NO_PROSE = frozenset({"CodeBlock", "MetadataBlock", "Image"})
+# The library would take a block between two rules for this anywhere in the file.
+FRONT = re.compile(
+    r"\s*(---|\+\+\+)[ \t]*\n(?=[ \t]*[#\[{]|.{1,60}[:=])(?s:.*?)\n(?:\1|\.\.\.)[ \t]*\n"
+)
+CLOSED_FENCE = re.compile(r"(?s)```.*\n.*```\s*")
+PARAGRAPH = re.compile(r"\S.*(?:\n.*\S.*)*")
+CELL = re.compile(r"(?:\\\||[^|\n])+")
 
 
-def markdown_prose(lines: Iterable[str], source: str) -> list[Prose]:
+def markdown_prose(lines: Iterable[str], source: str, is_guess: bool = False) -> Iterator[Prose]:
+    """Where the form `is_guess`, what plain text might hold by chance is kept as prose."""
     document = Document(lines, source)
-    html, skipped, code_blocks = HtmlReader(document), 0, 0
-    for kind, value, start, end in _events(document.text):
-        if kind in ("Start", "End"):
-            name = _parts(value)[0]
-            skipped += (name in NO_PROSE) * (1 if kind == "Start" else -1)
-            code_blocks += (kind, name) == ("Start", "CodeBlock")
-            if name not in INLINE:
-                document.end_block()
-            if (kind, name) == ("Start", "HtmlBlock"):
-                html.read(start, end)
-        elif kind == "InlineHtml" and not skipped:
-            html.read(start, end)
-        elif not (skipped or html.is_skipping):
-            _add_text(document, kind, value, start, end)
-    document.end_block()
-    if code_blocks:
-        log.info("%s: blocks of code passed over: %d", source, code_blocks)
-    return document.found
+    yield from _Reader(document, is_guess).prose()
+    document.passed_over.report()
 
 
-def _add_text(document: Document, kind: str, text: str, start: int, end: int) -> None:
-    if kind == "Text":
-        document.add(text, start, end)
-    elif kind == "Code" and (code := text.strip()):
-        at = document.text.find(code, start, end)
-        document.add(code, *((at, at + len(code)) if at >= 0 else (start, end)), is_code=True)
-    elif kind in ("SoftBreak", "HardBreak"):
-        document.add(" ", start, end)
+class _Reader:
+    """Gathers the events of one block after another."""
+
+    def __init__(self, document: Document, is_guess: bool) -> None:
+        self._document, self._is_guess = document, is_guess
+        self._parts: list[Tag | Piece] = []
+        self._html_lines: list[tuple[int, int]] = []
+        self._read_to = self._block_start = self._hidden_depth = 0
+
+    def prose(self) -> Iterator[Prose]:
+        text = self._document.text
+        if front := FRONT.match(text):
+            self._document.passed_over.add(FRONT_MATTER)
+            self._read_to = front.end()
+            text = "\n" * front.end() + text[front.end() :]
+        for kind, value, start, end in _events(without_false_openers(text)):
+            if not self._hidden_depth and (kind, value) != ("End", "Link"):
+                yield from self._left_out(start, is_row_end=(kind, value) == ("End", "TableRow"))
+            self._read_to = max(self._read_to, end)
+            if kind in ("Start", "End"):
+                yield from self._at_edge(value, start, kind == "Start")
+            elif not self._hidden_depth:
+                self._add(kind, value, start, end)
+        yield from self._left_out(len(text), is_row_end=False)
+
+    def _left_out(self, end: int, is_row_end: bool) -> Iterator[Prose]:
+        """The library gives no event for a link's definition, or for a row's spare cells."""
+        text, start = self._document.text, self._read_to
+        if is_row_end:
+            yield from self._as_spelt(CELL, start, end)
+        elif definitions := text.count("]:", start, end):
+            if self._is_guess and "/" not in text[start:end]:
+                yield from self._as_spelt(PARAGRAPH, text.find("[", start), end)
+            else:
+                self._document.passed_over.add("link definition", definitions)
+
+    def _as_spelt(self, block: re.Pattern[str], start: int, end: int) -> Iterator[Prose]:
+        for each in block.finditer(self._document.text, start, end):
+            yield from Prose.of([*self._document.pieces(each[0], each.start())])
+
+    def _at_edge(self, name: str, place: int, opens: bool) -> Iterator[Prose]:
+        text = self._document.text
+        if name == "Image" and opens and not self._hidden_depth:
+            self._parts.append(Tag("img", place, place, True, True))
+        if name in ("Image", "CodeBlock"):
+            self._hidden_depth += 1 if opens else -1
+        if name in INLINE:
+            return
+        if self._html_lines:
+            yield from block_prose(self._document, self._html_lines)
+        elif self._parts:
+            yield from inline_prose(self._document, self._parts)
+        self._parts, self._html_lines = [], []
+        if name == "FootnoteDefinition" and opens:
+            self._read_to = text.index("]:", place) + 2
+        elif name == "CodeBlock" and not opens:
+            if self._is_guess and not CLOSED_FENCE.fullmatch(text, self._block_start, place):
+                yield from self._as_spelt(PARAGRAPH, self._block_start, place)
+            else:
+                self._document.passed_over.add("code block")
+        self._block_start = place
+
+    def _add(self, kind: str, text: str, start: int, end: int) -> None:
+        document = self._document
+        if kind == "Html":
+            self._html_lines.append((start, end))
+        elif kind == "InlineHtml" and (tag := next(tags_in(text, has_raw_text=False), None)):
+            self._parts.append(tag._replace(start=start, end=end))
+        elif kind in ("Text", "InlineHtml"):
+            self._parts += document.pieces(text.replace(MASK, "<"), start, end)
+        elif kind == "Code" and (code := text.replace(MASK, "<").strip()):
+            at = document.text.find(code, start, end)
+            pieces = document.pieces(code, at) if at >= 0 else document.pieces(code, start, end)
+            self._parts += (piece._replace(is_code=True) for piece in pieces)
+        elif kind in ("SoftBreak", "HardBreak"):
+            self._parts += document.pieces(" ", start, end)
 
 
 def _events(text: str) -> Iterator[tuple[str, Any, int, int]]:
-    """With places in characters. The library's are in bytes."""
-    events = [*pyromark.events_with_range(text, options=OPTIONS)]
-    encoded, places, previous = text.encode(), {0: 0}, 0
-    for place in sorted({place for _, span in events for place in span.values()}):
-        places[place], previous = places[previous] + len(encoded[previous:place].decode()), place
-    for event, span in events:
-        yield *_parts(event), places[span["start"]], places[span["end"]]
+    """With places in characters; the library's are in bytes. A start or an end has no width."""
+    encoded, byte, character = text.encode(), 0, 0
+
+    def place_of(target: int) -> int:
+        nonlocal byte, character
+        step = len(encoded[min(byte, target) : max(byte, target)].decode())
+        byte, character = target, character + (step if target > byte else -step)
+        return character
+
+    for event, span in pyromark.events_with_range(text, options=OPTIONS):
+        kind, value = _parts(event)
+        if kind in ("Start", "End"):
+            place = place_of(span[kind.lower()])
+            yield kind, _parts(value)[0], place, place
+        else:
+            yield kind, value, place_of(span["start"]), place_of(span["end"])
 
 
 def _parts(event: Any) -> tuple[str, Any]:

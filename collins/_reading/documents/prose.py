@@ -1,15 +1,20 @@
 """A stretch of running text, with where each of its characters is spelt in its file."""
 
+import re
+from array import array
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import accumulate
+from itertools import accumulate, groupby
 from typing import Any, NamedTuple
 
+from collins._reading.documents.passed import PassedOver
 from collins._reading.sentence import Record, Sentence
-from collins._reading.splitter import split_text
+from collins._reading.splitter import split_lines, split_text
 from treebank.errors import CollinsError
 
 MAX_DOCUMENT_LENGTH = 50_000_000  # characters; a document is held whole
+# A huge paragraph is tokenised a stretch at a time, each cut after a plain full stop.
+STRETCH = re.compile(r".{10000,}?[a-z]{3}\. +(?=[A-Z][a-z])|.+")
 
 
 class Piece(NamedTuple):
@@ -27,6 +32,11 @@ class Prose(NamedTuple):
 
     pieces: Sequence[Piece]
     record: Record | None = None
+
+    @staticmethod
+    def of(pieces: list[Piece]) -> list["Prose"]:
+        """The block that the pieces make, if they are more than white space."""
+        return [Prose(pieces)] if any(piece.text.strip() for piece in pieces) else []
 
     @staticmethod
     def restore(stored: Any) -> "Prose":
@@ -48,7 +58,6 @@ class Prose(NamedTuple):
 
     def _in_markup(self, source: str, model_tags: frozenset[str]) -> Iterator[Sentence]:
         text = "".join(piece.text for piece in self.pieces).replace("\n", " ")
-        masked = "".join("X" * len(p.text) if p.is_code else p.text for p in self.pieces)
         starts = [*accumulate((len(piece.text) for piece in self.pieces), initial=0)]
 
         def spelling(position: int) -> Piece:
@@ -58,7 +67,8 @@ class Prose(NamedTuple):
             start = piece.start + position - starts[index]
             return piece._replace(start=start, end=start + 1)
 
-        for sentence in split_text(masked.replace("\n", " "), model_tags):
+        stretches = (each[0] for each in STRETCH.finditer(self._with_code_masked()))
+        for sentence in split_lines(stretches, None, model_tags):
             places, first = sentence.offsets or [], sentence.start
             words = [
                 word if word == text[start:end] or "X" not in word else text[start:end]
@@ -71,33 +81,38 @@ class Prose(NamedTuple):
                 places=[(start - first, end - first) for start, end in places],
             )
 
+    def _with_code_masked(self) -> str:
+        """The text on one line, with a word of the same length for each stretch of code."""
+        masked = []
+        for is_code, pieces in groupby(self.pieces, lambda piece: piece.is_code):
+            text = "".join(piece.text for piece in pieces)
+            code = text.strip() if is_code else ""
+            masked.append(text.replace(code, "X" * len(code), 1))
+        return "".join(masked).replace("\n", " ")
+
 
 class Document:
-    """A file's whole text, and the prose that is found in it."""
+    """A file's whole text, and the count of what in it is passed over."""
 
     def __init__(self, lines: Iterable[str], source: str) -> None:
-        kept, self._line_starts = [], [0]
+        kept, self._line_starts = [], array("q", [0])
         for line in lines:
             kept.append(line)
             self._line_starts.append(self._line_starts[-1] + len(line) + 1)
             if self._line_starts[-1] > MAX_DOCUMENT_LENGTH:
                 cause = f"a document may have {MAX_DOCUMENT_LENGTH:,} characters; split it"
                 raise CollinsError(cause, source, len(kept))
-        self.text = "\n".join(kept) + "\n"
-        self.found: list[Prose] = []
-        self._pieces: list[Piece] = []
+        self.text = "\n".join([*kept, ""])
+        self.passed_over = PassedOver(source)
 
-    def add(self, text: str, start: int, end: int, is_code: bool = False) -> None:
-        is_as_spelt = len(text) == end - start
-        for line in text.splitlines(keepends=True) if is_as_spelt else [text] * bool(text):
-            stop = start + len(line) if is_as_spelt else end
-            self._pieces.append(Piece(line, start, stop, self.line_of(start), is_code))
-            start = stop
+    def pieces(self, text: str, start: int, end: int | None = None) -> Iterator[Piece]:
+        """A piece for each line of a text, which stands as it is unless it has another `end`."""
+        if end is None or len(text) == end - start:
+            for line in text.splitlines(keepends=True):
+                yield Piece(line, start, start + len(line), self.line_of(start))
+                start += len(line)
+        elif text:
+            yield Piece(text, start, end, self.line_of(start))
 
     def line_of(self, position: int) -> int:
         return bisect_right(self._line_starts, position)
-
-    def end_block(self) -> None:
-        if any(piece.text.strip() for piece in self._pieces):
-            self.found.append(Prose(self._pieces))
-        self._pieces = []

@@ -1,92 +1,96 @@
-"""One column of a table, or one field of JSON lines. Rows count from 1, after the header."""
+"""One column of a table, or one field of JSON records. Rows count from 1, after the header."""
 
-import csv
 import json
 import math
+import re
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
-from collins._reading.documents.prose import Piece, Prose
+from collins._reading.documents.passed import PassedOver
+from collins._reading.documents.prose import Document, Piece, Prose
+from collins._reading.documents.tables import DELIMITERS, Header, Table, named
 from collins._reading.sentence import Record
 from treebank.errors import CollinsError, log
-from treebank.limits import MAX_LINE_LENGTH
+
+Records = Iterator[tuple[int, dict[str, Any]]]  # each with its first line
 
 DEFAULT_COLUMN = "text"
-DELIMITERS = {"csv": ",;|", "tsv": "\t"}
-TITLE_LINES = 20  # that may stand above the header
 NAMES_SHOWN = 30
+RECORDS_TRIED = 1000  # if none of the first so many has the field, it is misnamed
+ARRAY_ITEM = re.compile(r"[^\s,\[\]]")
 
 
 def json_prose(lines: Iterable[str], source: str, column: str) -> Iterator[Prose]:
-    filled = ((number, line) for number, line in enumerate(lines, 1) if line.strip())
-    for row, (number, line) in enumerate(filled, 1):
-        try:
-            fields = json.loads(line, parse_constant=lambda name: None, parse_float=_finite)
-        except (ValueError, RecursionError) as error:
-            raise CollinsError(f"not a line of JSON: {error}", source, number) from None
-        if not isinstance(fields, dict):
-            raise CollinsError("expected a JSON object on each line", source, number)
-        if row == 1:
-            column = _named(column, [*fields]) or _no_column(column, [*fields], source, number)
-        yield _prose(fields, column, row, source, number)
+    records, first = _json_records(iter(lines), source), []
+    for line, fields in islice(records, RECORDS_TRIED):
+        first.append((line, fields))
+        if named(column, fields):
+            break
+    if first and not named(column, first[-1][1]):
+        raise _no_column(column, first[0][1], source, first[0][0])
+    yield from _prose_of(chain(first, records), column, source)
 
 
 def _finite(text: str) -> float | None:
     return number if math.isfinite(number := float(text)) else None
 
 
+DECODER = json.JSONDecoder(parse_constant=lambda name: None, parse_float=_finite)
+
+
+def _json_records(lines: Iterator[str], source: str) -> Records:
+    """Of JSON lines, or of one array."""
+    filled = ((number, line) for number, line in enumerate(lines, 1) if line.strip())
+    for index, (number, line) in enumerate(filled):
+        if index == 0 and line.lstrip().startswith("["):
+            array = Document(chain([""] * (number - 1), [line], lines), source)
+            yield from _array_records(array, source)
+            return
+        try:
+            fields = DECODER.decode(line)
+        except (ValueError, RecursionError) as error:
+            raise CollinsError(f"not a line of JSON: {error}", source, number) from None
+        if not isinstance(fields, dict):
+            raise CollinsError("expected a JSON object on each line", source, number)
+        yield number, fields
+
+
+def _array_records(array: Document, source: str) -> Records:
+    position = 0
+    while item := ARRAY_ITEM.search(array.text, position):
+        line = array.line_of(item.start())
+        try:
+            fields, position = DECODER.raw_decode(array.text, item.start())
+        except (ValueError, RecursionError) as error:
+            raise CollinsError(f"not JSON: {error}", source, line) from None
+        if not isinstance(fields, dict):
+            raise CollinsError("expected an array of JSON objects", source, line)
+        yield line, fields
+
+
 def table_prose(lines: Iterable[str], source: str, column: str, form: str) -> Iterator[Prose]:
-    lines = iter(lines)
-    first_line, delimiter, names = _header(lines, DELIMITERS[form], column, source)
-    column, row, is_reported = _named(column, names) or column, 0, False
-    for number, cells in _rows(lines, first_line, delimiter, len(names), source):
+    table, passed_over = Table(lines, source), PassedOver(source)
+    if not (header := table.header(DELIMITERS[form], column)):
+        return
+    if not (name := named(column, header.names)):
+        raise _no_column(column, filter(None, header.names), source, header.line)
+    passed_over.add("title line", table.title_lines(header))
+    passed_over.report()
+    yield from _prose_of(_table_records(table, header, name, source), name, source)
+
+
+def _table_records(table: Table, header: Header, column: str, source: str) -> Records:
+    names = _distinct(header.names)
+    for line, cells in table.rows(header):
         if len(names) == 1:
-            cells = [delimiter.join(cells)]
-        if any(cells[len(names) :]):
+            cells = [header.delimiter.join(cells)]
+        if any(map(str.strip, cells[len(names) :])):
             cause = f"{len(cells)} cells, but the header has {len(names)}; is a quote missing?"
-            raise CollinsError(cause, source, number)
+            raise CollinsError(cause, source, line)
         if len(cells) >= len(names) or any(map(str.strip, cells)):  # a blank line is no row
-            if len(cells) <= names.index(column) and not is_reported:
-                is_reported = True
-                log.warning(
-                    "%s:%d: the row ends before %r, so it has no text", source, number, column
-                )
-            fields = dict(zip(names, cells + [""] * len(names), strict=False))
-            yield _prose(fields, column, row := row + 1, source, number)
-
-
-def _prose(fields: dict[str, Any], column: str, row: int, source: str, line: int) -> Prose:
-    if isinstance(cell := fields.pop(column, None), list | dict):
-        raise CollinsError(f"{column!r} holds a {type(cell).__name__}, not text", source, line)
-    text = "" if cell is None else str(cell)
-    if not text.isascii() and text.encode(errors="replace").decode() != text:
-        raise CollinsError(f"{column!r} holds half of a surrogate pair", source, line)
-    return Prose([Piece(text, 0, len(text), line)], Record(row, fields))
-
-
-def cells_in(line: str, delimiter: str) -> list[str]:
-    """Of one line by itself, however it is quoted."""
-    return next(csv.reader([line[:100_000].replace("\0", "")], delimiter=delimiter), [])
-
-
-def _header(
-    lines: Iterator[str], marks: str, column: str, source: str
-) -> tuple[int, str, list[str]]:
-    """The first line that names the column: its number, its delimiter, and each column's name."""
-    widest: tuple[int, list[str]] = 1, []
-    for number, line in enumerate(islice(lines, TITLE_LINES), 1):
-        for mark in marks:
-            names = [name.strip() for name in cells_in(line, mark)]
-            if _named(column, names):
-                return number, mark, _distinct(names)
-            if not widest[1] or len(widest[1]) == 1 < sum(map(bool, names)):
-                widest = number, [name for name in names if name]
-    return (
-        (0, marks[0], [column])
-        if not widest[1]
-        else _no_column(column, widest[1], source, widest[0])
-    )
+            absent = {name: "" for name in names[len(cells) :] if name != column}
+            yield line, dict(zip(names, cells, strict=False)) | absent
 
 
 def _distinct(names: list[str]) -> list[str]:
@@ -95,39 +99,31 @@ def _distinct(names: list[str]) -> list[str]:
     return [name if firsts[name] == at else f"{name}.{at + 1}" for at, name in enumerate(names)]
 
 
-def _named(column: str, names: list[str]) -> str | None:
-    alike = (name for name in names if name.casefold() == column.casefold())
-    return column if column in names else next(alike, None)
+def _prose_of(
+    records: Iterable[tuple[int, dict[str, Any]]], column: str, source: str
+) -> Iterator[Prose]:
+    """A record that lacks the column gives no words, wherever it stands."""
+    lacking = 0
+    for row, (line, fields) in enumerate(records, 1):
+        name = column if column in fields else named(column, fields)
+        if not name and (lacking := lacking + 1) == 1:
+            log.warning("%s:%d: the row has no %r, so it gives no words", source, line, column)
+        text = _text_of(fields.pop(name) if name else None, column, source, line)
+        yield Prose([Piece(text, 0, len(text), line)], Record(row, fields))
+    if lacking > 1:
+        log.warning("%s: %d rows in all had no %r", source, lacking, column)
 
 
-def _no_column(column: str, names: list[str], source: str, line: int) -> Any:
-    listed = ", ".join(repr(name[:40]) for name in names[:NAMES_SHOWN])
+def _text_of(cell: object, column: str, source: str, line: int) -> str:
+    if isinstance(cell, list | dict):
+        raise CollinsError(f"{column!r} holds a {type(cell).__name__}, not text", source, line)
+    text = "" if cell is None else str(cell)
+    if not text.isascii() and text.encode(errors="replace").decode() != text:
+        raise CollinsError(f"{column!r} holds half of a surrogate pair", source, line)
+    return text
+
+
+def _no_column(column: str, names: Iterable[str], source: str, line: int) -> CollinsError:
+    listed = ", ".join(repr(name[:40]) for name in islice(names, NAMES_SHOWN))
     cause = f"no column {column!r}; say with --column which of these holds the text: {listed}"
-    raise CollinsError(cause, source, line)
-
-
-def _rows(
-    lines: Iterator[str], number: int, delimiter: str, width: int, source: str
-) -> Iterator[tuple[int, list[str]]]:
-    """Each row with its first line. Many files with tabs quote nothing, so a quote may be text."""
-    csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE_LENGTH))
-    again: list[str] = []  # lines that a false quote took in, last first
-
-    def taking(taken: list[str]) -> Iterator[str]:
-        while (line := again.pop() if again else next(lines, None)) is not None:
-            taken.append(line)
-            yield line + "\n"
-
-    while True:
-        taken: list[str] = []
-        try:
-            cells = next(csv.reader(taking(taken), delimiter=delimiter, strict=True), None)
-        except csv.Error as error:
-            if delimiter != "\t" and width > 1:
-                raise CollinsError(f"a badly quoted cell: {error}", source, number + 1) from None
-            again += reversed(taken[1:])
-            cells, taken = taken[0].split(delimiter), taken[:1]
-        if cells is None:
-            return
-        yield number + 1, cells
-        number += len(taken)
+    return CollinsError(cause, source, line)

@@ -1,0 +1,135 @@
+"""Cutting a table into its header and its rows, as spreadsheets and people write them."""
+
+import csv
+import re
+from collections import deque
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from itertools import islice
+from typing import NamedTuple
+
+from treebank.errors import CollinsError, log
+from treebank.limits import MAX_LINE_LENGTH
+
+DELIMITERS = {"csv": ",;|", "tsv": "\t"}
+TITLE_LINES = 20  # that may stand above the header
+COLUMN_NAME = re.compile(r"|[^\W\d][\w()/#.-]{0,40}(?:\s[\w()/#-]{1,20}){0,3}")
+
+
+class Header(NamedTuple):
+    names: list[str]
+    delimiter: str
+    is_spaced: bool  # as in "id, text"
+    line: int
+    last_line: int  # since a quoted name may hold a line break
+
+    @property
+    def width(self) -> int:
+        """A title is padded with empty cells, but an index column too has no name."""
+        return sum(map(bool, self.names[1:])) + any(self.names)
+
+    @property
+    def has_plain_names(self) -> bool:
+        return all(map(COLUMN_NAME.fullmatch, self.names))
+
+    def overrules(self, later: "Header") -> bool:
+        """Whether a later record is one of its rows, and not the header under a title."""
+        is_alike = self.width >= later.width and self.is_spaced <= later.is_spaced
+        return is_alike and self.has_plain_names >= later.has_plain_names
+
+
+def named(column: str, names: Iterable[str]) -> str | None:
+    """The name that is `column`, in another letter case if need be."""
+    alike = [name for name in names if name.casefold() == column.casefold()]
+    return column if column in alike else next(iter(alike), None)
+
+
+class Table:
+    def __init__(self, lines: Iterable[str], source: str) -> None:
+        csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE_LENGTH))
+        self._rest, self._source = iter(lines), source
+        self._ahead: deque[str] = deque()  # lines that have been looked at, but are in no row yet
+        self._has_warned = False
+
+    def _coming(self) -> Iterator[str]:
+        """The lines from the next row on. They are not used up."""
+        yield from self._ahead
+        for line in self._rest:
+            self._ahead.append(line)
+            yield line
+
+    def header(self, delimiters: str, column: str) -> Header | None:
+        """The first record that names the column and is no row; or else the likeliest header."""
+        above: list[Header] = []
+        for at in range(TITLE_LINES):
+            found = [each for mark in delimiters if (each := self._as_header(at, mark))]
+            for each in found:
+                if named(column, each.names) and not any(top.overrules(each) for top in above):
+                    return each
+            above += found
+        unnamed = (each for each in above if not named(column, each.names))
+        return max(unnamed, key=lambda each: each.width > 1, default=None)
+
+    def _as_header(self, at: int, delimiter: str) -> Header | None:
+        line = next(islice(self._coming(), at, None), "")
+        try:
+            cells, count = _record(islice(self._coming(), at, at + TITLE_LINES), delimiter, True)
+        except csv.Error:
+            cells, count = [cell.strip().strip('"') for cell in line.split(delimiter)], 1
+        is_spaced = 0 < line.count(f"{delimiter} ") == line.count(delimiter)
+        names = [cell.strip() for cell in cells]
+        return Header(names, delimiter, is_spaced, at + 1, at + count) if any(names) else None
+
+    def title_lines(self, header: Header) -> int:
+        lines = islice(self._coming(), header.line - 1)
+        return sum(bool(line.strip(f' \t"{header.delimiter}')) for line in lines)
+
+    def rows(self, header: Header) -> Iterator[tuple[int, list[str]]]:
+        """Each row under the header, with its first line."""
+        number, count = 1, header.last_line
+        while True:
+            for _ in range(count):
+                self._ahead.popleft()
+            number += count
+            if (line := next(self._coming(), None)) is None:
+                return
+            cells, count = self._row(line, number, header)
+            yield number, cells
+
+    def _row(self, line: str, number: int, header: Header) -> tuple[list[str], int]:
+        """Its cells, and how many lines they take."""
+        delimiter, width = header.delimiter, len(header.names)
+        plain = line.split(delimiter)
+        if width > 1 and (header.is_spaced or f'{delimiter} "' in line):
+            with suppress(csv.Error):
+                cells, count = _record(self._coming(), delimiter, skips_spaces=True)
+                if delimiter != "\t" and (header.is_spaced or count == 1):
+                    return cells, count
+        try:
+            cells, count = _record(self._coming(), delimiter, skips_spaces=False)
+        except csv.Error as error:
+            if delimiter == "\t" or width == 1:  # many such files quote nothing
+                return plain, 1
+            raise CollinsError(f"a badly quoted cell: {error}", self._source, number) from None
+        if width == 1 or len(plain) != width or (count == 1 and len(cells) == width):
+            return cells, count
+        inner = [each.split(delimiter) for each in islice(self._ahead, 1, count)]
+        firsts = [row[0].strip() for row in inner if len(row) == width]
+        if delimiter == "\t" and (len(cells) != width or any(firsts)):
+            self._warn("a quote is read as text, since the lines are whole rows without it", number)
+            return plain, 1
+        if plain[0].isdecimal() and any(map(str.isdecimal, firsts)):
+            self._warn("a quoted cell holds lines that look like rows; is a quote astray?", number)
+        return cells, count
+
+    def _warn(self, doubt: str, number: int) -> None:
+        if not self._has_warned:
+            log.warning("%s:%d: %s", self._source, number, doubt)
+        self._has_warned = True
+
+
+def _record(lines: Iterable[str], delimiter: str, skips_spaces: bool) -> tuple[list[str], int]:
+    """The first record's cells, and how many lines they take."""
+    ended = (line + "\n" for line in lines)
+    reader = csv.reader(ended, delimiter=delimiter, skipinitialspace=skips_spaces, strict=True)
+    return next(reader, []), reader.line_num
