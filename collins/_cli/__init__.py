@@ -12,6 +12,7 @@ import logging
 import os
 import sys
 from collections.abc import Sequence
+from functools import partial
 from importlib import import_module
 
 from collins import __version__
@@ -107,8 +108,17 @@ def _prepare_process() -> None:
         sys.stdout.reconfigure(encoding="utf-8", newline="\n", write_through=False)
     handler = logging.StreamHandler()
     handler.setFormatter(logging.Formatter("collins: %(message)s"))
+    handler.addFilter(partial(_is_news, set()))
     log.handlers = [handler]
     log.setLevel(logging.INFO)
+
+
+def _is_news(topics: set[object], record: logging.LogRecord) -> bool:
+    """Of the notices that have the same topic in `extra={"once": topic}`, only the first shows."""
+    topic = getattr(record, "once", None)
+    is_news = topic is None or topic not in topics
+    topics.add(topic)
+    return is_news
 
 
 def _discard_output() -> None:

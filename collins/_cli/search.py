@@ -1,23 +1,12 @@
 """Find the subtrees that match a Tregex pattern, in trees or in text that is parsed first."""
 
-from __future__ import annotations
-
-import os
 import sys
 from argparse import ArgumentParser, Namespace
-from collections import Counter
-from typing import TYPE_CHECKING, Any
 
 from collins._cli.options import add_input_options, add_parser_options, positive
 from collins._reading.inputs import is_live
-from collins._writing.outputs import json_line
-from collins._writing.table import text_cell
 from treebank.errors import CollinsError
-from treebank.reading.files import STDIN, read_lines, source_name
-
-if TYPE_CHECKING:
-    from collins._cli.searched import Searched
-    from treebank.search.matching import Condition
+from treebank.reading.files import STDIN
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -25,10 +14,15 @@ def configure(parser: ArgumentParser) -> None:
     add("pattern", nargs="?", metavar="PATTERN", help="such as '@NP < @PP'")
     add("files", nargs="*", metavar="FILE", help="files or directories (default: standard input)")
     add("--every", action="store_true", help="give a node once for each way that it matches")
+    add("--lemmas", action="store_true", help="match English words by their lemmas")
     form = parser.add_mutually_exclusive_group().add_argument
     form("--words", action="store_true", help="write each match's words")
     form("--json", action="store_true", help="write each match's place and named nodes")
+    form("--kwic", action="store_true", help="write a concordance, as a table")
+    form("--tally", action="store_true", help="write how often each match's words occur")
     form("--count", action="store_true", help="write a table, with a row for each file")
+    add("--node", metavar="NAME", help="write the node with this name in place of the match")
+    add("--by-row", action="store_true", help="for --count: count in each row of a table")
     add("--patterns", metavar="FILE", help="for --count: a name, a tab and a pattern on each line")
     add("--head-rules", metavar="FILE", help="a head table in place of the English")
     add("-j", "--jobs", type=positive, default=1, metavar="N", help="cores to parse text on")
@@ -38,79 +32,34 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from collins._cli.searched import Corpus
-    from treebank.search.matching import matches
-    from treebank.search.syntax import read_pattern
+    from collins._cli.corpus import documents
+    from collins._searching import matches
+    from collins._searching.search import Search, read_patterns
+    from treebank.search.syntax import Pattern
 
-    if args.patterns and not args.count:
-        args.usage_error("--patterns goes with --count")
+    _check_flags(args)
+    files = [args.pattern, *args.files] if args.patterns and args.pattern else args.files
+    patterns = read_patterns(args.patterns) if args.patterns else {"count": Pattern(args.pattern)}
+    if args.node and args.node not in patterns["count"].names:
+        raise CollinsError(f"the pattern names no node {args.node}, as NP={args.node} would")
+    search = Search(patterns, args.every, args.lemmas, args.function_tags)
+    found = documents(files := files or [STDIN], args, args.by_row, any_bracketing=True)
+    if args.count:
+        lines = search.counts_by_row(found) if args.by_row else search.counts(found)
+    else:
+        form = next((flag for flag in matches.FORMS if vars(args).get(flag)), "subtrees")
+        lines = matches.FORMS[form](search.matches(found, args.node))
+    live = any(map(is_live, files))
+    for line in lines:
+        sys.stdout.write(line)
+        if live:
+            sys.stdout.flush()
+
+
+def _check_flags(args: Namespace) -> None:
+    if (args.patterns or args.by_row) and not args.count:
+        args.usage_error("--patterns and --by-row go with --count")
+    if args.node and args.count:
+        args.usage_error("--node cannot go with --count")
     if args.pattern is None and not args.patterns:
         args.usage_error("give a PATTERN")
-    files = [args.pattern, *args.files] if args.patterns and args.pattern else args.files
-    patterns = _read_patterns(args.patterns) if args.patterns else {}
-    patterns, files = patterns or {"count": read_pattern(args.pattern)}, files or [STDIN]
-    corpus, live = Corpus(args), any(map(is_live, files))
-    if args.count:
-        print("\t".join(map(_cell, ["file", *patterns])))
-    for source, trees in (each for path in files for each in corpus.files(path)):
-        counts = Counter[str]()
-        for searched in trees:
-            for name, pattern in patterns.items():
-                for node, named in matches(pattern, searched.tree, args.every):
-                    counts[name] += 1
-                    if not args.count:
-                        sys.stdout.write(_line(source, searched, node, named, args))
-            if live:
-                sys.stdout.flush()
-        if args.count:
-            print(_cell(source), *(counts[name] for name in patterns), sep="\t")
-
-
-def _cell(text: str) -> str:
-    """In quotes only where it needs them."""
-    cell = text_cell(os.fsencode(text).decode(errors="backslashreplace"))
-    return text if cell[1:-1] == text and text.isprintable() else cell
-
-
-def _read_patterns(path: str) -> dict[str, Condition]:
-    from treebank.search.syntax import read_pattern
-
-    patterns, source = {}, source_name(path)
-    for number, line in enumerate(read_lines(path), 1):
-        name, tab, text = line.partition("\t")
-        if not line.strip() or (line.startswith("#") and not tab):
-            continue
-        try:
-            if not (tab and name) or name in patterns:
-                raise CollinsError("expected a new name, a tab and a pattern")
-            patterns[name] = read_pattern(text)
-        except CollinsError as error:
-            raise CollinsError(error.cause, source, number) from None
-    if not patterns:
-        raise CollinsError("holds no patterns", source)
-    return patterns
-
-
-def _line(
-    source: str, searched: Searched, node: int, named: dict[str, int], args: Namespace
-) -> str:
-    tree = searched.tree
-    if args.words:
-        return " ".join(tree.labels[leaf] for leaf in tree.leaves(node)) + "\n"
-    if not args.json:
-        return tree.text(node) + "\n"
-    record = {"file": source, "sentence": searched.number, "line": searched.line}
-    if searched.result and searched.result._sentence.record:
-        record |= searched.result._sentence.record._asdict()
-    nodes = {name: _described(searched, each) for name, each in named.items()}
-    return json_line(record | _described(searched, node) | {"named": nodes})
-
-
-def _described(searched: Searched, node: int) -> dict[str, Any]:
-    tree = searched.tree
-    text = " ".join(tree.labels[leaf] for leaf in tree.leaves(node) if tree.is_word(leaf))
-    record = {"label": tree.label(node), "span": tree.span(node), "text": text, "offsets": None}
-    if searched.result:
-        phrase = searched.result._phrase_at(tree, node)._asdict()
-        record |= {key: phrase[key] for key in ("text", "offsets", "confidence") if key in phrase}
-    return record | {"tree": tree.text(node)}

@@ -1,32 +1,89 @@
 """Trees that one already has, as results. Nothing is parsed, and no model is loaded."""
 
+from __future__ import annotations
+
+import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
+from itertools import groupby
+from operator import itemgetter
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 from collins._parsing.result import Result
-from collins._reading.sentence import Sentence
+from collins._reading.sentence import Record, Sentence
 from treebank.brackets import Bracket, brackets_of
-from treebank.clean import EMPTY_TAG, ROOT_LABELS, bare_label, clean, functions_in
+from treebank.clean import EMPTY_TAG, clean, functions_in
+from treebank.errors import CollinsError
 from treebank.heads import HeadRules, english_head_rules, find_heads
-from treebank.reading.files import PathLike
-from treebank.reading.reader import build, scan_treebank
+from treebank.interop import as_tree
+from treebank.reading.batches import Origin, origins_in
+from treebank.reading.dialects import Notation
+from treebank.reading.files import PathLike, source_name
+from treebank.reading.reader import build, nodes_of, scan_treebank
 from treebank.reading.scanner import Scanned
-from treebank.tree import TOP, Tree
+from treebank.search.indexed import IndexedTree, index_nodes
+from treebank.writer import format_tree
+
+if TYPE_CHECKING:
+    import nltk
 
 SPACE, SPACE_BEFORE_CLOSE = re.compile(r"\s+", re.ASCII), re.compile(r"(?<!\\) \)")
+NO_TREE = Scanned([("", "", 1)], 0, "")  # what a batch job has for a blank line or cell
+IN_MEMORY = "<trees>"
 
 
 def read(
-    path: PathLike,
+    path: PathLike | nltk.Tree | Iterable[PathLike | nltk.Tree],
     *,
     encoding: str | None = None,
     head_rules: PathLike | None = None,
     skip_bad: bool = False,
 ) -> Iterator[Result]:
-    """The trees of a file, directory or zip archive, one at a time. They have no scores."""
+    """The trees of files, directories, zip archives or `nltk.Tree`s. They have no scores."""
     rules = HeadRules.read(head_rules) if head_rules else english_head_rules()
-    return (GivenResult(*each, rules) for each in scan_treebank(path, encoding, skip_bad))
+    is_one = _is_path(path) or hasattr(path, "label") or not isinstance(path, Iterable)
+    given = enumerate([path] if is_one else path, 1)  # type: ignore[arg-type]
+
+    def results() -> Iterator[GivenResult]:
+        for are_paths, run in groupby(given, lambda numbered: _is_path(numbered[1])):
+            if are_paths:
+                for _, each in run:
+                    yield from as_results(scan_treebank(each, encoding, skip_bad), each, rules)
+            else:
+                for tree in Notation(tuple).plain(_scanned(each, number) for number, each in run):
+                    yield GivenResult(tree, Origin(IN_MEMORY, tree.line), rules)
+
+    return (each for each in results() if each._scanned is not NO_TREE)
+
+
+def _is_path(given: object) -> bool:
+    return isinstance(given, str | os.PathLike)
+
+
+def _scanned(given: nltk.Tree, number: int) -> Scanned:
+    if not hasattr(given, "label"):
+        cause = f"expected a path or an nltk.Tree, not {type(given).__name__}"
+        raise CollinsError(cause, IN_MEMORY, number)
+    try:
+        tree = as_tree(given)
+    except CollinsError as error:
+        raise CollinsError(error.cause, IN_MEMORY, number) from None
+    return Scanned(nodes_of(tree), number, format_tree(tree))
+
+
+def as_results(
+    trees: Iterable[tuple[Scanned, str]], path: PathLike, rules: HeadRules
+) -> Iterator[GivenResult]:
+    """Those of a batch folder name the inputs that their sentences came from."""
+    for file, run in groupby(trees, itemgetter(1)):
+        if file != source_name(path) and (origins := origins_in(Path(file))):
+            by_line = {tree.line: tree for tree, _ in run}
+            for line, origin in enumerate(origins, 1):
+                yield GivenResult(by_line.get(line, NO_TREE), origin, rules, shard=file)
+        else:
+            yield from (GivenResult(tree, Origin(file, tree.line), rules) for tree, _ in run)
 
 
 class GivenResult(Result):
@@ -35,14 +92,24 @@ class GivenResult(Result):
     logprob = score = None  # type: ignore[assignment]
     fallback = False
 
-    def __init__(self, scanned: Scanned, source: str, head_rules: HeadRules) -> None:
-        self._scanned, self._head_rules = scanned, head_rules
-        leaves = [node for node in scanned.nodes if node[1] and node[0] != EMPTY_TAG]
-        self.tags = [leaf[0] for leaf in leaves]
-        self._sentence = Sentence([leaf[1] for leaf in leaves], self.tags, source, scanned.line)
+    def __init__(
+        self, scanned: Scanned, origin: Origin, head_rules: HeadRules, shard: str | None = None
+    ) -> None:
+        self._scanned, self._origin, self._shard = scanned, origin, shard
+        self._head_rules = head_rules
 
     def __str__(self) -> str:
         return SPACE_BEFORE_CLOSE.sub(")", SPACE.sub(" ", self._scanned.text)).strip()
+
+    @cached_property
+    def tags(self) -> Sequence[str]:
+        return [label for label, word, _ in self._scanned.nodes if word and label != EMPTY_TAG]
+
+    @cached_property
+    def _sentence(self) -> Sentence:  # type: ignore[override]
+        words = [word for label, word, _ in self._scanned.nodes if word and label != EMPTY_TAG]
+        source, line, record = self._origin
+        return Sentence(words, self.tags, source, line, record=record and Record(*record))
 
     @cached_property
     def _brackets(self) -> Sequence[Bracket]:
@@ -57,19 +124,13 @@ class GivenResult(Result):
     def _check_labels(self, labels: Sequence[str]) -> None:
         """A treebank may have any."""
 
-    def _searched_text(self) -> str:
+    def _as_written(self) -> IndexedTree | None:
+        if self._scanned is NO_TREE:
+            return None
+        tree = index_nodes(self._scanned.nodes, self._scanned.hidden_labels)
+        tree.head_rules = self._head_rules
+        return tree
+
+    def _indexed(self) -> IndexedTree:
         """With its empty elements, and under one root as its brackets are."""
-        from treebank.writer import format_tree
-
-        tops = [build(self._scanned.nodes)]
-        while len(said := [*filter(_has_words, tops)]) == 1 and _is_root(said[0]):
-            tops = said[0].children
-        return format_tree(Tree(TOP, tops))
-
-
-def _has_words(tree: Tree) -> bool:
-    return any(node.word and node.label != EMPTY_TAG for node in tree.nodes())
-
-
-def _is_root(tree: Tree) -> bool:
-    return not tree.word and bare_label(tree.label) in ROOT_LABELS
+        return (self._as_written() or index_nodes(NO_TREE.nodes)).under_top()

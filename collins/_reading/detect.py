@@ -16,10 +16,16 @@ from collins._reading.splitter import sentence_ends
 from collins._reading.tagged import SEPARATORS, fields_of, is_tag
 from collins._reading.tokenizer import tokenize
 from treebank.errors import CollinsError
+from treebank.reading.blocks import find_blocks
+from treebank.reading.lines import CONLL_2012
 
 SAMPLE_WIDTH = 2000  # the characters of a line that are looked at
 TREE_LINE = re.compile(r"\s*\((?:\s*|[A-Z][^\s()]*\s*)(?:\(\s*[A-Z(]|$)|\s*\([A-Z$]+ [^\s()]+\)$")
 NUMBERED_TREE = re.compile(r"\s*\(\d+ +\(\d+ .*\)\s*\)$")  # as in sentiment treebanks
+# A number or score before a tree, which the reader then reports.
+TREE_PREFIX = re.compile(r"\A\s*(?=\S*\d)[^\s()]+\s+(?=(?:\(\s*)+[A-Z][^\s()]*\s*\([A-Z])")
+# A remark in brackets has one word, or ends as a sentence does, or the line goes on after it.
+REMARK = re.compile(r"(?s)\s*\([^\s()]*\)|.*(?:[^\s(][.?!]\)|\)[^()]+)")
 MARKUP_LINE = re.compile(r"\s*<[^()]*>")  # such as <S ID=1>
 LOOSE_PUNCTUATION = re.compile(r"(?:^| )(?:[.,;?!]|n't|'s|``|''|-[LR]RB-)(?= |$)")
 TIGHT_PUNCTUATION = re.compile(r"\w(?:[,;?!]|n['’]t|['’]s)(?=[ \"”]|$)|[\w)\"”]\.[\"”)]?$")
@@ -66,9 +72,39 @@ def _most(tests: list[bool]) -> bool:
     return 2 * sum(tests) > len(tests)
 
 
+def holds_trees(lines: list[str], keeps_trees: bool) -> bool:
+    """Where trees are kept, CoNLL-2012 and any bracketing count too. This needs no model."""
+    filled = [line[:SAMPLE_WIDTH].rstrip() for line in lines if line.strip()]
+    if are_trees(filled) or _most([bool(NUMBERED_TREE.match(line)) for line in filled]):
+        return True
+    filled = [line for line in filled if not line.startswith("#")]
+    return keeps_trees and bool(filled) and (_has_parse_column(filled) or _is_bracketing(filled))
+
+
+def _has_parse_column(lines: list[str]) -> bool:
+    rows = [*map(CONLL_2012.match, lines)]
+    return _most([*map(bool, rows)]) and any(row and row[3] for row in rows)
+
+
+def _is_bracketing(lines: list[str]) -> bool:
+    """Of any kind, such as (a (b 1 2) c). Beside prose, a bracket must hold another to count."""
+    if not lines[0].lstrip().startswith("("):
+        return False
+    prose: list[int] = []
+    blocks = [*find_blocks(enumerate(lines), "", prose.append)]
+    texts = [" ".join(line for _, line in block) for block in blocks]
+    tests = [text.count("(") > bool(prose) and not _is_remark(text) for text in texts]
+    return _most(tests + [False] * len(prose))
+
+
+def _is_remark(text: str) -> bool:
+    is_cut = text.count("(") > max(text.count(")"), 1) or len(text.split()) == 1 > text.count(")")
+    return not is_cut and (")" not in text or bool(REMARK.fullmatch(text)))
+
+
 def are_trees(lines: list[str]) -> bool:
     """A title or banner may stand above the trees, but most of what follows it is bracketing."""
-    lines = [line for line in lines if not MARKUP_LINE.fullmatch(line)]
+    lines = [TREE_PREFIX.sub("", line) for line in lines if not MARKUP_LINE.fullmatch(line)]
     first = next((index for index, line in enumerate(lines) if TREE_LINE.match(line)), len(lines))
     return _most([line.lstrip()[0] in "()#" for line in lines[first:]])
 

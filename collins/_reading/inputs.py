@@ -12,7 +12,8 @@ from math import inf
 from typing import NamedTuple, cast
 
 from collins._reading.columns import read_conll
-from collins._reading.detect import detect_document, detect_form, is_conll
+from collins._reading.detect import detect_document, detect_form, holds_trees, is_conll
+from collins._reading.documents.detect import unread_format
 from collins._reading.documents.prose import Prose
 from collins._reading.documents.records import DEFAULT_COLUMN, json_prose, table_prose
 from collins._reading.sentence import Sentence, from_text
@@ -20,6 +21,7 @@ from collins._reading.splitter import split_lines
 from collins._reading.tagged import read_tagged, read_tokens
 from collins._reading.tokenizer import tokenize
 from treebank.errors import CollinsError, log
+from treebank.reading.batches import is_batch, without_bookkeeping
 from treebank.reading.files import STDIN, PathLike, files_under, open_bytes, read_lines, source_name
 from treebank.reading.layout import tree_files
 from treebank.reading.reader import parse_leaves, read_leaves
@@ -71,6 +73,21 @@ class Reading(NamedTuple):
     model_tags: frozenset[str]
     column: str | None = None
     detects_documents: bool = True  # which a batch job from before they were read does not
+    keeps_trees: bool = False  # rather than parse their words again
+
+
+class Input(NamedTuple):
+    """An opened file; or a treebank, which has no lines since only some of its files are wanted."""
+
+    file: PathLike
+    lines: Iterator[str] | None
+    are_trees: bool = False  # as far as can be told before a model is loaded
+    sample: list[str] | None = None  # its first lines, if its form depends on them
+    is_whole: bool = False  # in the sample
+
+    @property
+    def is_empty(self) -> bool:
+        return self.sample == []
 
 
 def read_sentences(path: PathLike, reading: Reading) -> Iterator[Sentence]:
@@ -116,56 +133,60 @@ def with_forms(
     path: PathLike, reading: Reading
 ) -> Iterator[tuple[PathLike, str, Iterator[str] | None]]:
     """Each file under the path with its form and lines. A treebank comes whole, without lines."""
+    for given in inputs_under(path, reading):
+        if not given.is_empty:
+            yield given.file, form_of(given, reading), given.lines
+
+
+def inputs_under(path: PathLike, reading: Reading) -> Iterator[Input]:
+    """This much is done without the model's tags."""
     files, form = files_under(path), reading.form
     if reading.column and form not in ("auto", "csv", "tsv", "jsonl"):
         raise CollinsError(f"--column is for tables and JSON lines, not for --input {form}")
-    if form == "auto" and files != [path] and _holds_trees(path, reading):
-        form = announce("trees", path)
-    if form == "trees":
-        yield path, form, None
+    if form == "trees" or (form == "auto" and files != [path] and _is_treebank(path, reading)):
+        yield Input(path, None, are_trees=True)
         return
     if not files:
         log.warning("%s: holds no files", source_name(path))
-    announced = None
-    for file in files:
-        found, lines = _with_form(file, reading)
-        if form == "auto" and found not in (announced, None):
-            announced = announce(found, file)
-        if found:
-            yield file, found, lines
+    yield from (_opened(file, reading) for file in without_bookkeeping(files))
 
 
-def _with_form(file: PathLike, reading: Reading) -> tuple[str | None, Iterator[str]]:
-    """A file's form, or None if it has no line to tell it by, and its lines."""
+def _opened(file: PathLike, reading: Reading) -> Input:
     lines = read_lines(file, reading.encoding)
     if reading.form not in ("auto", "tagged"):
-        return reading.form, lines
-    sample, is_whole = sample_of(lines, file)
-    lines = iter(sample) if is_whole else chain(sample, lines)
-    if not sample:
-        return None, lines
-    if reading.form == "tagged":
-        return "conll" if is_conll(sample, reading.model_tags) else "tagged", lines
-    return form_of(sample, is_whole, file, reading), lines
+        return Input(file, lines)
+    sample, is_whole = _sample_of(lines, file)
+    are_trees = reading.form == "auto" and holds_trees(sample, reading.keeps_trees)
+    return Input(
+        file, iter(sample) if is_whole else chain(sample, lines), are_trees, sample, is_whole
+    )
 
 
-def form_of(sample: list[str], is_whole: bool, file: PathLike, reading: Reading) -> str:
-    form = detect_form(sample, reading.model_tags, is_whole)
-    if not reading.detects_documents:
-        return form
-    return detect_document(sample, source_name(file), form, reading.column)
-
-
-def _holds_trees(folder: PathLike, reading: Reading) -> bool:
-    """A treebank is read as a whole, since only some of its files are wanted."""
-    forms = []
+def _is_treebank(folder: PathLike, reading: Reading) -> bool:
+    if reading.keeps_trees and is_batch(folder):
+        return True
+    votes = []
     for file in tree_files(folder)[0][:SAMPLE_FILES]:
         with suppress(CollinsError):  # which the reading itself reports
-            forms.append(_with_form(file, reading)[0])
-    return 2 * forms.count("trees") > len(forms) - forms.count(None)
+            given = _opened(file, reading)
+            if given.sample and not unread_format(given.sample):
+                votes.append(given.are_trees)
+    return 2 * sum(votes) > len(votes)
 
 
-def sample_of(lines: Iterator[str], file: PathLike) -> tuple[list[str], bool]:
+def form_of(given: Input, reading: Reading) -> str:
+    """The form that was asked for, or else one that is detected and announced."""
+    if given.sample is None:
+        return announce("trees", given.file) if reading.form == "auto" else reading.form
+    if reading.form == "tagged":
+        return "conll" if is_conll(given.sample, reading.model_tags) else "tagged"
+    form = detect_form(given.sample, reading.model_tags, given.is_whole)
+    if reading.detects_documents:
+        form = detect_document(given.sample, source_name(given.file), form, reading.column)
+    return announce(form, given.file)
+
+
+def _sample_of(lines: Iterator[str], file: PathLike) -> tuple[list[str], bool]:
     """The first lines, as far as they have come, and whether they are all."""
     sample, has_words = [], False
     arrived = _lines_arriving() if file == STDIN else inf
@@ -187,7 +208,8 @@ def _lines_arriving() -> int:
 
 def announce(form: str, path: PathLike) -> str:
     meaning = DOCUMENTS.get(form) or _READERS[form][1]
-    log.info("%s: reading as --input %s (%s)", source_name(path), form, meaning)
+    message = "%s: reading as --input %s (%s)"
+    log.info(message, source_name(path), form, meaning, extra={"once": form})
     return form
 
 

@@ -5,19 +5,22 @@ Each notation is known by its shape alone. A Penn tree has none of these shapes.
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable
-from functools import cached_property
+from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property, lru_cache
 from itertools import chain, pairwise
+from operator import ne
 
 from treebank.clean import EMPTY_TAG
 from treebank.errors import CollinsError
-from treebank.reading.scanner import Node, quote
+from treebank.reading.scanner import REMEMBERED_PARTS, Node, Scanned, quote
 
 # The CorpusSearch style of the Penn historical corpora, IcePaHC and Keyaki.
 CORPUS_SEARCH_ROOTS = ("CODE", "METADATA", "IP-MAT", "IP-IMP", "IP-SUB", "CP-QUE", "CP-EXL")
 MARKUP = frozenset({"ID", "CODE", "METADATA"})
 TRACE = re.compile(r"\*(?:\S*\*)?(?:-\w+)*")
 LEMMA_SHARE = 0.9  # of the words so far, that must have a hyphen for it to begin a lemma
+# We wait for so many words before that guess. In a file that ends sooner, two must do.
+ENOUGH_WORDS, FEWEST_WORDS = 20, 2
 NUMBERED_LEAF = re.compile(r"(\d{1,9})=.+")
 
 # A tree's first child that says where it is from: ( (META (ID-LOCAL a.1) (URL ...)) (S ...)).
@@ -26,9 +29,18 @@ HEADER = re.compile(
 )
 # A word, and notes on it in lower case: (no Hundar (lemma hundur)).
 NOTED_WORD = re.compile(r"(\([^\s()]+\s+[^\s()][^()]*)((?:\([a-z_]+\s[^()]*\)\s*)+)\)", re.ASCII)
+KNOWN_NOTE = re.compile(r"\((?:lemma|exp_seg|exp_abbrev)\s")
 NO_WORD = re.compile(r"\([^\s()]+ *\)")
 SEVERAL_WORDS = re.compile(r"(?!\A)\(([^\s()]+)\s+([^\s()]+(?:\s+[^\s()]+)+)(?=\s*\))", re.ASCII)
 MORPHEMES = re.compile(r"\S+/[A-Z]+ \+ ")
+UNTAGGED_WORD = re.compile(r"\)\s*[^\s()]|[^\s()]\s+[^\s()]+\s*\(|/[A-Z]+ \+ ", re.ASCII)
+CAPITAL_LABEL = re.compile(r"\([A-Z]")
+# The Indonesian treebank puts each word in a bracket of its own: (NN (nasi goreng)), (NP (*)).
+ENCLOSED_SIGN = re.compile(r"\((?:NN[PD]?|VB|JJ|PRP|RB)\s*\([^\s()a-z]*[a-z][^()]*\)\s*\)")
+ENCLOSED_WORD = re.compile(
+    r"(?P<tag>\((?:C[CD]|OD|DT|FW|IN|JJ|MD|NEG|NN[PD]?|PRP?|R[BP]|SC|SYM|UH|VB|WH|X|Z)\s*)"
+    r"\((?P<words>[^()]+)\)(?=\s*\))|\((?P<trace>0|\*[^\s()]*)\)"
+)
 PHRASE_LABEL = re.compile(r"\(([^\s()]+)\s*(?=\()", re.ASCII)
 PENN_PHRASE = re.compile(r"(?:S|SBARQ?|SINV|SQ|(?:WH)?(?:NP|PP|ADJP|ADVP)|VP|QP|NML)(?:[-=].*)?")
 
@@ -36,9 +48,12 @@ PENN_PHRASE = re.compile(r"(?:S|SBARQ?|SINV|SQ|(?:WH)?(?:NP|PP|ADJP|ADVP)|VP|QP|
 class Notation:
     """What one treebank's trees are taken to mean, with a count of all that is changed."""
 
-    def __init__(self, all_lines: Callable[[], Iterable[str]]) -> None:
+    def __init__(
+        self, all_lines: Callable[[], Iterable[str]], any_bracketing: bool = False
+    ) -> None:
         """`all_lines` reads the treebank once more, if that can be done."""
         self.changes: Counter[str] = Counter()
+        self.any_bracketing = any_bracketing  # and so it takes plainer signs to change a tree
         self._all_lines, self._phrases_so_far = all_lines, set[str]()
         self._words = self._hyphenated = 0
 
@@ -47,13 +62,24 @@ class Notation:
         if "(META" in text and (header := HEADER.match(text)):
             self.changes["dropped {} headers"] += 1
             text = text[: header.start(1)] + _line_ends(header[1]) + text[header.end(1) :]
-        if is_irregular:
-            self._phrases_so_far.update(PHRASE_LABEL.findall(text))
+        if ENCLOSED_SIGN.search(text):
+            return ENCLOSED_WORD.sub(self._without_enclosure, text)
+        if not is_irregular:
+            return text
+        self._phrases_so_far.update(PHRASE_LABEL.findall(text))
+        if not self.any_bracketing or KNOWN_NOTE.search(text):
             text, noted = NOTED_WORD.subn(self._without_notes, text)
             if noted:  # such a treebank allows a bracket with nothing in it
                 text = NO_WORD.sub(rf"({EMPTY_TAG} *)", text)
-            text = SEVERAL_WORDS.sub(self._as_one_word, text)
-        return text
+        if self.any_bracketing and _has_no_tags(text):
+            return text
+        return SEVERAL_WORDS.sub(self._as_one_word, text)
+
+    def _without_enclosure(self, match: re.Match[str]) -> str:
+        if match["trace"]:
+            return f"({EMPTY_TAG} {match['trace']})"
+        self.changes["took {} words out of brackets of their own"] += 1
+        return f"{match['tag']} {'_'.join(match['words'].split())}{_line_ends(match['words'])}"
 
     def _without_notes(self, match: re.Match[str]) -> str:
         self.changes["dropped the lemmas and other notes under {} words"] += 1
@@ -77,20 +103,41 @@ class Notation:
         lines = pairwise(chain(self._all_lines(), [""]))
         return {each for a, b in lines for each in PHRASE_LABEL.findall(a + b.lstrip()[:1])}
 
-    def plain(self, nodes: list[Node]) -> list[Node]:
-        """A CorpusSearch tree with the Penn tag for no word, and with no lemmas."""
-        if not _is_corpus_search(nodes):
-            return nodes
-        marked = _with_empty_elements(nodes)
-        if dropped := sum(old != new for old, new in zip(nodes, marked, strict=True)):
-            self.changes["dropped {} IDs, codes and traces of CorpusSearch trees"] += dropped
-        words = [word for label, word, _ in marked if word and label != EMPTY_TAG]
+    def plain(self, trees: Iterable[Scanned]) -> Iterator[Scanned]:
+        """CorpusSearch trees get the Penn tag for no word, and lose their lemmas."""
+        waiting: list[Scanned] = []
+        for tree in trees:
+            if is_corpus_search := _is_corpus_search(tree.nodes):
+                waiting.append(self._marked(tree))
+            if is_corpus_search and self._has_lemmas(0) and self._words < ENOUGH_WORDS:
+                continue
+            while waiting:
+                yield self._without_lemmas(waiting.pop(0))
+            if not is_corpus_search:
+                yield tree
+        yield from map(self._without_lemmas, waiting)
+
+    def _marked(self, tree: Scanned) -> Scanned:
+        nodes, hidden = _with_empty_elements(tree.nodes)
+        if dropped := len(hidden) - hidden.count(EMPTY_TAG):
+            self.changes["dropped {} IDs, codes and traces of CorpusSearch from the words"] += (
+                dropped
+            )
+        words = [word for label, word, _ in nodes if word and label != EMPTY_TAG]
         self._words += len(words)
-        self._hyphenated += (hyphenated := sum("-" in word[1:-1] for word in words))
-        if not hyphenated or self._hyphenated < LEMMA_SHARE * self._words:
-            return marked
-        self.changes["read {} leaves as word-lemma, and kept the word"] += hyphenated
-        return [(a, word if a == EMPTY_TAG else _less_lemma(word), c) for a, word, c in marked]
+        self._hyphenated += sum(["-" in word[1:-1] for word in words])
+        return Scanned(nodes, tree.line, tree.text, hidden)
+
+    def _has_lemmas(self, fewest_words: int) -> bool:
+        return self._words >= fewest_words and self._hyphenated >= LEMMA_SHARE * self._words
+
+    def _without_lemmas(self, tree: Scanned) -> Scanned:
+        if not self._has_lemmas(FEWEST_WORDS):
+            return tree
+        nodes = [*map(_less_lemma, tree.nodes)]
+        if changed := sum(map(ne, nodes, tree.nodes)):
+            self.changes["read {} leaves as word-lemma, and kept the word"] += changed
+        return tree._replace(nodes=nodes)
 
     def summary(self) -> str:
         return "; ".join(change.format(count) for change, count in self.changes.items())
@@ -100,31 +147,46 @@ def _line_ends(text: str) -> str:
     return "\n" * text.count("\n")
 
 
+def _has_no_tags(text: str) -> bool:
+    """Whether it is other bracketing than a treebank's: (a (b 1 2)), or (S (XP big dogs) bark)."""
+    return bool(UNTAGGED_WORD.search(text)) or not CAPITAL_LABEL.search(text)
+
+
 def _is_corpus_search(nodes: list[Node]) -> bool:
     """Its trees end with their ID, and their clauses have labels of their own."""
     root = nodes[0][0] or nodes[min(1, len(nodes) - 1)][0]
     return root.startswith(CORPUS_SEARCH_ROOTS) or (not nodes[0][0] and nodes[-1][0] == "ID")
 
 
-def _with_empty_elements(nodes: list[Node]) -> list[Node]:
-    marked, depth = [], 0
-    markup_depth = None  # of the markup that is open
-    for label, word, closes in nodes:
-        if label in MARKUP and markup_depth is None:
-            markup_depth = depth
-        is_silent = TRACE.fullmatch(word) or (word == "0" and not label.startswith(("NUM", "CD")))
-        is_empty = word and (markup_depth is not None or is_silent)
-        marked.append((EMPTY_TAG if is_empty else label, word, closes))
-        depth += 1 - closes
-        if markup_depth is not None and depth <= markup_depth:
-            markup_depth = None
-    return marked
+def _with_empty_elements(nodes: list[Node]) -> tuple[list[Node], list[str]]:
+    """The nodes, and the label that each empty element had."""
+    marked, hidden = nodes.copy(), []
+    markup_depth = 0  # the brackets that are open, from the outermost markup in
+    for index, (label, word, closes) in enumerate(nodes):
+        if is_markup := markup_depth > 0 or label in MARKUP:
+            markup_depth = max(markup_depth + 1 - closes, 0)
+        if (
+            word
+            and label
+            and (is_markup or label == EMPTY_TAG or (word[0] in "*0" and _is_trace(label, word)))
+        ):
+            marked[index] = EMPTY_TAG, word, closes
+            hidden.append(label)
+    return marked, hidden
 
 
-def _less_lemma(leaf: str) -> str:
+def _is_trace(label: str, word: str) -> bool:
+    return bool(TRACE.fullmatch(word)) or (word == "0" and not label.startswith(("NUM", "CD")))
+
+
+@lru_cache(REMEMBERED_PARTS)
+def _less_lemma(node: Node) -> Node:
     """A word's own hyphens are in its lemma too, so the middle one parts the two."""
-    hyphens = [at for at in range(1, len(leaf) - 1) if leaf[at] == "-"]
-    return leaf[: hyphens[len(hyphens) // 2]] if hyphens else leaf
+    label, leaf, closes = node
+    if label == EMPTY_TAG or not (hyphens := leaf.count("-", 1, -1)):
+        return node
+    after = leaf[1:-1].split("-", hyphens // 2 + 1)[-1]
+    return label, leaf[: -len(after) - 2], closes
 
 
 def has_numbered_leaves(nodes: list[Node]) -> bool:

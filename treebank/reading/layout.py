@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from treebank.errors import NoTreesError, NotTextError, log
+from treebank.reading.batches import is_batch, is_treeless_shard, without_bookkeeping
 from treebank.reading.files import PathLike, files_under, source_name
 
 T = TypeVar("T")
@@ -24,7 +25,7 @@ def tree_files(path: PathLike) -> tuple[list[PathLike], list[PathLike]]:
     files = files_under(path)
     if files == [path]:
         return files, []
-    paths = [Path(file) for file in files]
+    paths = [Path(file) for file in without_bookkeeping(files)]
     folders = {folder for file in paths for folder in file.parents}
     roots = {folder.parent for folder in folders if folder.name.lower() == "combined"}
     others = {f for f in folders if f.parent in roots and f.name.lower() in OTHER_VERSIONS}
@@ -35,7 +36,7 @@ def tree_files(path: PathLike) -> tuple[list[PathLike], list[PathLike]]:
         has_merged_twin = (
             file.suffix.lower() in ("", ".prd", ".pos") and file.stem.lower() in merged
         )
-        is_other = has_merged_twin or not others.isdisjoint(file.parents)
+        is_other = has_merged_twin or is_treeless_shard(file) or not others.isdisjoint(file.parents)
         (unwanted if is_other or NOTES.fullmatch(file.name) else wanted).append(file)
     return wanted, unwanted
 
@@ -59,6 +60,8 @@ def read_each(path: PathLike, read: Callable[[PathLike], Iterable[T]]) -> Iterat
         else:
             passed_over.append(file)
     if not files_read:
+        if is_batch(path):
+            reason = " (a batch job has them with --output ptb or json)"
         raise NoTreesError(f"no trees found{reason}", source_name(path))
     if passed_over:
         counts = files_read, len(passed_over), name_some(passed_over)

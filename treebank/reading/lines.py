@@ -1,7 +1,9 @@
 """Making a tree file's lines plain bracketing, or naming the format that they are in instead."""
 
+import json
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 
 from treebank.errors import CollinsError, NotTextError
 
@@ -16,6 +18,9 @@ XML = {
 }
 # Document, part, number, word, tag, and the brackets around the word, which "*" stands for.
 CONLL_2012 = re.compile(r"\S+\s+\d+\s+\d+\s+(\S+)\s+(\S+)\s+((?:\([^\s()*]+)*)\*(\)*)(?:\s|$)")
+OUR_JSON = '{"version": 1, "source": '
+# Some parsers write a bracket as itself, under a tag that tells it from the tree's own.
+BARE_BRACKET = re.compile(r"\((-[LR]RB-|\$?\(|\)|SYM|(?i:pu(?:nct?)?)) ([()])\)")
 
 
 def bracketed(lines: Iterable[str], source: str) -> Iterator[tuple[int, str]]:
@@ -25,7 +30,11 @@ def bracketed(lines: Iterable[str], source: str) -> Iterator[tuple[int, str]]:
         if line.lstrip()[:1] not in "()":
             line = _from_another_format(line, source, number)
         has_escapes = has_escapes or "(lemma " in line or ("\\" in line and _shows_escapes(line))
-        yield number, _with_names(line, "\\(", "\\)") if has_escapes else line
+        if has_escapes:
+            line = _with_names(line, "\\(", "\\)")
+        if " ()" in line or " ))" in line:
+            line = BARE_BRACKET.sub(lambda found: _leaf(found[1], found[2]), line)
+        yield number, line
 
 
 def _from_another_format(line: str, source: str, number: int) -> str:
@@ -36,9 +45,16 @@ def _from_another_format(line: str, source: str, number: int) -> str:
             cause = f"{name} XML; convert it to Penn bracketing, or to the export format for gaps"
             raise NotTextError(cause, source, number)
     if row := CONLL_2012.match(line):
-        word, tag = (_with_names(each, "(", ")") for each in row.group(1, 2))
-        return f"{row[3]}({tag} {word}){row[4]}"
+        return row[3] + _leaf(row[2], row[1]) + row[4]
+    if line.startswith(OUR_JSON):
+        with suppress(ValueError, KeyError, RecursionError):
+            return str(json.loads(line)["tree"])
+        raise CollinsError("a damaged line of --output json", source, number)
     return line
+
+
+def _leaf(tag: str, word: str) -> str:
+    return "(" + _with_names(f"{tag} {word}", "(", ")") + ")"
 
 
 def _shows_escapes(line: str) -> bool:

@@ -1,10 +1,10 @@
 """Reading Penn bracketing from files and directories, one tree at a time.
 
 `layout` picks the files, `blocks` finds the trees in each, and `scanner` checks them. `lines` and
-`dialects` know the notations of other treebanks.
+`dialects` know the notations of other treebanks. Every command but `evalb` reads trees here.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -40,17 +40,21 @@ def read_treebank(
 
     With `skip_bad`, a damaged tree is reported and counted, and reading goes on at the next.
     """
-    for (nodes, line, _), source in scan_treebank(path, encoding, skip_bad):
-        yield Located(build(nodes), source, line)
+    for tree, source in scan_treebank(path, encoding, skip_bad):
+        yield Located(build(tree.nodes), source, tree.line)
 
 
 def scan_treebank(
-    path: PathLike, encoding: str | None = None, skip_bad: bool = False
+    path: PathLike,
+    encoding: str | None = None,
+    skip_bad: bool = False,
+    any_bracketing: bool = False,
+    lines: Iterable[str] | None = None,
 ) -> Iterator[tuple[Scanned, str]]:
-    """The same trees, not yet built, each with its file."""
-    return _Reading(Notation(lambda: _read_again(path, encoding)), skip_bad).treebank(
-        path, encoding
-    )
+    """The same trees, not yet built, each with its file. `lines` are those of an opened file."""
+    notation = Notation(lambda: _read_again(path, encoding), any_bracketing)
+    reading = _Reading(notation, skip_bad, numbered=any_bracketing)
+    return reading.treebank(path, lambda file: lines or read_lines(file, encoding))
 
 
 def _read_again(path: PathLike, encoding: str | None) -> Iterator[str]:
@@ -68,7 +72,7 @@ def read_leaves(path: PathLike, encoding: str | None = None) -> Iterator[Leaves]
 
 def parse_leaves(lines: Iterable[str], source: str) -> Iterator[Leaves]:
     reading = _Reading(Notation(tuple))
-    yield from (_leaves(nodes, source, line) for nodes, line, _ in reading.file(lines, source))
+    yield from (_leaves(tree.nodes, source, tree.line) for tree in reading.file(lines, source))
     reading.report()
 
 
@@ -88,8 +92,8 @@ def parse_tree(text: str) -> Tree:
 def parse_trees(lines: Iterable[str], source: str, numbered: bool = False) -> Iterator[Located]:
     """Find trees by bracket balance, passing over comments and titles between them."""
     reading = _Reading(Notation(lambda: lines if isinstance(lines, list) else ()), False, numbered)
-    for nodes, line, _ in reading.file(lines, source):
-        yield Located(build(nodes), source, line)
+    for tree in reading.file(lines, source):
+        yield Located(build(tree.nodes), source, tree.line)
     reading.report()
 
 
@@ -106,6 +110,18 @@ def build(nodes: list[Node]) -> Tree:
     return roots[0]
 
 
+def nodes_of(tree: Tree) -> list[Node]:
+    """The inverse of `build`."""
+    nodes, stack = [], [(tree, 1)]  # each with the brackets that close at its end
+    while stack:
+        node, closes = stack.pop()
+        nodes.append((node.label, node.word, 0 if node.children else closes))
+        if node.children:
+            stack.append((node.children[-1], closes + 1))
+            stack += [(child, 1) for child in node.children[-2::-1]]
+    return nodes
+
+
 class _Reading:
     """One pass over a treebank, with a count of all that it leaves out."""
 
@@ -114,10 +130,12 @@ class _Reading:
         self.trees = self.bad_trees = self.prose_lines = 0
         self.first_prose = ""
 
-    def treebank(self, path: PathLike, encoding: str | None) -> Iterator[tuple[Scanned, str]]:
+    def treebank(
+        self, path: PathLike, lines_of: Callable[[PathLike], Iterable[str]]
+    ) -> Iterator[tuple[Scanned, str]]:
         def read(file: PathLike) -> Iterator[tuple[Scanned, str] | None]:
             source, bad_before = source_name(file), self.bad_trees
-            yield from ((tree, source) for tree in self.file(read_lines(file, encoding), source))
+            yield from ((tree, source) for tree in self.file(lines_of(file), source))
             if self.bad_trees > bad_before:
                 yield None  # a file of nothing but damaged trees was still read
 
@@ -137,7 +155,7 @@ class _Reading:
 
         def scanned(block: Block) -> Iterator[Scanned]:
             try:
-                yield from scan(block, source, self.notation.mend)
+                yield from scan(block, source, self.notation.mend, self.notation.any_bracketing)
             except CollinsError as error:
                 raise CollinsError(error.cause, source, error.line or block[0][0]) from None
 
@@ -147,11 +165,11 @@ class _Reading:
         else:
             trees = (tree for block in blocks for tree in scanned(block))
         before = self.trees
-        for nodes, line, text in trees:
-            if not self.numbered and has_numbered_leaves(nodes):
-                raise CollinsError(f"numbered leaves mark {DISCONTINUOUS}", source, line)
+        for tree in self.notation.plain(trees):
+            if not self.numbered and has_numbered_leaves(tree.nodes):
+                raise CollinsError(f"numbered leaves mark {DISCONTINUOUS}", source, tree.line)
             self.trees += 1
-            yield Scanned(self.notation.plain(nodes), line, text)
+            yield tree
         if prose_lines and self.trees > before:  # a file of nothing but prose counts as a file
             self.prose_lines += prose_lines
             self.first_prose = self.first_prose or f"{source}:{first_prose}"

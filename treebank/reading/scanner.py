@@ -1,20 +1,24 @@
 """Checking a block of bracketing, and listing the nodes of each tree in it."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from treebank.errors import CollinsError
 from treebank.limits import MAX_TOKEN_LENGTH, MAX_TREE_DEPTH
 from treebank.reading.blocks import Block
 
-Node = tuple[str, str, int]  # a label, a word or "", and how many brackets close after it
+# A label, a word or "", and how many brackets close after it. Where any bracketing is taken, a word
+# with no tag is a node with no label, as if it had a bracket of its own.
+Node = tuple[str, str, int]
 
 # The text from one "(" to the next: a label, a word or "", and a tail that should be only ")"s.
 PART = re.compile(r"\s*([^\s()]*)\s*([^\s()]*)\s*(.*)", re.ASCII | re.DOTALL)
+WORD_OR_CLOSE = re.compile(r"[^\s)]+|\)", re.ASCII)
 CLOSING = ") \t\n\r\f\v"
 UNCLOSED = "the tree that starts here is missing a ')'"
+UNESCAPED = "a bracket that is a word must be written -LRB- or -RRB-"
 LONG_TOKEN = re.compile(rf"(?<![^\s()])[^\s()]{{{MAX_TOKEN_LENGTH + 1}}}", re.ASCII)
 # A no-break space or the like may be part of a word, but not of what lies between words.
 ODD_SPACE = re.compile(r"[^\S \t\n\r\f\v]")
@@ -27,23 +31,32 @@ class Scanned(NamedTuple):
     nodes: list[Node]  # parents first
     line: int  # where it starts
     text: str  # as it is written
+    hidden_labels: Sequence[str] = ()  # what each -NONE- was written as, if a dialect gave any
 
 
-def scan(block: Block, source: str, mend: Callable[[str, bool], str]) -> Iterator[Scanned]:
-    """The trees of a block. `mend` may rewrite its text, and is told if that is irregular."""
-    written, first_line = text_of(block, source), block[0][0]
+def scan(
+    block: Block, source: str, mend: Callable[[str, bool], str], any_bracketing: bool = False
+) -> Iterator[Scanned]:
+    """The trees of a block. `mend` may rewrite its text, and is told if that is irregular.
+
+    With `any_bracketing`, a word needs no tag, and a bracket no word or label.
+    """
+    written, first_line = _text_of(block, source), block[0][0]
     text = FEATURES.sub(r"\1", written) if "##" in written else written
     parts, nodes = _nodes(text)
-    if (mended := mend(text, None in nodes)) != text:
+    if (mended := mend(text, not all(nodes))) != text:
         parts, nodes = _nodes(mended)
     first = 0
-    for end in _tree_ends(parts, nodes, source, first_line):
+    for end in _tree_ends(parts, nodes, source, first_line, any_bracketing):
         whole = written if end - first == len(parts) else "(" + "(".join(parts[first:end])
-        yield Scanned(nodes[first:end], first_line, whole)  # type: ignore[arg-type]
+        found: Any = nodes[first:end]
+        if any_bracketing and not all(found):
+            found = [node for part in parts[first:end] for node in _with_untagged_words(part)]
+        yield Scanned(found, first_line, whole)
         first, first_line = end, first_line + whole.count("\n")
 
 
-def text_of(block: Block, source: str) -> str:
+def _text_of(block: Block, source: str) -> str:
     """The block from its first bracket on, with plain spaces between its words."""
     text = "\n".join([line for _, line in block]).lstrip()
     if not text.isascii() and ODD_SPACE.search(text):
@@ -72,7 +85,23 @@ def _node(part: str) -> Node | None:
 _remembered_node = lru_cache(REMEMBERED_PARTS)(_node)
 
 
-def _tree_ends(parts: list[str], nodes: list[Node | None], source: str, line: int) -> Iterator[int]:
+def _with_untagged_words(part: str) -> list[Node]:
+    if node := _remembered_node(part) if len(part) < USUAL_LENGTH else _node(part):
+        return [node]
+    atoms = WORD_OR_CLOSE.findall(part)
+    nodes = [("" if atoms[0] == ")" else atoms.pop(0), "", 0)]
+    for atom in atoms:
+        label, word, closes = nodes[-1]
+        if atom == ")":
+            nodes[-1] = label, word, closes + 1
+        else:
+            nodes.append(("", atom, 1))
+    return nodes
+
+
+def _tree_ends(
+    parts: list[str], nodes: list[Node | None], source: str, line: int, any_bracketing: bool
+) -> Iterator[int]:
     depth = first = 0
     for index, node in enumerate(nodes):
         if node:
@@ -82,32 +111,39 @@ def _tree_ends(parts: list[str], nodes: list[Node | None], source: str, line: in
                 if not (depth := below):
                     yield (first := index + 1)
                 continue
+        if any_bracketing and not _bracket_fault(parts[index], depth):
+            if not (depth := depth + 1 - parts[index].count(")")):
+                yield (first := index + 1)
+            continue
         start, here = (line + "".join(parts[:at]).count("\n") for at in (first, index))
-        if index + 1 == len(parts) and not PART.findall(parts[index])[0][2]:
+        if index + 1 == len(parts) and ")" not in parts[index]:
             break
-        raise CollinsError(_fault(parts[index], depth, start), source, here)
+        cause = _bracket_fault(parts[index], depth) or _tag_fault(parts[index], start)
+        raise CollinsError(cause, source, here)
     if first < len(parts):
         raise CollinsError(UNCLOSED, source, line + "".join(parts[:first]).count("\n"))
 
 
-def _fault(part: str, depth: int, start: int) -> str:
-    """What is wrong with a node that opens inside `depth` others, in a tree from line `start`."""
-    label, word, tail = PART.findall(part)[0]
-    if not tail:
-        if word:
-            return f"the word {quote(word)} has no tag of its own"
-        if label:
-            return f"the tree that starts on line {start} is over {MAX_TREE_DEPTH:,} brackets deep"
-        return f"the tree that starts on line {start} is missing a ')', or a label"
-    if depth and not word:
-        return f"({label[:40]} ) has no word"
-    stray = tail.lstrip(CLOSING)
-    closes = tail.removesuffix(stray).count(")")
-    if closes > depth + 1:
-        return "')' stands outside any tree"
-    if closes == depth + 1:
+def _bracket_fault(part: str, depth: int) -> str | None:
+    """What no bracketing could have in a node that opens inside `depth` others."""
+    pieces = part.split(")", depth + 1)
+    if len(pieces) > depth + 1 and (stray := pieces[-1].strip()):
         return f"{quote(stray)} stands outside any tree"
-    return f"the word {quote(stray)} has no tag of its own"
+    if len(pieces) == 1 and depth == MAX_TREE_DEPTH:
+        return f"the tree is over {MAX_TREE_DEPTH:,} brackets deep"
+    if part.startswith(")") and depth > 1:  # (ROOT ()) is how some parsers say that they failed
+        return f"() has no word; {UNESCAPED}"
+    return None
+
+
+def _tag_fault(part: str, start: int) -> str:
+    """What else is wrong with a node, in a tree from line `start`."""
+    label, word, tail = PART.findall(part)[0]
+    if not (word or tail):
+        return f"the tree that starts on line {start} is missing a ')', or a label"
+    if tail.startswith(")") and not word:
+        return f"({label[:40]} ) has no word" + f"; {UNESCAPED}" * (not label or " ))" in part)
+    return f"the word {quote(tail.lstrip(CLOSING) or word)} has no tag of its own"
 
 
 def quote(text: str) -> str:

@@ -1,25 +1,23 @@
 """A tree as it is searched: any balanced bracketing, in which each bare word is a leaf."""
 
-import re
-from collections.abc import Iterable, Iterator
-from functools import cached_property, lru_cache
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from copy import copy
+from functools import cached_property
 from itertools import accumulate
 from operator import lt
 
-from treebank.clean import EMPTY_TAG, bare_label
-from treebank.errors import CollinsError
+from treebank.clean import EMPTY_TAG, ROOT_LABELS, bare_label
 from treebank.heads import POSSESSIVE_NP, HeadRules, english_head_rules
-from treebank.limits import MAX_TREE_DEPTH
-from treebank.reading.blocks import find_blocks
-from treebank.reading.lines import bracketed
-from treebank.reading.scanner import REMEMBERED_PARTS, UNCLOSED, USUAL_LENGTH, quote, text_of
-from treebank.tree import Tree
-from treebank.writer import escaped
+from treebank.reading.reader import nodes_of
+from treebank.reading.scanner import Node, scan
+from treebank.tree import TOP, Tree
+from treebank.writer import LABEL, escape, escaped
 
 NONE = -1
 # An outer bracket with any of these names answers to them all. No label has a bracket in it.
 ROOT, ROOT_NAMES = "(root)", ("", "TOP", "ROOT")
-ATOM = re.compile(r"[^\s)]+|\)", re.ASCII)
 
 
 class IndexedTree:
@@ -29,6 +27,7 @@ class IndexedTree:
         self.labels, self.parents, self.ends = labels, parents, ends
         self.root_name, self.head_rules = labels[0], english_head_rules()
         self.hollow: set[int] = set()  # brackets with nothing in them, which are no words
+        self.unsaid: set[int] = set()  # empty elements that have another tag than -NONE-
         if labels[0] in ROOT_NAMES:
             labels[0] = ROOT
 
@@ -51,7 +50,7 @@ class IndexedTree:
     def is_word(self, node: int) -> bool:
         """Whether it is a leaf, and no empty element."""
         is_said = self.labels[self.parents[node]] != EMPTY_TAG and node not in self.hollow
-        return self.is_leaf(node) and is_said
+        return self.is_leaf(node) and is_said and node not in self.unsaid
 
     def is_phrase(self, node: int) -> bool:
         """Whether it is neither a word nor a word's tag."""
@@ -92,19 +91,76 @@ class IndexedTree:
                 unclosed.pop()
         return "".join(pieces)[1:]
 
+    def with_words(self, words: Sequence[str]) -> IndexedTree:
+        """The same nodes, with other words in place of its own."""
+        other = copy(self)
+        other.labels = self.labels.copy()
+        for leaf, word in zip(filter(self.is_word, self.leaves(0)), escaped(words), strict=True):
+            other.labels[leaf] = word
+        return other
+
+    def under_top(self) -> IndexedTree:
+        """With one TOP in place of its roots, if it has any, as `clean` would leave it."""
+        root, first, end = NONE, 0, len(self.labels)
+        while len(said := self._with_words_under(root)) == 1 and self._is_root(said[0]):
+            root, first, end = said[0], said[0] + 1, self.ends[said[0]]
+        labels = [
+            each if LABEL.fullmatch(each) else escape(each)
+            for each in map(self.label, range(first, end))
+        ]
+        parents = [each - root for each in self.parents[first:end]]
+        ends = [each - root for each in self.ends[first:end]]
+        other = IndexedTree([TOP, *labels], [NONE, *parents], [end - root, *ends])
+        other.hollow, other.unsaid = (
+            {each - root for each in nodes} for nodes in (self.hollow, self.unsaid)
+        )
+        other.head_rules = self.head_rules
+        return other
+
+    def _with_words_under(self, node: int) -> list[int]:
+        return [
+            each for each in (self.children(node) if node != NONE else [0]) if lt(*self.span(each))
+        ]
+
+    def _is_root(self, node: int) -> bool:
+        return self.is_phrase(node) and bare_label(self.label(node)) in ROOT_LABELS
+
 
 def indexed(tree: Tree) -> IndexedTree:
     """Its labels and words are spelt as they would be written: "(" is -LRB-."""
-    labels, parents, stack = list[str](), list[int](), [(tree, NONE)]
-    while stack:
-        node, parent = stack.pop()
-        stack += [(child, len(labels)) for child in reversed(node.children)]
-        parents += [parent, len(labels)] if node.word else [parent]
-        labels += [node.label, node.word] if node.word else [node.label]
-    ends = [*range(1, len(labels) + 1)]
-    for each in range(len(labels) - 1, 0, -1):
-        ends[parents[each]] = max(ends[parents[each]], ends[each])
-    return IndexedTree([*escaped(labels)], parents, ends)
+    found = index_nodes(nodes_of(tree))
+    found.labels[1:] = escaped(found.labels[1:])
+    return found
+
+
+def index_nodes(nodes: Iterable[Node], hidden_labels: Sequence[str] = ()) -> IndexedTree:
+    """Of what the reader gives. Its empty elements get back the labels that they had."""
+    labels, parents, ends, hollow = list[str](), list[int](), list[int](), set[int]()
+    inside, size = NONE, 0  # the innermost bracket that is open; the nodes so far
+    for label, word, closes in nodes:
+        if label and word:
+            labels += label, word
+            parents += inside, size
+            size += 2
+            ends += size, size
+        else:
+            labels.append(label or word)
+            parents.append(inside)
+            ends.append(size := size + 1)
+            if not closes:
+                inside = size - 1
+            elif not word:
+                hollow.add(size - 1)
+        while closes > 1:
+            ends[inside], inside = size, parents[inside]
+            closes -= 1
+    tree = IndexedTree(labels, parents, ends)
+    tree.hollow = hollow
+    tag = NONE
+    for label in hidden_labels:
+        labels[tag := labels.index(EMPTY_TAG, tag + 1)] = label
+        tree.unsaid.add(tag + 1)
+    return tree
 
 
 def _find_heads(tree: IndexedTree, rules: HeadRules) -> list[int]:
@@ -118,54 +174,6 @@ def _find_heads(tree: IndexedTree, rules: HeadRules) -> list[int]:
     return heads
 
 
-def read_indexed(lines: Iterable[str], source: str) -> Iterator[tuple[IndexedTree, int]]:
-    """Each tree as it is written, with the line on which its block starts."""
-    for block in find_blocks(bracketed(lines, source), source, on_prose=lambda number: None):
-        try:
-            yield from ((tree, block[0][0]) for tree in trees_in(text_of(block, source)))
-        except CollinsError as error:
-            raise CollinsError(error.cause, source, error.line or block[0][0]) from None
-
-
 def trees_in(text: str) -> Iterator[IndexedTree]:
-    """The text starts with a bracket."""
-    labels: list[str] = []
-    parents: list[int] = []
-    ends: list[int] = []
-    inside, depth = NONE, 0  # the innermost bracket that is open
-    hollow = set()
-    atoms_in = _remembered_atoms if len(text) < USUAL_LENGTH else _atoms
-    for label, atoms in map(atoms_in, text.split("(")[1:]):
-        if (depth := depth + 1) > MAX_TREE_DEPTH:
-            raise CollinsError(f"the tree is over {MAX_TREE_DEPTH:,} brackets deep")
-        parents.append(inside)
-        inside = len(labels)
-        labels.append(label)
-        ends.append(0)
-        for atom in atoms:
-            if not depth:
-                raise CollinsError(f"{quote(atom)} stands outside any tree")
-            if atom != ")":
-                labels.append(atom)
-                parents.append(inside)
-                ends.append(len(labels))
-                continue
-            ends[inside] = end = len(labels)
-            if end == inside + 1:
-                hollow.add(inside)
-            inside, depth = parents[inside], depth - 1
-            if not depth:
-                tree = IndexedTree(labels, parents, ends)
-                tree.hollow, hollow, labels, parents, ends = hollow, set(), [], [], []
-                yield tree
-    if depth:
-        raise CollinsError(UNCLOSED)
-
-
-def _atoms(part: str) -> tuple[str, list[str]]:
-    """The label after a "(", and the words and ")"s up to the next."""
-    atoms = ATOM.findall(part)
-    return (atoms[0], atoms[1:]) if atoms and atoms[0] != ")" else ("", atoms)
-
-
-_remembered_atoms = lru_cache(REMEMBERED_PARTS)(_atoms)
+    trees = scan([(1, text)], "<string>", lambda text, _: text, True) if text else ()
+    return (index_nodes(each.nodes) for each in trees)

@@ -19,6 +19,10 @@ REMEMBERED_LABELS = 1 << 16
 CATEGORY = re.compile(r"(?:([-=|#^~_\[])(?:.*?\1|.*))?[^-=|#^~_\[]*", re.DOTALL)
 
 
+def category(label: str) -> str:
+    return CATEGORY.match(label)[0]  # type: ignore[index]
+
+
 class Condition:
     is_plain = True  # it neither binds nor reads a name or variable
 
@@ -44,7 +48,7 @@ class Condition:
 
 
 class Label(Condition, dict[str, Any]):
-    """As a dictionary, it remembers what `test` made of each label."""
+    """As a dictionary, it remembers what `test` made of each label: a match, or the label."""
 
     def __init__(
         self,
@@ -60,7 +64,7 @@ class Label(Condition, dict[str, Any]):
         if len(self) > REMEMBERED_LABELS:
             self.clear()
         names = ROOT_NAMES[1:] if label == ROOT else [label]
-        tested = (CATEGORY.match(name)[0] if self._is_category else name for name in names)  # type: ignore[index]
+        tested = map(category, names) if self._is_category else names
         found = next(filter(None, map(self._test, tested)), None)
         self[label] = found = not found if self._is_negated else found
         return found
@@ -72,7 +76,10 @@ class Label(Condition, dict[str, Any]):
         self, tree: IndexedTree, node: int, bound: Bindings, every: bool
     ) -> Iterator[Bindings]:
         if found := self[tree.labels[node]]:
-            texts = [(f"%{name}", found[group]) for group, name in self._groups]
+            texts = [
+                (f"%{name}", found if isinstance(found, str) else found[group])
+                for group, name in self._groups
+            ]
             bound = dict(texts) | bound
             if all(bound[name] == text for name, text in texts):
                 yield bound
@@ -102,17 +109,18 @@ class Named(Condition):
 
 
 class Linked(Condition):
-    """`~name`: it has the label of the named node."""
+    """`~name`: it has the label of the named node; with `@`, its category."""
 
     is_plain = False
 
-    def __init__(self, name: str) -> None:
-        self._name = name
+    def __init__(self, name: str, is_category: bool) -> None:
+        self._name, self._part = name, category if is_category else str
 
     def _ways(
         self, tree: IndexedTree, node: int, bound: Bindings, every: bool
     ) -> Iterator[Bindings]:
-        if self._name in bound and tree.labels[bound[self._name]] == tree.labels[node]:
+        part, labels = self._part, tree.labels
+        if self._name in bound and part(labels[bound[self._name]]) == part(labels[node]):
             yield bound
 
 
@@ -181,6 +189,8 @@ class Not(Condition):
 
 
 class Optional(Condition):
+    """As in Tregex, one relation counts once, and a group of them in each way that it is met."""
+
     def __init__(self, other: Condition) -> None:
         self._other, self.is_plain = other, other.is_plain
 
@@ -190,7 +200,10 @@ class Optional(Condition):
     def _ways(
         self, tree: IndexedTree, node: int, bound: Bindings, every: bool
     ) -> Iterator[Bindings]:
-        yield next(self._other.ways(tree, node, bound, False), bound)
+        ways = self._other.ways(tree, node, bound, every)
+        yield next(ways, bound)
+        if isinstance(self._other, Both | Either):
+            yield from ways
 
 
 def matches(

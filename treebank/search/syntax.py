@@ -2,8 +2,9 @@
 
 pattern   = node { "|" node }
 node      = operand [ relations ]
-operand   = "(" pattern ")" | "[" pattern "]" | [ "!" ] ( "=" name | "~" name | label [ "=" name ] )
-label     = [ "@" ] ( word | /regex/ | "__" | "_ROOT_" ) { "|" ... } { "#" group "%" variable }
+operand   = ( "(" pattern ")" | "[" pattern "]" | simple ) [ "=" name ]
+simple    = [ "!" ] [ "@" ] ( "=" name | "~" name | label )
+label     = ( word | /regex/ | "__" | "_ROOT_" ) { "|" ... } { "#" group "%" variable }
 relations = all { "|" all }
 all       = relation { [ "&" ] relation }
 relation  = "!" relation | "?" relation | "[" relations "]" | "(" relations ")" | sign operand
@@ -23,22 +24,31 @@ SIGN = "|".join(map(re.escape, sorted(RELATIONS, key=len, reverse=True)))
 RELATION_START = r"[!?\[(\s]*(?:[<>$.,:]|==)"
 WORD = r"[^\s()/|@!#%&=?\[\]><~.,$:;{}]+"
 REGEX = r"/((?:\\.|[^/\\])*)/"
+# In `< 2 NP` the number belongs to the relation, and in `< 2` or `< 2 $ CD` it is a label.
+NUMBER = rf"(-?\d{{1,9}})|((?:-\s+|\s+-?)\d{{1,9}})(?=\s+(?!{RELATION_START})(?:[(\[!@/~]|{WORD}))"
 MAX_PARTS = 250  # labels, relations and brackets; reading and matching go down a few calls for each
+
+
+class Pattern:
+    """A pattern's condition, and what it mentions."""
+
+    def __init__(self, text: str) -> None:
+        reader = _Reader(text)
+        self.text, self.condition = text, reader.pattern()
+        reader.need(r"\Z", "a relation, or the end")
+        self.names, self.exact_labels = reader.names, reader.exact_labels
 
 
 @lru_cache(maxsize=256)
 def read_pattern(text: str) -> Condition:
-    reader = _Reader(text)
-    pattern = reader.pattern()
-    if not reader.take(r"\Z"):
-        reader.fail("expected a relation, or the end")
-    return pattern
+    return Pattern(text).condition
 
 
 class _Reader:
     def __init__(self, text: str) -> None:
         self._text, self._at, self._parts = text, 0, 0
-        self._names: set[str] = set()
+        self.names: set[str] = set()
+        self.exact_labels: list[str] = []  # spelt out, with no `@`
 
     def take(self, form: str) -> re.Match[str] | None:
         while self._text[self._at : self._at + 1].isspace():
@@ -85,48 +95,57 @@ class _Reader:
         self._count()
         if (inside := self._bracketed(self.pattern)) is not None:
             return self._with_name(inside)
-        is_negated = bool(self.take("!"))
+        is_negated, is_category = bool(self.take("!")), bool(self.take("@"))
         if not (mark := self.take("[=~]")):
-            return self._with_name(self._label(is_negated))
-        if (name := self.need(WORD, "a name"))[0] not in self._names:
+            return self._with_name(self._label(is_negated, is_category))
+        if (name := self.need(WORD, "a name"))[0] not in self.names:
             self.fail(f"no earlier node has the name {name[0]}", name.start())
-        same = Named(name[0], False) if mark[0] == "=" else matching.Linked(name[0])
+        same = Named(name[0], False) if mark[0] == "=" else matching.Linked(name[0], is_category)
         return self._with_name(Not(same) if is_negated else same)
 
     def _with_name(self, node: Condition) -> Condition:
         if not self.take("=(?!=)"):
             return node
-        self._names.add(name := self.need(WORD, "a name")[0])
+        self.names.add(name := self.need(WORD, "a name")[0])
         return Both(node, Named(name, True))
 
-    def _label(self, is_negated: bool) -> Condition:
-        is_category, words, expressions = bool(self.take("@")), set[str](), list[Any]()
+    def _label(self, is_negated: bool, is_category: bool) -> Condition:
+        words, expressions = set[str](), list[Any]()
         while not (words or expressions) or self.take(rf"(?<!\s)\|@?(?={WORD}|/)"):
             if found := self.take(REGEX):
                 expressions.append(self._expression(found))
             else:
-                words.add(self.need(WORD, "a label, a /regular expression/ or __")[0])
+                words.add((self.take(WORD) or self._fail_for_label())[0])
+        self.exact_labels += [] if is_category else sorted(words)
         if words == {"_ROOT_"}:
             return Not(matching.IsRoot()) if is_negated else matching.IsRoot()
         groups = []
         while found := self.take(r"#(\d{1,4})%(\w+)"):
-            if is_negated or words or any(int(found[1]) > each.groups for each in expressions):
+            if is_negated or any(int(found[1]) > each.groups for each in expressions):
                 self.fail("a variable needs a regular expression with that group", found.start())
             groups.append((int(found[1]), found[2]))
 
         def test(label: str) -> Any:
-            searches = (each.search(label) for each in expressions)
-            return label in words or "__" in words or next(filter(None, searches), None)
+            if label in words or "__" in words:
+                return label if groups else True  # a variable takes the whole of it
+            return next(filter(None, (each.search(label) for each in expressions)), None)
 
         return Label(test, is_category, is_negated, groups)
 
+    def _fail_for_label(self) -> NoReturn:
+        cause = "expected a label, a /regular expression/ or __"
+        before, after = self._text[: self._at].rstrip(), self._text[self._at :]
+        if marked := re.search(r"(\w{1,20})(\$)\Z", before) or re.match(r"()([.,:;$#?])", after):
+            cause += f" (the label {marked[0]} is written /^{marked[1]}[{marked[2]}]$/)"
+        self.fail(cause)
+
     def _expression(self, found: re.Match[str]) -> Any:
-        import regex  # which has Java's \p{Lu} and the like
+        from treebank.search.expressions import compile_java
 
         try:
-            return regex.compile(found[1])
-        except (regex.error, RecursionError) as error:
-            self.fail(f"not a regular expression ({error})", found.start())
+            return compile_java(found[1])
+        except CollinsError as error:
+            self.fail(error.cause, found.start())
 
     def _relations(self) -> Condition:
         return self._choices(self._all, rf"\|\|?(?={RELATION_START})")
@@ -145,18 +164,19 @@ class _Reader:
             return inside
         if self.take(r"<\.\.\."):
             return self._all_children()
-        if found := self.take(r"([<>.,])\+(?=\s*\()"):
+        if found := self.take(rf"([<>.,])\+(?!{RELATION_START})(?=\s*(?:[(\[]|!?/))"):
             return Related(partial(chain, CHAIN_STEPS[found[1]], self._passage()), self._operand())
-        if found := self.take(r"(<<<|<|>)(-?\d{1,9})"):
-            if not int(found[2]):
-                self.fail("children and leaves count from 1", found.start(2))
-            return Related(numbered(found[1], int(found[2])), self._operand())
+        if found := self.take(f"(<<<|<|>)(?:{NUMBER})"):
+            if not (number := int("".join(found[found.lastindex or 0].split()))):
+                self.fail("children and leaves count from 1", found.end(1))
+            return Related(numbered(found[1], number), self._operand())
         return Related(RELATIONS[self.need(SIGN, "a relation")[0]], self._operand())
 
     def _passage(self) -> Callable[..., bool]:
-        """The (C) of `<+(C)`."""
+        """The C of `<+(C)`, `<+[C]` or `<+/C/`."""
         start, through = self._at, self._bracketed(self.pattern)
-        if through is None or not through.is_plain:
+        through = self._operand() if through is None else through
+        if not through.is_plain:
             self.fail("the nodes of a chain can have no names or variables", start)
         return through.holds
 

@@ -6,12 +6,16 @@ from hypothesis import strategies as st
 
 from treebank.errors import CollinsError
 from treebank.limits import MAX_TREE_DEPTH
-from treebank.reading.files import read_lines
-from treebank.search.indexed import read_indexed, trees_in
+from treebank.reading.reader import scan_treebank
+from treebank.search.indexed import index_nodes
 from treebank.search.matching import matches
 from treebank.search.syntax import read_pattern
 
 TREE = "(a (b 1 2) (c (d 3)) e (b-x 4))"
+
+
+def trees_in(text):
+    return (index_nodes(t.nodes) for t, _ in scan_treebank("-", any_bracketing=True, lines=[text]))
 
 
 def found(pattern, text=TREE, every=False):
@@ -80,8 +84,7 @@ def test_depth_overflows_no_stack():
 
 
 def test_it_agrees_with_tregex(data):
-    files = sorted((data / "wsj-sample" / "dev").iterdir())
-    trees = [tree for file in files for tree, _ in read_indexed(read_lines(file), "")]
+    trees = [index_nodes(each.nodes) for each, _ in scan_treebank(data / "wsj-sample" / "dev")]
     with open(data / "tregex" / "wsj-dev.tsv") as table:
         rows = [*csv.reader(table, delimiter="\t", quoting=csv.QUOTE_NONE)][1:]
     for text, *expected in rows:

@@ -1,0 +1,1 @@
+"""Searching a corpus: `search` finds the matches, and `matches` writes them."""

@@ -1,0 +1,109 @@
+"""Finding and counting the matches of patterns in the trees of many documents."""
+
+import re
+from collections.abc import Collection, Iterable, Iterator
+
+from collins._parsing.given import GivenResult
+from collins._parsing.result import Result
+from collins._reading.sentence import Record
+from collins._searching.matches import Match
+from collins._writing.fields import name_cell, table_with_fields
+from treebank.errors import CollinsError, log
+from treebank.reading.files import PathLike, read_lines, source_name
+from treebank.search.indexed import IndexedTree
+from treebank.search.matching import matches
+from treebank.search.syntax import Pattern
+
+Documents = Iterable[tuple[str, Record | None, Iterable[Result]]]  # each a file, or a row of one
+
+FUNCTION_TAG = re.compile(r"\b(?:SBJ|PRD|TMP|LOC|DIR|MNR|ADV|NOM|CLR|LGS|TPC|EXT|DTV|VOC)\b|-PRP\b")
+OFTEN_TAGGED = frozenset("NP PP S SBAR ADJP ADVP".split())
+
+
+class Search:
+    def __init__(
+        self, patterns: dict[str, Pattern], every: bool, by_lemma: bool, has_function_tags: bool
+    ) -> None:
+        self._names, self._conditions = [*patterns], [p.condition for p in patterns.values()]
+        self._every, self._by_lemma = every, by_lemma
+        self._hint = _hint_for_parses(patterns.values(), has_function_tags)
+
+    def matches(self, documents: Documents, name: str | None = None) -> Iterator[Match]:
+        """With a `name`, the node that has it stands for the match, and a match needs one."""
+        [condition] = self._conditions
+        for file, _, results in documents:
+            for number, result, tree, matched in self._trees(results):
+                for node, named in matches(condition, matched, self._every):
+                    if not name or name in named:
+                        yield Match(
+                            file, number, result, tree, named[name] if name else node, named
+                        )
+
+    def counts(self, documents: Documents) -> Iterator[str]:
+        yield "\t".join(map(name_cell, ["file", *self._names])) + "\n"
+        for file, _, results in documents:
+            yield "\t".join(map(str, [name_cell(file), *self._counts(results)])) + "\n"
+
+    def counts_by_row(self, documents: Documents) -> Iterator[str]:
+        rows = (
+            ([name_cell(file), *self._counts(results), record.row if record else ""], record)
+            for file, record, results in documents
+        )
+        return table_with_fields(["file", *self._names, "row"], rows)
+
+    def _counts(self, results: Iterable[Result]) -> list[int]:
+        counts = [0] * len(self._conditions)
+        for *_, matched in self._trees(results):
+            for index, condition in enumerate(self._conditions):
+                counts[index] += sum(1 for _ in matches(condition, matched, self._every))
+        return counts
+
+    def _trees(
+        self, results: Iterable[Result]
+    ) -> Iterator[tuple[int, Result, IndexedTree, IndexedTree]]:
+        """Each sentence's number, its result, and its tree as it is shown and as it is matched."""
+        for number, result in enumerate(results, 1):
+            if tree := self._tree(result):
+                yield (
+                    number,
+                    result,
+                    tree,
+                    tree.with_words(result.lemmas) if self._by_lemma else tree,
+                )
+
+    def _tree(self, result: Result) -> IndexedTree | None:
+        if isinstance(result, GivenResult):
+            return result._as_written()
+        if self._hint:
+            log.warning("%s", self._hint)
+            self._hint = None
+        return result._indexed() if result.words else None
+
+
+def _hint_for_parses(patterns: Collection[Pattern], has_function_tags: bool) -> str | None:
+    """A pattern and a parse that differ about function tags lose matches in silence."""
+    for pattern in patterns:
+        if has_function_tags:
+            for label in filter(OFTEN_TAGGED.__contains__, pattern.exact_labels):
+                return f"{label} does not match {label} with a function tag; @{label} matches both"
+        elif found := FUNCTION_TAG.search(pattern.text):
+            return f"parses have no tag such as {found[0].lstrip('-')} without --function-tags"
+    return None
+
+
+def read_patterns(path: PathLike) -> dict[str, Pattern]:
+    """Each line has a name, a tab and a pattern."""
+    patterns, source = {}, source_name(path)
+    for number, line in enumerate(read_lines(path), 1):
+        name, tab, text = line.partition("\t")
+        if not line.strip() or (line.startswith("#") and not tab):
+            continue
+        try:
+            if not (tab and name) or name in patterns:
+                raise CollinsError("expected a new name, a tab and a pattern")
+            patterns[name] = Pattern(text)
+        except CollinsError as error:
+            raise CollinsError(error.cause, source, number) from None
+    if not patterns:
+        raise CollinsError("holds no patterns", source)
+    return patterns
