@@ -83,18 +83,17 @@ def _upright(tree: Tree) -> list[str]:
 def _sideways(tree: Tree) -> list[str]:
     """A line for each word, with the root at the top left."""
 
-    def combine(node: Tree, children: list[list[str]]) -> list[str]:
+    lines, waiting = [], [(tree, "", "")]  # what stands before a node's first line, and its others
+    while waiting:
+        node, first, rest = waiting.pop()
         if node.word:
-            return [f"{node.label} {node.word}"]
-        lines, indent = [], " " * len(node.label)
-        for index, (first, *rest) in enumerate(children):
-            is_last = index == len(children) - 1
-            lead, branches = (node.label, "┬─") if index == 0 else (indent, "├└")
-            lines.append(f"{lead} {branches[is_last]} {first}")
-            lines += [f"{indent} {'│ '[is_last]} {line}" for line in rest]
-        return lines
-
-    return tree.fold(combine)
+            lines.append(f"{first}{node.label} {node.word}")
+        indent = rest + " " * len(node.label)
+        for index, child in reversed([*enumerate(node.children)]):
+            is_last = index == len(node.children) - 1
+            lead, branches = (first + node.label, "┬─") if index == 0 else (indent, "├└")
+            waiting.append((child, f"{lead} {branches[is_last]} ", f"{indent} {'│ '[is_last]} "))
+    return lines
 
 
 class _Node(NamedTuple):
