@@ -178,14 +178,17 @@ class Result:
 
     def universal_dependencies(self) -> list[UniversalWord]:
         """Each word's UPOS tag, head and relation in Universal Dependencies, for English."""
-        from treebank.universal.conversion import universal_words
-
-        found = universal_words(self.words, self.tags, self._brackets_with_functions)
+        found = self._universal_words()
         heads = [each.head.position if each.head else None for each in found]
         return [
             UniversalWord(word, each.position, each.upos, head, each.relation)
             for word, each, head in zip(self.words, found, heads, strict=True)
         ]
+
+    def _universal_words(self) -> list[Any]:
+        from treebank.universal.conversion import universal_words
+
+        return universal_words(self.words, self.tags, self._brackets_with_functions)
 
     @cached_property
     def _brackets_with_functions(self) -> Sequence[Bracket]:

@@ -1,16 +1,34 @@
 """CoNLL-U, with Model 1's heads or with those of Universal Dependencies."""
 
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 
 from collins._parsing.result import Result
 from collins._writing.model_heads import model_columns
+from treebank.lemmas import lemma
+from treebank.universal.word import Word
 
 ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(10)
 NO_SPACE = "SpaceAfter=No"
 OWN_COMMENT = re.compile(r"#\s*(?:tree|score|fallback)\s*=")
 OWN_MISC = ("Relation=",)
 CLITIC = re.compile(r"(?i)n['’]t|['’](?:s|m|d|re|ve|ll)?|not|na|ta")
+# The UPOS tags with which English UD allows each feature. One that is not here goes with any.
+FEATURES = {
+    **dict.fromkeys(["Case", "Gender", "Reflex"], "PRON"),
+    **dict.fromkeys(["Definite", "Poss"], "DET PRON"),
+    **dict.fromkeys(["Mood", "Tense", "VerbForm"], "AUX VERB"),
+    "NumForm": "NOUN NUM",
+    "NumType": "NOUN",
+    "Degree": "ADJ ADV",
+    "Number": "AUX DET NOUN NUM PRON PROPN SYM VERB",
+    "Person": "AUX PRON VERB",
+    "Polarity": "ADJ ADV CCONJ DET INTJ PART PRON",
+    "PronType": "DET PRON",
+    "Style": "",
+    "Voice": "VERB",
+}
 
 Row = list[str]
 
@@ -30,15 +48,17 @@ def format_conllu(
     rows = [line.split("\t") for line in given or () if not line.startswith("#")]
     rows = rows or _new_rows(result, is_universal)
     words = [row for row in rows if row[ID].isdecimal()]
-    _fill_in(words, result, is_universal)
-    for row, lemma in zip(words, result.lemmas, strict=True) if has_lemmas else ():
-        row[LEMMA] = lemma if row[LEMMA] in ("", "_") else row[LEMMA]
+    if is_universal:
+        _fill_in_universal(words, result, has_lemmas)
+    else:
+        _fill_in_model_heads(words, result)
     text = _spelt(rows) if is_universal or given else _one_line(result.text)
     comments = [*_comments(given or (), number, rank, text), f"# tree = {result}"]
     if result._sentence.record:
         comments.append(f"# row = {result._sentence.record.row}")
-    lines = ("\t".join(_one_line(cell) or "_" for cell in row) for row in rows)
-    return "\n".join([*comments, *(f"# {remark}" for remark in remarks), *lines]) + "\n\n"
+    lines = [*comments, *(f"# {remark}" for remark in remarks)]
+    lines += ["\t".join(_cell(each) for each in row) for row in rows]
+    return unicodedata.normalize("NFC", "\n".join(lines)) + "\n\n"
 
 
 def _comments(given: Sequence[str], number: object, rank: int | None, text: str) -> Iterator[str]:
@@ -52,15 +72,21 @@ def _comments(given: Sequence[str], number: object, rank: int | None, text: str)
         yield f"# text = {text}"
 
 
-def _new_rows(result: Result, joins_clitics: bool) -> list[Row]:
+def _new_rows(result: Result, is_universal: bool) -> list[Row]:
     places, rows = result._places or (), []
     for position, word in enumerate(result.words):
         is_tight = position + 1 < len(places) and places[position][1] == places[position + 1][0]
         misc = [NO_SPACE] * is_tight
         if result.offsets:
             misc.append("TokenRange={}:{}".format(*result.offsets[position]))
-        rows.append([str(position + 1), word, *"_______", "|".join(misc)])
-    return _with_multiword_tokens(rows, result.tags) if joins_clitics else rows
+        form = _without_spaces(word) if is_universal else word
+        rows.append([str(position + 1), form, *"_______", "|".join(misc)])
+    return _with_multiword_tokens(rows, result.tags) if is_universal else rows
+
+
+def _without_spaces(word: str) -> str:
+    """English UD allows none in a word. ". . ." loses its own, and "1 1/2" becomes "1_1/2"."""
+    return ("_" if any(map(str.isalnum, word)) else "").join(word.split())
 
 
 def _with_multiword_tokens(words: list[Row], tags: Sequence[str]) -> list[Row]:
@@ -84,16 +110,44 @@ def _with_multiword_tokens(words: list[Row], tags: Sequence[str]) -> list[Row]:
     return rows
 
 
-def _fill_in(rows: list[Row], result: Result, is_universal: bool) -> None:
-    if is_universal:
-        found = [(w.upos, w.head, w.relation, "") for w in result.universal_dependencies()]
-    else:
-        found = model_columns(result)
-    for position, (row, (upos, head, relation, note)) in enumerate(zip(rows, found, strict=True)):
-        row[UPOS], row[XPOS], row[DEPREL] = upos, result.tags[position], relation
-        row[HEAD] = "0" if head is None else rows[head][ID]
-        kept = (each for each in row[MISC].split("|") if not each.startswith(OWN_MISC))
-        row[MISC] = "|".join(each for each in (note, *kept) if each not in ("", "_"))
+def _fill_in_model_heads(rows: list[Row], result: Result) -> None:
+    for row, tag, found in zip(rows, result.tags, model_columns(result), strict=True):
+        row[UPOS], head, row[DEPREL], note = found
+        row[XPOS], row[HEAD] = tag, "0" if head is None else rows[head][ID]
+        row[MISC] = "|".join([note, *_kept_notes(row)])
+
+
+def _fill_in_universal(rows: list[Row], result: Result, has_lemmas: bool) -> None:
+    for row, tag, word in zip(rows, result.tags, result._universal_words(), strict=True):
+        if word.relation == "goeswith":  # its head stands for the whole word
+            row[LEMMA] = row[FEATS] = "_"
+        else:
+            row[FEATS] = _features(row, word)
+            if has_lemmas and row[LEMMA] in ("", "_"):
+                row[LEMMA] = lemma(row[FORM], tag)
+        row[UPOS], row[XPOS], row[DEPREL] = word.upos, tag, word.relation
+        row[HEAD] = rows[word.head.position][ID] if word.head else "0"
+        row[MISC] = "|".join(_kept_notes(row))
+
+
+def _features(row: Row, word: Word) -> str:
+    """The input's, less any that our analysis contradicts; and the two that it may require."""
+    features = {each.partition("=")[0]: each for each in row[FEATS].split("|") if each != "_"}
+    if row[UPOS] != word.upos:
+        fitting = (name for name in features if word.upos in FEATURES.get(name, word.upos).split())
+        features = {name: features[name] for name in fitting}
+    if (row[UPOS], row[DEPREL]) != (word.upos, word.relation):
+        features.pop("ExtPos", None)
+    if word.acts_as:
+        features["ExtPos"] = f"ExtPos={word.acts_as}"
+    if word.having("goeswith"):
+        features["Typo"] = "Typo=Yes"
+    return "|".join(sorted(features.values(), key=str.lower))
+
+
+def _kept_notes(row: Row) -> list[str]:
+    notes = row[MISC].split("|")
+    return [each for each in notes if each not in ("", "_") and not each.startswith(OWN_MISC)]
 
 
 def _spelt(rows: list[Row]) -> str:
@@ -102,9 +156,13 @@ def _spelt(rows: list[Row]) -> str:
     for row in rows:
         first, _, last = row[ID].partition("-")
         if first.isdecimal() and (last or int(first) > covered or not parts):
-            parts += [_one_line(row[FORM]), "" if NO_SPACE in row[MISC] else " "]
+            parts += [_cell(row[FORM]), "" if NO_SPACE in row[MISC] else " "]
             covered = int(last or first)
     return "".join(parts[:-1])
+
+
+def _cell(text: str) -> str:
+    return " ".join(text.split()) or "_"
 
 
 def _one_line(text: str) -> str:

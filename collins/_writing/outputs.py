@@ -9,6 +9,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from collins._writing.table import header, word_rows
+from treebank.errors import CollinsError
 
 if TYPE_CHECKING:
     from collins._parsing.explain import Decision
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
 JSON_VERSION = 1
 # Of `table` and `ud`. Layout 1 has no lemmas or file names, and a batch job begun in it keeps it.
 LAYOUT = 2
+# These take room or time for each word of each phrase, which is the square of a deep tree's length.
+GROWING_WITH_DEPTH, MAX_COVERED = ("pretty", "json", "ud"), 2_000_000
 # JSON allows these in a string, but some readers take them for line ends or for markup.
 JSON_ESCAPES = {ord(each): f"\\u{ord(each):04x}" for each in "\x85\u2028\u2029<"}
 
@@ -177,4 +180,14 @@ def frame_of(output: str, layout: int = LAYOUT) -> tuple[str, str]:
 
 def format_result(result: Result, output: str, notes: Notes = NO_NOTES) -> str:
     """One result with its final newline."""
+    if output in GROWING_WITH_DEPTH:
+        _check_size(result, output)
     return _WRITERS[output](result, notes)
+
+
+def _check_size(result: Result, output: str) -> None:
+    if sum(end - start for _, start, end, _ in result._brackets) > MAX_COVERED:
+        cause = (
+            f"too deep for --output {output}: its phrases hold over {MAX_COVERED:,} words in all"
+        )
+        raise CollinsError(cause, result._sentence.source, result._sentence.line)

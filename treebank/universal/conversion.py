@@ -4,12 +4,14 @@ from collections.abc import Sequence
 
 from treebank.brackets import Bracket, build_tree
 from treebank.clean import bare_label
-from treebank.search.indexed import NONE, IndexedTree, trees_in
+from treebank.search.indexed import NONE, IndexedTree, indexed
 from treebank.tree import Tree
-from treebank.universal.grouping import group_conjuncts
-from treebank.universal.mending import Word, mend
+from treebank.universal.grouping import divide_wide_phrases, group_conjuncts
+from treebank.universal.mending import mend
+from treebank.universal.punctuation import attach_marks
 from treebank.universal.tables import head_rules, look_up, table
-from treebank.writer import format_tree
+from treebank.universal.validity import make_valid
+from treebank.universal.word import Word
 
 
 def universal_words(
@@ -31,8 +33,10 @@ def universal_words(
             for child in tree.children(node):
                 if (word := head_words[child]) is not head:
                     word.attach(head, look_up(table("relations"), tree, child))
-                    word.phrase, word.span = tree.labels[child], tree.span(child)
+                    word.phrase = tree.labels[child]
     mend(found)
+    make_valid(found)
+    attach_marks(found)
     return found
 
 
@@ -45,8 +49,9 @@ def content_head(words: Sequence[str], tags: Sequence[str], brackets: Sequence[B
 
 
 def _with_heads(plain: Tree) -> IndexedTree:
+    divide_wide_phrases(plain)
     group_conjuncts(plain)
-    [tree] = trees_in(format_tree(plain))
+    tree = indexed(plain)
     tree.heads = [NONE] * len(tree.labels)
     for node in reversed(range(len(tree.labels))):
         if children := tree.children(node):

@@ -1,4 +1,4 @@
-"""Brackets that Penn trees leave out: those of the conjuncts in a flat phrase."""
+"""Brackets that Penn trees leave out: those inside a flat phrase."""
 
 from itertools import groupby
 
@@ -9,6 +9,14 @@ FLAT = frozenset({"NP", "NML", "NX", "ADJP", "ADVP", "WHNP"})
 CONJUNCTIONS = frozenset({"CC", "CONJP"})
 SMALL_PHRASES = frozenset({"NML", "ADJP", "QP"})
 MODIFIERS = ("JJ", "VBN", "ADJP", "CD", "PRP$")
+WIDEST = 50  # children; the tables compare sisters, so their time grows as the square of this
+
+
+def divide_wide_phrases(tree: Tree) -> None:
+    for node in tree.bottom_up():
+        while len(children := node.children) > WIDEST:
+            parts = (children[at : at + WIDEST] for at in range(0, len(children), WIDEST))
+            node.children = [Tree(bare_label(node.label), part) for part in parts]
 
 
 def group_conjuncts(tree: Tree) -> None:

@@ -1,9 +1,9 @@
 """Dependencies that follow no bracket of a Penn tree. Each step moves words within a sound tree."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from itertools import groupby
+
+from treebank.universal.word import Word
 
 FIXED = frozenset(
     tuple(each.split("_"))
@@ -28,48 +28,40 @@ NAME_HEADS = frozenset(
     square state station store street system team times university valley war west york zealand
     """.split()
 )
-PAIRS = {"``": "''", "-LRB-": "-RRB-"}
-
-
-@dataclass(eq=False)
-class Word:
-    position: int
-    text: str  # in lower case
-    tag: str
-    upos: str
-    head: Word | None = None
-    relation: str = "root"
-    phrase: str = ""  # the label of the largest node that it heads
-    span: tuple[int, int] = (0, 0)  # and that node's words
-    dependents: list[Word] = field(default_factory=list, repr=False)
-
-    def attach(self, head: Word | None, relation: str) -> None:
-        if self.head:
-            self.head.dependents.remove(self)
-        if head:
-            head.dependents.append(self)
-        self.head, self.relation = head, relation
-
-    def having(self, *relations: str) -> list[Word]:
-        return [each for each in self.dependents if each.relation.partition(":")[0] in relations]
-
-    def replace(self, old_head: Word, relation: str) -> None:
-        """Take the place of the word that heads this one, and all its other dependents."""
-        self.attach(old_head.head, old_head.relation)
-        self.phrase, self.span = old_head.phrase, old_head.span
-        for each in [*old_head.dependents]:
-            each.attach(self, each.relation)
-        old_head.attach(self, relation)
-        old_head.span = old_head.position, old_head.position + 1
 
 
 def mend(words: list[Word]) -> None:
+    _split_words(words)
     _fixed_expressions(words)
     _flat_names(words)
-    for step in (_raised_object, _fronted_phrase, _conjunction, _within_the_rules):
+    _joined_prepositions(words)
+    for step in (_raised_object, _fronted_phrase, _conjunction, _second_remnant):
         for word in words:
             step(word)
-    _punctuation(words)
+
+
+def _split_words(words: list[Word]) -> None:
+    """Penn tags all but the last part of "with out" GW. In UD the first stands for the word."""
+    for is_split, run in groupby(words[:-1], lambda word: word.tag == "GW"):
+        first, *others = run
+        if not is_split or (last := words[first.position + len(others) + 1]).upos == "PUNCT":
+            continue
+        parts = [first, *others, last]
+        top = min(reversed(parts), key=_depth)
+        first.attach(top.head, top.relation)
+        first.upos, first.tag = last.upos, last.tag
+        for part in parts[1:]:
+            for each in [*part.dependents]:
+                each.attach(first, each.relation)
+            part.attach(first, "goeswith")
+            part.upos, part.tag = "X", "GW"
+
+
+def _depth(word: Word) -> int:
+    depth = 0
+    while word.head:
+        word, depth = word.head, depth + 1
+    return depth
 
 
 def _fixed_expressions(words: list[Word]) -> None:
@@ -94,7 +86,9 @@ def _fixed_expressions(words: list[Word]) -> None:
 
 
 def _is_fixed(word: Word) -> bool:
-    return word.relation == "fixed" or bool(word.having("fixed"))
+    """Or else part of a name, or of a split word, neither of which may be."""
+    relations = {word.relation, *(each.relation for each in word.dependents)}
+    return word.upos == "PROPN" or bool(relations & {"fixed", "goeswith"})
 
 
 def _flat_names(words: list[Word]) -> None:
@@ -162,46 +156,17 @@ def _conjunction(word: Word) -> None:
             word.attach(min(later, key=lambda each: each.position), "cc")
 
 
-def _within_the_rules(word: Word) -> None:
-    """What Universal Dependencies forbid, and an odd tree may have led to."""
-    for outer in sorted(word.having("nsubj", "csubj"), key=lambda each: each.position)[:-1]:
-        outer.relation = outer.relation.partition(":")[0] + ":outer"
-    for first in sorted(word.having("obj"), key=lambda each: each.position)[:-1]:
-        first.relation = "obl" if first.phrase.startswith("WH") else "iobj"
-    if not word.head:
-        return
-    if word.upos == "PUNCT" or word.relation == "punct":
-        word.upos, word.relation = "PUNCT", "punct"
-    if word.relation in ("conj", "appos") and word.position < word.head.position:
-        word.relation = "parataxis"
-    if word.relation in ("punct", "cc", "aux", "cop", "mark", "case"):
-        for each in [each for each in word.dependents if each.relation != "fixed"]:
-            each.attach(word.head, each.relation)
+def _joined_prepositions(words: list[Word]) -> None:
+    """In "to and from the port", the second is a conjunct of the first."""
+    for first, joint, second in zip(words, words[1:], words[2:], strict=False):
+        if first.tag in ("IN", "TO") and joint.relation == "cc" and second.tag in ("IN", "TO"):
+            head = second.head
+            if head and first.head is head and first.relation in ("case", "mark"):
+                second.attach(first, "conj")
+                joint.attach(second, "cc")
 
 
-def _punctuation(words: list[Word]) -> None:
-    """A mark belongs to the phrase that it sets off from its head, and a pair to what it holds."""
-    opened: list[Word] = []
-    for mark in (word for word in words if word.relation == "punct" and not word.dependents):
-        if phrase := _set_off(mark):
-            mark.attach(phrase, "punct")
-        if mark.tag in PAIRS:
-            opened.append(mark)
-        elif opened and PAIRS[opened[-1].tag] == mark.tag:
-            start, end = (opening := opened.pop()).position, mark.position
-            inside = (each for each in words[start + 1 : end] if each.relation != "punct")
-            tops = (e for e in inside if not (e.head and start < e.head.position < end))
-            if top := next(tops, None):
-                opening.attach(top, "punct")
-                mark.attach(top, "punct")
-
-
-def _set_off(mark: Word) -> Word | None:
-    head, at = mark.head, mark.position
-    assert head
-    sisters = [each for each in head.dependents if each.relation != "punct"]
-    if at < head.position:
-        before = [each for each in sisters if each.position < at]
-        return max(before, key=lambda each: each.position, default=None)
-    after = [each for each in sisters if each.position > at]
-    return None if mark.tag == "." else min(after, key=lambda each: each.position, default=None)
+def _second_remnant(word: Word) -> None:
+    """Where a verb is left out, all that remains of its clause hangs on one word."""
+    if word.relation == "orphan" and word.head and word.head.relation == "orphan":
+        word.attach(word.head.head, "orphan")

@@ -206,8 +206,8 @@ def test_required_spans_and_roots(parse, tmp_path):
         (["--spans", "spans"], "\n\n0:1\n", "spans: has more lines than the 2 sentences"),
         (["--cache", "c", "--no-cache"], "", "--cache needs the prefix cache"),
         (["--cache", "c", "--engine", "reference"], "", "--cache needs the compiled engine"),
-        (["--cache", "absent/c"], "", "absent/c: cannot write the cache"),
-        (["--cache", "."], "", r"\.: not a regular file"),
+        (["--cache", "absent/c"], "", "absent/c: cannot write"),
+        (["--cache", "."], "", r"\.: cannot write: not a regular file"),
     ],
 )
 def test_bad_flags_get_one_line(parse, tmp_path, flags, spans, message):

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from nltk.parse import DependencyGraph
 
 from collins._writing.outputs import OUTPUTS, format_result
+from commands import run_here
 from common import tagged
 from treebank.clean import clean
 from treebank.drawing import HEAD_COLOUR, printable
@@ -144,3 +145,10 @@ def test_lemmas_are_in_python_in_ud_and_last_in_the_table(parser):
     assert [row.split("\t")[2] for row in rows] == ["bird", "fly"]
     rows = format_result(result, "table").splitlines()
     assert [row.split("\t")[-1] for row in rows] == ['"bird"', '"fly"']
+
+
+@pytest.mark.parametrize("output", ["pretty", "json", "ud"])
+def test_a_tree_too_deep_for_its_form_is_refused(tmp_path, capsys, output):
+    (path := tmp_path / "deep.mrg").write_text("(X (A a))\n" + "(X (A a) " * 2100 + ")" * 2100)
+    done = run_here(capsys, "convert", path, "--output", output, status=1)
+    assert "deep.mrg:2: too deep" in done.err and "2,000,000" in done.err
