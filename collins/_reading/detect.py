@@ -5,6 +5,7 @@ from itertools import pairwise
 
 from collins._reading.columns import are_columns
 from collins._reading.documents.detect import (
+    GUESSED_MARKDOWN,
     form_by_name,
     form_by_start,
     is_markdown,
@@ -51,21 +52,23 @@ def detect_document(lines: list[str], name: str, plain_form: str, column: str | 
     """The form of a file that would otherwise be read as `plain_form`."""
     named = form_by_name(name)
     is_loose = plain_form in ("text", "lines", "tokens")
-    if named in ("csv", "tsv") and (is_loose or column or table_form(lines, DEFAULT_COLUMN)):
-        return table_form(lines, column or DEFAULT_COLUMN) or named
+    if named in ("csv", "tsv") and (is_loose or column or table_form(lines, DEFAULT_COLUMN, False)):
+        return table_form(lines, column or DEFAULT_COLUMN, is_guess=False) or named
     if named not in (None, "csv", "tsv") or plain_form == "trees":
         return named if named in ("markdown", "html", "jsonl") else plain_form
-    if form := form_by_start(lines):
+    if form := form_by_start(lines, name):
         return form
     if cause := unread_format(lines):
         raise CollinsError(f"this is {cause}", name)
-    if (is_loose or column) and (form := table_form(lines, column or DEFAULT_COLUMN)):
+    is_guess = not column
+    if (is_loose or column) and (form := table_form(lines, column or DEFAULT_COLUMN, is_guess)):
         return form
     if column and is_loose:
         return "tsv" if "\t" in lines[0] else "csv"
     if is_loose and _most([bool(NUMBERED_TREE.match(line)) for line in lines if line]):
         return "trees"
-    return "markdown" if plain_form in ("text", "lines") and is_markdown(lines) else plain_form
+    is_marked_up = plain_form in ("text", "lines") and is_markdown(lines, name)
+    return GUESSED_MARKDOWN if is_marked_up else plain_form
 
 
 def _most(tests: list[bool]) -> bool:

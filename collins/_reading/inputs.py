@@ -13,7 +13,7 @@ from typing import NamedTuple, cast
 
 from collins._reading.columns import read_conll
 from collins._reading.detect import detect_document, detect_form, holds_trees, is_conll
-from collins._reading.documents.detect import unread_format
+from collins._reading.documents.detect import GUESSED_MARKDOWN, unread_format
 from collins._reading.documents.prose import Prose
 from collins._reading.documents.records import DEFAULT_COLUMN, json_prose, table_prose
 from collins._reading.sentence import Sentence, from_text
@@ -57,12 +57,13 @@ _READERS: dict[str, tuple[Reader, str]] = {
 }
 DOCUMENTS = {
     "markdown": "the prose of a Markdown file",
+    GUESSED_MARKDOWN: "the prose of what seems to be Markdown",
     "html": "the prose of a web page",
     "csv": "a column of a CSV table; --output json gives each tree's row",
     "tsv": "a column of a table with tabs; --output json gives each tree's row",
     "jsonl": "a field of JSON lines; --output json gives each tree's row",
 }
-FORMS = ("auto", *_READERS, *DOCUMENTS)
+FORMS = ("auto", *_READERS, *(form for form in DOCUMENTS if form != GUESSED_MARKDOWN))
 
 
 class Reading(NamedTuple):
@@ -116,10 +117,10 @@ def read_form(
 
 
 def read_prose(lines: Iterable[str], source: str, reading: Reading) -> Iterable[Prose]:
-    if reading.form == "markdown":
+    if reading.form in ("markdown", GUESSED_MARKDOWN):
         from collins._reading.documents.markdown import markdown_prose
 
-        return markdown_prose(lines, source)
+        return markdown_prose(lines, source, is_guess=reading.form == GUESSED_MARKDOWN)
     if reading.form == "html":
         from collins._reading.documents.html import html_prose
 
@@ -209,7 +210,7 @@ def _lines_arriving() -> int:
 def announce(form: str, path: PathLike) -> str:
     meaning = DOCUMENTS.get(form) or _READERS[form][1]
     message = "%s: reading as --input %s (%s)"
-    log.info(message, source_name(path), form, meaning, extra={"once": form})
+    log.info(message, source_name(path), form.rstrip("?"), meaning, extra={"once": form})
     return form
 
 
