@@ -54,11 +54,11 @@ def form_by_name(name: str) -> str | None:
     return SUFFIXES.get(_suffix(name))
 
 
-def form_by_start(lines: list[str], name: str = "") -> str | None:
+def form_by_start(lines: list[str], name: str) -> str | None:
     """The forms that nothing else could be taken for. A .txt file has no markup."""
     start = "\n".join(lines)[:10_000]
     if PAGE.match(start) and _suffix(name) != ".txt":
-        return "markdown" if any(map(MARKDOWN_BLOCK.match, lines)) else "html"
+        return GUESSED_MARKDOWN if any(map(MARKDOWN_BLOCK.match, lines)) else "html"
     if JSON_ARRAY.match(start):
         return "jsonl"
     first = next((line for line in lines if line.strip()), "")
@@ -105,7 +105,7 @@ def _is_table(lines: list[str], header: Header, column: str) -> bool:
     return header.has_plain_names and has_text and not (is_prose or header.is_spaced)
 
 
-def is_markdown(lines: list[str], name: str = "") -> bool:
+def is_markdown(lines: list[str], name: str) -> bool:
     """One sign in a long text may be chance, unless it is a heading or a fence of its own."""
     if _suffix(name) == ".txt":
         return False

@@ -1,6 +1,9 @@
 import html
 import json
+import logging
+import tracemalloc
 
+import pyromark
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -55,6 +58,8 @@ def test_forms_are_known_by_their_content(read, text, expected):
         ("id,body\n1,Birds fly.\n2,Go on.", "in", r"no column 'text'.*'id', 'body'"),
         ('{"body": "a"}', "in", r"in:1: no column 'text'.*'body'"),
         ('{"text": "a"}\n{"text": ', "in", "in:2: not a line of JSON"),
+        ('[{"text": "a"},\n{"text": ]', "in", "in:2: not JSON"),
+        ('[{"text": "a"}, 1]', "in", "in:1: expected an array of JSON objects"),
         ('id,text\n1,"a\n2,b', "in.csv", "csv:2: a badly quoted cell"),
         ("id,text\n1,a,b", "in.csv", "csv:2: 3 cells"),
         ("@Begin\n*CHI:\tI want it .", "in", "CHAT"),
@@ -65,6 +70,179 @@ def test_forms_are_known_by_their_content(read, text, expected):
 def test_what_cannot_be_read_is_named(read, text, name, message):
     with pytest.raises(CollinsError, match=message):
         read(text, name)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (
+            "Owls hunt.\n\n---\nMice hide.\n\nIt is dark.\n\n---\nGo.",
+            "Owls~hunt~. | Mice~hide~. | It~is~dark~. | Go~.",
+        ),
+        ("---\nOwls hunt.\n\n---\nGo.", "Owls~hunt~. | Go~."),
+        ("Add a <script> tag.\n\nOwls hunt.", "Add~a~<~script~>~tag~. | Owls~hunt~."),
+        ("A <pre> b\n\nc </pre>", "A~<~pre~>~b | c"),
+        ("<textarea> is *big*\n\n# Go", "<~textarea~>~is~big | Go"),
+        ("<!-- is *odd*\n\n# Go", "<~!~--~is~odd | Go"),
+        ("Use Vec<Template> or Vec<U>.\n\nGo.", "Use~Vec~<~Template~>~or~Vec~<~U~>~. | Go~."),
+        ("Put <name> in List<String> too.", "Put~<~name~>~in~List~<~String~>~too~."),
+        ("If a<b and c>d, <b>stop", "If~a~<~b~and~c~>~d~,~stop"),
+        ("Use <code> for `x`", "Use~<~code~>~for~x"),
+        ("> <div>\n> Owls\n> hunt.\n> </div>", "Owls~hunt~."),
+        ("| a |\n|---|\n| b | c d |", "a | b | c~d"),
+        ("Go.[^1]\n\n[^1]: Now.", "Go~. | Now~."),
+    ],
+)
+def test_markdown_loses_no_word(read, caplog, text, expected):
+    caplog.set_level(logging.INFO, "collins")
+    assert shown(read(text, "in.md")) == expected
+    assert "passed over" not in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("Press <button>Go</button> now.", "Press~Go~now~."),
+        ("A <label>b</label> <x-y>c</x-y> <st1:City>d</st1:City>.", "A~b~c~d~."),
+        ("<button>Yes</button><button>No</button>", "Yes~No"),
+        ("Owls hunt<br> <br>Mice<br>hide", "Owls~hunt | Mice~hide"),
+        ("Tom &amp Ann&nbspleft &notin; &x;", "Tom~&~Ann~left~∉~&~x~;"),
+        ("A <svg><svg></svg>b</svg> <template><template></template>c</template>d", "A~d"),
+        ("<svg><p>Owls hunt.<pre>Go.", "Owls~hunt~. | Go~."),
+        ("<ruby>A<rp>(<rt>b<rp>)</ruby> c", "A~c"),
+        ("Run <code> a <b>b</b> </code>and <code> </code> go", "Run~a b~and~go"),
+        ("if a<b <!-- c <p>d", "if~a~<~b~<~!~--~c | d"),
+    ],
+)
+def test_a_page_is_read_as_a_browser_shows_it(read, text, expected):
+    assert shown(read(text, "in.html")) == expected
+
+
+@pytest.mark.parametrize(
+    ("charset", "word"), [("iso-8859-2", "Łódź"), ("windows-1251", "Привет"), ("gb2312", "中文")]
+)
+def test_a_page_is_read_in_the_charset_that_it_declares(tmp_path, charset, word):
+    for actual in (charset, "utf-8"):  # a page that was saved again keeps its old declaration
+        text = f'<title>{word}</title>\n<meta charset="{charset}">\n<p>{word}'
+        (page := tmp_path / "in.html").write_bytes(text.encode(actual))
+        assert shown(read_sentences(page, Reading("auto", None, TAGS))) == f"{word} | {word}"
+
+
+@pytest.mark.parametrize(
+    ("text", "name", "notice"),
+    [
+        ("---\na: b\n---\n    x\n\n```\ny\n```\n", "in.md", "2 code blocks and the front matter"),
+        (
+            "+++\na = 1\n+++\n![a](b)\n\n[Ann]: hello",
+            "in.md",
+            "1 image, 1 link definition and the front matter",
+        ),
+        ("<pre>Owls hunt.</pre>", "in.html", "1 code block"),
+        ("<script>a()<p>b", "in.html", "1 script"),
+        ("Survey\nBy Ann, in May\n\nid,text", "in.csv", "2 title lines"),
+    ],
+)
+def test_one_notice_counts_what_is_passed_over(read, caplog, text, name, notice):
+    caplog.set_level(logging.INFO, "collins")
+    assert read(text, name) == []
+    assert [each.split(": ")[-1] for each in caplog.messages[1:]] == [f"passed over {notice}"]
+
+
+@pytest.mark.parametrize(
+    ("text", "name", "expected"),
+    [
+        ("It is *so*.\n<Ann> hi.", "in.txt", "It~is~*~so~*~. | <~Ann~>~hi~."),
+        ("It is *so*.\n<Ann> hi.", "in", "It~is~so~. | <~Ann~>~hi~."),
+        ("# of cars rose.\n\n    Owls hunt.", "in", "#~of~cars~rose~. |  | Owls~hunt~."),
+        ("# Cars\n\n    Owls hunt.", "in.txt", "#~Cars |  | Owls~hunt~."),
+        (
+            "# Cars\n\n    Owls hunt.\n\n    Go.\n\n[Ann]: hi",
+            "in",
+            "Cars | Owls~hunt~. | Go~. | [~Ann~]~:~hi",
+        ),
+        ("<pre> and <p> differ", "in.txt", "<~pre~>~and~<~p~>~differ"),
+        ("<p> is short", "in.txt", "<~p~>~is~short"),
+        ("We wrote this\nid,text\n1,Go", "in", "We~wrote~this~id~,~text~1~,~Go"),
+    ],
+)
+def test_a_guess_costs_no_word(read, text, name, expected):
+    assert shown(read(text, name)) == expected
+
+
+def rows(sentences):
+    return [(each.record.row, each.line, each.text, each.record.fields) for each in sentences]
+
+
+@pytest.mark.parametrize("name", ["in", "in.csv"])
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ('id,text,"Mark\n(1-5)"\n1,Go.,4', [(1, 3, "Go.", {"id": "1", "Mark\n(1-5)": "4"})]),
+        ('"Mark\n(1-5)",text\n4,Go.', [(1, 3, "Go.", {"Mark\n(1-5)": "4"})]),
+        ('id, text\n1, "Go, now."', [(1, 2, "Go, now.", {"id": "1"})]),
+        ('id,text,n\n1, "Go, now.",2', [(1, 2, "Go, now.", {"id": "1", "n": "2"})]),
+        ('id\ttext\n1\t"Go\nnow"', [(1, 2, "Go\nnow", {"id": "1"})]),
+    ],
+)
+def test_a_header_and_a_row_are_records(read, text, name, expected):
+    assert rows(read(text, name)) == expected
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "id,kind,body\n1,image,A cat sat.\n2,text,Owls hunt.",
+        ",kind,body\n\na,text,Hello",
+        'id;kind;body\n1;a;"Some\ntext\nmore"',
+    ],
+)
+def test_a_row_is_never_taken_for_the_header(read, text):
+    with pytest.raises(CollinsError, match=r"csv:1: no column 'text'.*'kind', 'body'"):
+        read(text, "in.csv")
+
+
+def test_stray_quotes_that_pair_up_over_rows_are_named(read, caplog):
+    text = 'id,text\n1,"Owls hunt\n2,Mice hide.\n3,It is 5"'
+    found = read(text.replace(",", "\t"), "in.tsv")
+    assert shown(found) == '"~Owls~hunt | Mice~hide~. | It~is~5~"'
+    assert [each.record.fields["id"] for each in found] == ["1", "2", "3"]
+    assert "tsv:2: a quote is read as text" in caplog.text
+    assert {each.record.row for each in read(text, "in.csv")} == {1}  # which is well-formed
+    assert "csv:2: a quoted cell holds lines that look like rows" in caplog.text
+
+
+@pytest.mark.parametrize("line", [1, 2, 3])
+def test_every_record_has_one_rule_for_its_field(read, caplog, line):
+    records = ['{"text": "Go"}', '{"Text": "Go"}']
+    records.insert(line - 1, '{"body": "Stay"}')
+    found = [each.text for each in read("\n".join(records))]
+    assert found == ["" if at == line else "Go" for at in (1, 2, 3)]
+    assert f"in:{line}: the row has no 'text'" in caplog.text
+
+
+def test_an_array_of_records_is_read(read):
+    found = read('\n[{"text": "Go", "n": [1]},\n {\n"text": "Stay"}\n]', "in.json")
+    assert rows(found) == [(1, 2, "Go", {"n": [1]}), (2, 3, "Stay", {})]
+
+
+@pytest.mark.parametrize("form", ["markdown", "html"])
+@pytest.mark.parametrize("gap", ["\n<p>\n\n", ""], ids=["paragraphs", "one paragraph"])
+def test_a_document_is_not_taken_apart_before_its_first_sentence(form, gap):
+    if form == "markdown" and isinstance(pyromark.events_with_range(""), tuple):
+        pytest.skip("before 0.10, pyromark gives all its events at once")
+    lines = f"The old cook mended a net, and then he sailed away to the south.\n{gap}" * 4000
+    next(sentences_in("in", ["Go."], Reading(form, None, TAGS)))  # for its imports
+    tracemalloc.start()
+    next(sentences_in("in", lines.split("\n"), Reading(form, None, TAGS)))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 25 * len(lines)
+
+
+def test_a_huge_paragraph_has_the_sentences_of_plain_text(read):
+    text = 'We met Messrs. Lee and Park, etc. Then we left. "Why?" Ann asked. ' * 500
+    found, plain = read(text, "in.md"), read(text, "in.txt")
+    assert [each.offsets for each in found] == [each.offsets for each in plain]
 
 
 def test_rows_join_back_to_the_data_in_parse_and_batch(capsys, tmp_path, model_path):
