@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 from collins._reading.sentence import Sentence, from_text
 from collins._reading.tokenizer import ITEM_NAME, OPENING_WORDS, TITLES, Segment, tokenize
 
-CLOSERS = frozenset({*"\"”“’')]}»", "''"})
+CLOSERS = frozenset({*"\"”“’')]}»", "''", "_", "*", "**"})
+DASHES = frozenset({"--", "---", "—", "―"})
+EMOJI = re.compile(r"[\U0001F000-\U0001FAFF\u2600-\u2767\u2B50].*|[:;=]['-]?[()DPp/]|<3")
 STOP = re.compile(r"[.。！？]|[?!]+")
 ELLIPSIS = re.compile(r"…|\.[. ]+")
 TITLE = re.compile(rf"(?:{TITLES})\.")
@@ -28,6 +30,7 @@ BROKEN_WORD = re.compile(r"([^\W\d_]{2,})[-\u2010\xad]\r?\n[ \t]*([^\W\d_]+)(?![
 # Before or after a hyphen at the end of a line, these show that it is the word's own.
 BEFORE_HYPHEN = re.compile(r"(?i)self|well|half|high|long|short|full|one|two|three|four|five|year")
 AFTER_HYPHEN = re.compile("and|or|to|based|known|old|up|off|free|related|term")
+LONGEST_ASIDE = 50  # tokens on either side of a stop, within which its brackets are looked for
 LONGEST_RUN = 250  # tokens; a sentence that has run on so far ends with its line
 
 
@@ -101,8 +104,12 @@ def sentence_ends(tokens: list[Segment], seen: int = 0) -> Iterator[int]:
         closed = end > index + 1
         while marks := _citation_length(tokens, end):
             end += marks
+        while end < len(tokens) and EMOJI.fullmatch(tokens[end].word):
+            end += 1
         following = tokens[end].word if end < len(tokens) else None
         if _is_item_number(tokens, start, index) or _names_speaker(tokens, index, end):
+            continue
+        if following and (_is_in_brackets(tokens, start, end) or _goes_on_after_dash(tokens, end)):
             continue
         if _ends(tokens[index].word, closed, following):
             start = end
@@ -127,7 +134,29 @@ def _names_speaker(tokens: list[Segment], stop: int, end: int) -> bool:
     """Whether the sentence goes on as "Why?" Ann asked does."""
     if end == stop + 1 or tokens[stop].word[-1] not in "?!" or tokens[end - 1].word in ")]}":
         return False
-    return bool(SPEAKER.match(" ".join(token.word for token in tokens[end : end + 6])))
+    words = (token.word for token in tokens[end : end + 6] if token.word not in DASHES)
+    return bool(SPEAKER.match(" ".join(words)))
+
+
+def _goes_on_after_dash(tokens: list[Segment], at: int) -> bool:
+    """As "Stop!"--he cried does."""
+    return at + 1 < len(tokens) and tokens[at].word in DASHES and tokens[at + 1].word.islower()
+
+
+def _is_in_brackets(tokens: list[Segment], start: int, at: int) -> bool:
+    """Whether a bracket is open here and is soon closed. A stray one holds nothing together."""
+    before = [token.word for token in tokens[max(start, at - LONGEST_ASIDE) : at]]
+    for opener, closer in ("()", "[]"):
+        if opener in before and _is_left_open(reversed(before), opener, closer):
+            after = (token.word for token in tokens[at : at + LONGEST_ASIDE])
+            if _is_left_open(after, closer, opener):
+                return True
+    return False
+
+
+def _is_left_open(words: Iterable[str], bracket: str, partner: str) -> bool:
+    """Whether such a bracket comes, and no partner before it."""
+    return any(depth > 0 for depth in accumulate((w == bracket) - (w == partner) for w in words))
 
 
 def _closes(token: Segment, following: Segment) -> bool:

@@ -6,9 +6,12 @@ nor emoji, and need downloaded data to tell a full stop from an abbreviation.
 
 import re
 import unicodedata
+from collections.abc import Iterator
 from functools import cache
 from itertools import pairwise
 from typing import Any, NamedTuple
+
+from collins._reading.contractions import HOST_LENGTHS, host_length
 
 HYPHEN_TAG = "HYPH"  # the treebanks that have this tag split at hyphens and slashes
 OPENING_QUOTE, CLOSING_QUOTE = "``", "''"
@@ -18,11 +21,12 @@ TITLES = (
     "Adm|Capt|Cmdr|Col|Dr|Drs|Ft|Gen|Gov|Hon|Lt|Maj|Messrs|Mme|Mr|Mrs|Ms|Mt|Pres|Prof|Rep|Reps|Rev"
     "|Sen|Sens|Sgt|cf|e\\.g|i\\.e|v|viz|vs"
 )
+COURTS = "Bankr|Cir|Civ|Crim|Ct|Evid|Rptr|Supp"  # and their rules and reports
 # These keep their full stop, and may end a sentence too.
 ABBREVIATIONS = (
     "(?i:Jan|Feb|Apr|Jun|Jul|Aug|Sept?|Oct|Nov|Dec|Mon|Tues?|Thurs?|Fri|Ariz|Calif|Colo|Fla|Mich"
     "|Minn|Nev|Okla|Tenn|Wyo|Assn|Ave|Blvd|Bros|Co|Corp|Dept|Esq|Inc|Jr|Ltd|Ph\\.D|Rd|Sr|St|Univ"
-    "|approx|etc|ibid|incl)"
+    f"|approx|etc|ibid|incl|{COURTS})"
     # In another case these are words, names or postal codes.
     "|Mar|Ala|Conn|Cos|Ga|Ill|Ind|Kan|Ky|La|Mass|Md|Mo|Neb|Ore|Pa|Va|Vt|Wash|Wis|al|ca|eds?|spp?"
 )
@@ -35,7 +39,13 @@ OPENING_WORDS = (
 DOMAINS = (
     "com|org|net|edu|gov|mil|int|info|biz|io|dev|app|ai|co|uk|ca|au|nz|de|fr|nl|eu|jp|ru|ch|tv"
 )
-BEFORE_NUMBERS = "(?i:art|c|ch|eqs?|figs?|nos?|pp?|refs?|sec|tel|vols?)"
+BEFORE_NUMBERS = "(?i:art|c|ch|cl|eqs?|figs?|nos?|paras?|pp?|pt|refs?|sec|tel|vols?)|nn?"
+# These are abbreviations inside a legal citation, and may be words or names outside one.
+LEGAL = "Am|App|Cal|Cong|Const|Dist|Div|Fed|Jur|Proc|Pub|Reg|Regs|Sess|Stat|Sup|Super|Tex"
+UNITS = (
+    "(?i:[ap]m|[kmc]m|[km]g|ml|oz|lbs?|ft|yds?|mph|kph|kmh|rpm|[kmgt]b|[kmg]?hz|kwh?|kcal|px"
+    "|secs?|mins?|hrs?|yrs?|(?:second|minute|hour|day|week|month|year|mile)s?)|[µμ][glm]|nm|ms|g"
+)
 BEFORE_LABELS = "(?i:eqn?s?|figs?|refs?|sect?|suppl|tab|vols?)"  # as in Fig. S1 and Eq. (3)
 # After these a capital letter is a name of its own, and no initial.
 BEFORE_LETTERS = (
@@ -68,9 +78,26 @@ INSIDE = (
     rf"{APOSTROPHE}|(?!{RUN_ON}|{FOOTNOTE})\.|"
     + r"(?<=\d)[,:/\xA0\u202F](?=\d)|(?<=\p{Lu})&(?=\p{Lu})"
 )
+SIGN = r"(?:(?<![^\s(\[=<>$])[-−.](?=\d))?"  # of a number
 URL_REST = r"(?:[^\s<>()\"“”]|\(\w+\))+(?<![.,;:!?'’\]…])"
 JOINED = rf"{HYPHEN}|/"
 JOINED_AFFIX = rf"(?<=(?<!{LETTER})(?i:{PREFIXES})){HYPHEN}|{HYPHEN}(?=(?:{SUFFIXES}){END})"
+
+SHORT = r"\p{Lu}\p{Ll}{0,5}\."  # as each part of Harv. L. Rev.
+IN_CITATION = (
+    rf"(?:{SHORT}){{0,3}}(?:{LEGAL})\.(?= (?:[\d§]|(?:{LEGAL}|{COURTS}|\p{{Lu}}|amend|art)\.))",
+    rf"(?:{LEGAL})\.(?= (?:\S+ ){{0,2}}Code\b)|(?<=\d )(?:{LEGAL})\.(?=\s*$)",
+    # Two parts or more, between a volume and a page.
+    rf"(?<=\d (?:{SHORT} ){{0,4}})(?:{SHORT}){{1,4}}(?=(?: {SHORT}){{1,4}} [\d§])",
+    rf"(?<=\d (?:{SHORT} ){{1,4}}){SHORT}(?= \d)|(?<=\d )(?:{SHORT}){{2,4}}(?= \d)",
+    # The last part, before a series, a section that opens no sentence, or a rule's number.
+    rf"(?:{SHORT}){{1,4}}(?= (?:[23]d\b|§§? ?\d(?!\S* \p{{Ll}}{{4}})))",
+    rf"(?<={SHORT} )\p{{Lu}}\.(?= [\d§])",
+    r"[Ii]d\.(?= (?:at \*?\d|[§¶]))|cert\.(?= (?:denied|granted))|(?<=\bet )seq\.|(?<=\bex )rel\.",
+    r"(?:amend|[Aa]rt)\.(?= [IVX]+\b(?! \p{Ll}))|subd\.(?= \()",
+)
+# The underscores of _italics_, but not those of my_var, _private or __init__.
+ITALICS = re.compile(r"(?<!\w)_(?=[^\s_])[^_]*(?<!\s)_(?!\w)|(?<=\w[.,;:!?])_(?!\w)")
 
 
 class Segment(NamedTuple):
@@ -88,10 +115,11 @@ def _pattern(split_hyphens: bool) -> Any:
     letters = rf"(?:(?!{CLITIC}){LETTER})++"
     joint = rf"(?!{CLITIC})(?:{INSIDE}|{JOINED_AFFIX if split_hyphens else JOINED})"
     kinds = [  # the first that fits is taken
-        # A plain word or comma before a space. Later rules would find it too, but slowly.
-        r"[A-Za-z]++(?=,? )(?<!(?i:cannot|gonna|wanna|gotta|gimme|lemme))|,(?= )",
+        # A plain word, comma or stop before a space. Later rules would find it too, but slowly.
+        r"[A-Za-z]++(?=,? )(?<!(?i:cannot|gonna|wanna|gotta|gimme|lemme))|,(?= )|\.(?= [A-Z]|\s*$)",
         # A terminal's colour code is no token.
         r"\x1b\[[0-9;]*m(*SKIP)(*FAIL)",
+        r"-[LR][RSC]B-",  # a bracket, as a treebank spells it
         # Web and mail addresses; @name, #topic and emoticons.
         rf"(?:(?:https?|ftp)://|www\.){URL_REST}",
         r"\w[\w.+-]{0,63}@\w[\w-]{0,62}(?:\.[\w-]+)+",
@@ -106,17 +134,20 @@ def _pattern(split_hyphens: bool) -> Any:
         rf"(?:{TITLES}|(?i:{TITLES})(?=\. )|{ABBREVIATIONS}"
         rf"|(?:\p{{L}}\.){{1,8}}\p{{L}})\.(?!\.|{LETTER})"
         + ("" if split_hyphens else rf"(?:{HYPHEN}{letters})*"),
-        rf"{BEFORE_NUMBERS}\.(?= ?\d)",
+        rf"(?:{BEFORE_NUMBERS})\.(?= ?\d)",
         rf"{BEFORE_LABELS}\.(?= ?(?:[(\[]?\p{{Lu}}?\.?\d|[IVX]+\b(?! \p{{Ll}})))",
+        rf"(?=\p{{L}}++\.)(?:{'|'.join(IN_CITATION)})",
         rf"(?<!{HYPHEN}|\b{BEFORE_LETTERS} )(?!I\. \p{{Lu}}\p{{Ll}}{{0,3}}\b)"
         r"\p{Lu}\p{M}*\.(?= \p{L})",
         # n't, 's and '90s; the first half of "cannot" and "gonna".
-        rf"(?<={LETTER}\.?){CLITIC}|(?<!\S)(?:{CLITIC}|['’](?:\d0s|em|til|n['’]){END})",
+        rf"(?<={LETTER}[.*]?){CLITIC}|(?<!\S)(?:{CLITIC}|['’](?:\d0s|em|til|n['’]){END})",
         rf"(?i:can(?=not{END})|(?:gon|wan)(?=na{END})|got(?=ta{END})|(?:gim|lem)(?=me{END}))",
+        # The number of 6pm and 25kg.
+        rf"{SIGN}\d++(?:[.,:]\d++){{0,4}}+(?=(?:{UNITS}){END}(?!\.\d)|[ap]\.m\.)",
         # US$, °C and C++.
         rf"\p{{Lu}}{{1,3}}\$|°[CF]{END}|[CF](?:\+\+|#){END}",
         # Any word or signed number. A full stop before a comma must be an abbreviation's.
-        rf"(?:(?<![^\s(\[=<>$])[-−.](?=\d))?{letters}(?:{joint}{letters})*+(?:\.(?=[,;]))?",
+        rf"{SIGN}{letters}(?:{joint}{letters})*+(?:\.(?=[,;]))?",
         # Runs of punctuation, and flags.
         r"\.(?: \.){2,}|\.{2,}|[?!]+|-{2,}|``|''|\*+|={2,}|\${2,}|<{2,}|>{2,}",
         r"[\U0001F1E6-\U0001F1FF]{2}",
@@ -130,11 +161,21 @@ def tokenize(text: str, model_tags: frozenset[str], offset: int = 0) -> list[Seg
     """The tokens of a text that starts at `offset`, split as in the model's treebank."""
     pattern = _pattern(HYPHEN_TAG in model_tags)
     if unicodedata.is_normalized("NFC", text):
-        matches = pattern.finditer(text)
-        return [Segment(each[0], offset + each.start(), offset + each.end()) for each in matches]
+        return [Segment(text[a:b], offset + a, offset + b) for a, b in _spans(pattern, text)]
     composed, places = _composed(text)
-    spans = ((places[each.start()], places[each.end()]) for each in pattern.finditer(composed))
+    spans = ((places[start], places[end]) for start, end in _spans(pattern, composed))
     return [Segment(text[a:b], offset + a, offset + b) for a, b in spans if a < b]
+
+
+def _spans(pattern: Any, text: str) -> Iterator[tuple[int, int]]:
+    if "_" in text:  # which is a letter, unless it marks italics as a star does
+        text = ITALICS.sub(lambda italics: italics[0].replace("_", "*"), text)
+    for token in pattern.finditer(text):
+        start, end = token.span()
+        if token[0] in HOST_LENGTHS and (length := host_length(text, start, end)):
+            yield start, start + length
+            start += length
+        yield start, end
 
 
 def _composed(text: str) -> tuple[str, list[int]]:

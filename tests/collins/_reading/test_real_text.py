@@ -5,6 +5,7 @@ import unicodedata
 import pytest
 
 import collins
+from collins._reading.contractions import with_apostrophes
 from collins._reading.splitter import split_text
 
 TAGS = frozenset({"HYPH"})
@@ -56,3 +57,85 @@ def test_what_is_not_seen_changes_no_tree(caplog):
     for _ in range(2):
         parser.parse(["it", "isn't", "ann's", "fault"])
     assert caplog.text.count("whole contraction") == 1
+
+
+@pytest.mark.parametrize(
+    "sentence",
+    [
+        "See Orr v. Pike, 318 F.3d 41, 44 (9th Cir. 2003).",
+        "See Orr v. Pike, 290 U. S. 117, 120 (1933).",
+        "It fails under Fed. R. Civ. P. 12(b)(6) and Fed. R. Evid. 403.",
+        "See 7 F. Supp. 2d 10 (N.D. Cal. 1998), cert. denied, 119 S. Ct. 55 (1999).",
+        "Id. at 44.",
+        "See id. § 3 and para. 12.",
+        "It is in Cal. Penal Code § 187 and 42 U. S. C. § 1983 et seq. too.",
+        "See 9 Harv. L. Rev. 193; 16 L. Ed. 2d 92; 12 S.Ct. 19; 5 Cal. App. 3d 7; 80 Fed. Reg. 10.",
+        "See U.S. Const. amend. XIV, § 1; Tex. Code Ann. § 5; Pub. L. No. 111-148.",
+        "It grew (see Orr. He agrees [or did. Ask him]) in May.",
+    ],
+)
+def test_no_sentence_ends_in_a_citation_or_in_brackets(sentence):
+    found = split_text(f"It is so. {sentence} Courts agree.", TAGS)
+    assert [each.text for each in found] == ["It is so.", sentence, "Courts agree."]
+
+
+@pytest.mark.parametrize(
+    "sentences",
+    [
+        ["He blamed the Fed.", "Rates rose.", "I met Cal.", "He left on 5 May.", "20 men came."],
+        ["It is sad ( really.", "Go on.", "Take (a) or (b)."],
+        ["The tea was hot. 😊", "Thanks! :) :D", "Bye. 🎉👍🏽"],
+        ["_She sang._", "He hummed.", "*We left.*", "They stayed."],
+        ['"Wait!"--she called.', '"Wait!"—Tom called.', "It ended.", "--Then we left."],
+    ],
+)
+def test_where_sentences_end(sentences):
+    assert [each.text for each in split_text(" ".join(sentences), TAGS)] == sentences
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (
+            "_She sang._ He _isn't_ in _Emma_'s way",
+            "_ She sang . _ | He _ is n't _ in _ Emma _ 's way",
+        ),
+        ("far away._ Go", "far away . _ | Go"),
+        ("thats it, I dont care, im off", "that s it , I do nt care , i m off"),
+        (
+            "Shes in, theres more, DONT go, youve won",
+            "She s in , there s more , DO NT go , you ve won",
+        ),
+        ("I cant. Cats wont swim", "I ca nt . | Cats wo nt swim"),
+        ("Lets go, its a shame, id like it", "Let s go , it s a shame , i d like it"),
+        (
+            "6pm 6:30AM 6p.m. 25kg -2.5kg 200ml 60mph",
+            "6 pm 6:30 AM 6 p.m. 25 kg -2.5 kg 200 ml 60 mph",
+        ),
+    ],
+)
+def test_what_is_written_as_one_word_is_split(text, expected):
+    assert shown(text) == expected
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "my_var __init__ _private a_b_c",
+        "5G 2nd 1990s 3D 401k mp3",
+        "well were shed wed hell shell IM ID",
+        "its tail , its so-called tail",
+        "the cant of thieves , as he was wont to say , was his wont",
+        "he lets go of an id like this , and the ill take it",
+        "He -LRB- Tom -RRB- left",
+    ],
+)
+@pytest.mark.parametrize("tags", [TAGS, frozenset()])
+def test_real_words_stay_whole(text, tags):
+    assert shown(text, tags).replace(" - ", "-") == text
+
+
+def test_a_model_reads_a_contraction_with_its_apostrophe():
+    assert with_apostrophes("I DO NT see that s it".split()) == "I DO n't see that 's it".split()
+    for words in (["s", "that"], ["5", "m"], ["Windows", "NT"], ["vitamin", "D"]):
+        assert with_apostrophes(words) == words

@@ -213,4 +213,4 @@ def test_a_list_marker_gets_its_tag(text, index):
 
 def test_accuracy_on_web_text(data):
     tokens, sentences = measure(data / "ud-ewt" / "dev.conllu.xz")
-    assert tokens >= 98.74 and sentences >= 85.4
+    assert tokens >= 99.0 and sentences >= 85.9
