@@ -20,7 +20,6 @@ class Measures(NamedTuple):
     closes: list[str]  # innermost first
     yngve: int  # the sisters still to come, of it and of each phrase above it (Yngve, 1960)
     frazier: float  # the phrases that it opens, with 1.5 for a clause (Frazier, 1985)
-    chunk: str
 
 
 def measure_words(tags: Sequence[str], brackets: Sequence[Bracket]) -> Iterator[Measures]:
@@ -35,14 +34,14 @@ def measure_words(tags: Sequence[str], brackets: Sequence[Bracket]) -> Iterator[
         for sister in later:
             to_come[sister[1]] -= 1
     depth = yngve = 0
-    for position, chunk in enumerate(_chunk_tags(tags, brackets)):
+    for position in range(len(tags)):
         depth, yngve = depth + len(opens[position]), yngve + to_come[position]
         frazier = sum(1.5 if bare_label(label) in CLAUSES else 1.0 for label in opens[position])
-        yield Measures(depth, opens[position], closes[position][::-1], yngve, float(frazier), chunk)
+        yield Measures(depth, opens[position], closes[position][::-1], yngve, float(frazier))
         depth -= len(closes[position])
 
 
-def _chunk_tags(tags: Sequence[str], brackets: Sequence[Bracket]) -> Iterator[str]:
+def chunk_tags(tags: Sequence[str], brackets: Sequence[Bracket]) -> Iterator[str]:
     """A chunk is a run of words that one phrase owns, in the manner of CoNLL-2000."""
     owners = [None, *_owners(len(tags), brackets), None]
     previous = None

@@ -172,7 +172,7 @@ def _change(earlier: Record, job: Record) -> str | None:
     for key in {**job["settings"], **earlier["settings"]}:
         if key == "collins":
             continue  # any release may go on with a job
-        old, new = earlier["settings"].get(key, ...), job["settings"].get(key, ...)
+        old, new = earlier["settings"].get(key), job["settings"].get(key)
         if old != new and key in SETTING_NAMES:
             return f"{SETTING_NAMES[key]} has changed"
         if old != new:

@@ -26,6 +26,7 @@ class Options:
     gzip: bool = False
     shard_size: int = DEFAULT_SHARD_SIZE
     column: str | None = None
+    binary: bool = False
     layout: int = LAYOUT
 
     def __post_init__(self) -> None:

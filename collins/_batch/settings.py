@@ -12,7 +12,7 @@ from collins._parsing.pipeline import Pipeline
 from collins._parsing.settings import EARLIER_DEFAULT_MODELS
 from treebank.errors import log
 
-LATER_SETTINGS = ("column", "layout")  # left out where they are not set, as earlier releases did
+LATER_SETTINGS = ("column", "binary", "layout")  # left out unless set, as in earlier releases
 # The plans of version 0.1.0: each search's added beam and lowered threshold, and its last field.
 OPEN = ", opens_prefixes=True"
 PLANS_IN_0_1 = (

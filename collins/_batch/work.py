@@ -49,7 +49,8 @@ def parse_shard(pipeline: Pipeline, shard: Shard, options: Options) -> Parsed:
 
     texts, fallbacks = [], 0
     for number, result in enumerate(pipeline.parse_stream(sentences()), 1):
-        texts.append(format_result(result, options.output, Notes(number, layout=options.layout)))
+        notes = Notes(number, layout=options.layout, binary=options.binary)
+        texts.append(format_result(result, options.output, notes))
         fallbacks += result.fallback
     start, end = frame_of(options.output, options.layout)
     content = "".join([start, *texts, end]).encode()
@@ -66,7 +67,11 @@ def local_workers(pipeline: Pipeline, jobs: int) -> Iterator[ShardParser]:
     # An encoder takes nearly all the time and frees the GIL, and threads share its weights.
     if fork := CAN_FORK and not pipeline.model.encoder:
         pipeline.prepare_to_fork(jobs)
-    with worker_pool(lambda task: parse_shard(pipeline, *task), jobs, fork) as submit:
+
+    def parse(task: tuple[Shard, Options]) -> Parsed:
+        return parse_shard(pipeline, *task)
+
+    with worker_pool(parse, jobs, fork) as submit:
         ahead = SHARDS_PER_JOB * jobs
         yield lambda options, shards: _results((submit((each, options)) for each in shards), ahead)
 

@@ -4,15 +4,20 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from collins._batch.job import DEFAULT_SHARD_SIZE, Options
-from collins._cli.options import add_input_options, add_parser_options, pipeline_for, positive
-from collins._writing.outputs import OUTPUTS
+from collins._cli.options import (
+    add_input_options,
+    add_output_options,
+    add_parser_options,
+    pipeline_for,
+    positive,
+)
 
 
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("inputs", nargs="+", metavar="INPUT", help="files, directories or zips")
     parser.add_argument("-o", "--directory", required=True, metavar="DIR", help="where to write")
     add_input_options(parser)
-    parser.add_argument("--output", choices=OUTPUTS, default="ptb", help="the output's form")
+    add_output_options(parser)
     parser.add_argument("--gzip", action="store_true", help="compress each shard")
     parser.add_argument(
         "--shard-size",
@@ -33,8 +38,7 @@ def configure(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     from collins._batch.run import run_batch
 
-    options = Options(
-        args.input, args.encoding, args.retag, args.output, args.gzip, args.shard_size, args.column
-    )
+    names = "input encoding retag output gzip shard_size column binary".split()
+    options = Options(**{name: vars(args)[name] for name in names})
     out = Path(args.directory)
     run_batch(pipeline_for(args), args.inputs, out, options, args.update, args.jobs, args.scheduler)

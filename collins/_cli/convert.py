@@ -4,16 +4,16 @@ import shutil
 import sys
 from argparse import ArgumentParser, Namespace
 
-from collins._cli.options import add_encoding
+from collins._cli.options import add_encoding, add_output_options
 from collins._reading.inputs import is_live
-from collins._writing.outputs import OUTPUTS, Notes, format_result, frame_of
+from collins._writing.outputs import Notes, format_result, frame_of
 from treebank.reading.files import STDIN
 
 
 def configure(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("files", nargs="*", metavar="FILE", help="files or directories (default: standard input)")
-    add("--output", choices=OUTPUTS, default="ptb", help="the output's form (default: ptb)")
+    add_output_options(parser)
     add("--head-rules", metavar="FILE", help="a head table in place of the English")
     add("--skip-bad", action="store_true", help="report and count damaged trees, and go on")
     add_encoding(parser)
@@ -28,5 +28,6 @@ def run(args: Namespace) -> None:
     (start, end), live = frame_of(args.output), any(map(is_live, files))
     sys.stdout.write(start)
     for number, result in enumerate((each for file in files for each in read(file, **options)), 1):
-        print(format_result(result, args.output, Notes(number, width=width)), end="", flush=live)
+        notes = Notes(number, width=width, binary=args.binary)
+        print(format_result(result, args.output, notes), end="", flush=live)
     sys.stdout.write(end)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from collins._parsing.settings import DEFAULT_CACHE_SIZE, ENGINES, Settings
 from collins._reading.inputs import FORMS, Reading
+from collins._writing.outputs import OUTPUTS
 from treebank.errors import log
 
 if TYPE_CHECKING:
@@ -22,6 +23,12 @@ def add_encoder(parser: ArgumentParser) -> None:
 
 def add_encoding(parser: ArgumentParser) -> None:
     parser.add_argument("--encoding", help="the input's text encoding (default: detect it)")
+
+
+def add_output_options(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--output", choices=OUTPUTS, default="ptb", help="the output's form (default: ptb)")
+    add("--binary", action="store_true", help="binarise each tree around its heads")
 
 
 def add_input_options(parser: ArgumentParser) -> None:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from collins._cli.options import (
     add_input_options,
+    add_output_options,
     add_parser_options,
     cache_size,
     pipeline_for,
@@ -19,7 +20,7 @@ from collins._cli.options import (
 from collins._reading.inputs import is_live, read_sentences
 from collins._reading.sentence import Sentence
 from collins._running.progress import progress_bar
-from collins._writing.outputs import OUTPUTS, Notes, format_result, frame_of
+from collins._writing.outputs import Notes, format_result, frame_of
 from treebank.errors import CollinsError, log
 from treebank.reading.files import STDIN
 
@@ -35,7 +36,7 @@ def configure(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("files", nargs="*", metavar="FILE", help="files or directories (default: standard input)")
     add_input_options(parser)
-    add("--output", choices=OUTPUTS, default="ptb", help="the output's form (default: ptb)")
+    add_output_options(parser)
     add("--kbest", type=positive, metavar="K", help="up to K trees a sentence, best first")
     add("--explain", action="store_true", help="list each tree's decisions and their costs")
     add("--root", metavar="LABEL", help="require this label at the root")
@@ -124,7 +125,7 @@ def _format(pipeline: Pipeline, results: list[Result], notes: Notes, args: Names
     text = ""
     for rank, result in enumerate(results, 1):
         if args.kbest:
-            notes = Notes(notes.number, rank, width=notes.width)
+            notes = notes._replace(rank=rank)
         if args.explain:
             from collins._parsing.explain import explain_result
 
@@ -141,7 +142,7 @@ def _write(
     start, end = frame_of(args.output)
     write(start)
     for number, results in enumerate(answers, 1):
-        write(_format(pipeline, results, Notes(number, None, None, width), args))
+        write(_format(pipeline, results, Notes(number, width=width, binary=args.binary), args))
         if live or number == 1:
             sys.stdout.flush()
         if results[0].fallback and (fallbacks := fallbacks + 1) <= FALLBACKS_NAMED:

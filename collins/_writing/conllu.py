@@ -4,7 +4,8 @@ import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 
-from collins._parsing.result import Result
+from collins._parsing.result.dependencies import universal_words
+from collins._parsing.result.parse import Parse
 from collins._writing.model_heads import model_columns
 from treebank.lemmas import lemma
 from treebank.universal.word import Word
@@ -34,7 +35,7 @@ Row = list[str]
 
 
 def format_conllu(
-    result: Result,
+    parse: Parse,
     number: object,
     rank: int | None,
     remarks: list[str],
@@ -42,21 +43,18 @@ def format_conllu(
     has_lemmas: bool,
 ) -> str:
     """What an input in CoNLL-U had, and we do not predict, passes through."""
-    if not result.words:
+    if not parse.words:
         return ""  # the format has no empty sentence
-    given = result._sentence.conllu
+    given = parse.sentence.conllu
     rows = [line.split("\t") for line in given or () if not line.startswith("#")]
-    rows = rows or _new_rows(result, is_universal)
+    rows = rows or _new_rows(parse, is_universal)
     words = [row for row in rows if row[ID].isdecimal()]
     if is_universal:
-        _fill_in_universal(words, result, has_lemmas)
+        _fill_in_universal(words, parse, has_lemmas)
     else:
-        _fill_in_model_heads(words, result)
-    text = _spelt(rows) if is_universal or given else _one_line(result.text)
-    comments = [*_comments(given or (), number, rank, text), f"# tree = {result}"]
-    if result._sentence.record:
-        comments.append(f"# row = {result._sentence.record.row}")
-    lines = [*comments, *(f"# {remark}" for remark in remarks)]
+        _fill_in_model_heads(words, parse)
+    text = _spelt(rows) if is_universal or given else _one_line(parse.text)
+    lines = [*_comments(given or (), number, rank, text), *(f"# {each}" for each in remarks)]
     lines += ["\t".join(_cell(each) for each in row) for row in rows]
     return unicodedata.normalize("NFC", "\n".join(lines)) + "\n\n"
 
@@ -72,16 +70,16 @@ def _comments(given: Sequence[str], number: object, rank: int | None, text: str)
         yield f"# text = {text}"
 
 
-def _new_rows(result: Result, is_universal: bool) -> list[Row]:
-    places, rows = result._places or (), []
-    for position, word in enumerate(result.words):
+def _new_rows(parse: Parse, is_universal: bool) -> list[Row]:
+    places, rows = parse.places or (), []
+    for position, word in enumerate(parse.words):
         is_tight = position + 1 < len(places) and places[position][1] == places[position + 1][0]
         misc = [NO_SPACE] * is_tight
-        if result.offsets:
-            misc.append("TokenRange={}:{}".format(*result.offsets[position]))
+        if parse.sentence.offsets:
+            misc.append("TokenRange={}:{}".format(*parse.sentence.offsets[position]))
         form = _without_spaces(word) if is_universal else word
         rows.append([str(position + 1), form, *"_______", "|".join(misc)])
-    return _with_multiword_tokens(rows, result.tags) if is_universal else rows
+    return _with_multiword_tokens(rows, parse.tags) if is_universal else rows
 
 
 def _without_spaces(word: str) -> str:
@@ -110,15 +108,15 @@ def _with_multiword_tokens(words: list[Row], tags: Sequence[str]) -> list[Row]:
     return rows
 
 
-def _fill_in_model_heads(rows: list[Row], result: Result) -> None:
-    for row, tag, found in zip(rows, result.tags, model_columns(result), strict=True):
+def _fill_in_model_heads(rows: list[Row], parse: Parse) -> None:
+    for row, tag, found in zip(rows, parse.tags, model_columns(parse.plain), strict=True):
         row[UPOS], head, row[DEPREL], note = found
         row[XPOS], row[HEAD] = tag, "0" if head is None else rows[head][ID]
         row[MISC] = "|".join([note, *_kept_notes(row)])
 
 
-def _fill_in_universal(rows: list[Row], result: Result, has_lemmas: bool) -> None:
-    for row, tag, word in zip(rows, result.tags, result._universal_words(), strict=True):
+def _fill_in_universal(rows: list[Row], parse: Parse, has_lemmas: bool) -> None:
+    for row, tag, word in zip(rows, parse.tags, universal_words(parse), strict=True):
         if word.relation == "goeswith":  # its head stands for the whole word
             row[LEMMA] = row[FEATS] = "_"
         else:

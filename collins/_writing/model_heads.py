@@ -3,9 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from collins._parsing.result import Result
+from collins._parsing.result.parse import Parse
 from treebank.brackets import Bracket, attachments, families
-from treebank.tree import TOP
 
 Columns = tuple[str, int | None, str, str]
 Link = tuple[int | None, tuple[str, str, str]]
@@ -47,23 +46,23 @@ AUXILIARY = re.compile(r"(?i)ha(?:ve|s|d|ving)|do|does|did|['’](?:ve|d)")
 BE = re.compile(r"(?i)be|am|is|are|was|were|been|being|ai|['’](?:s|m|re)")
 
 
-def model_columns(result: Result) -> list[Columns]:
+def model_columns(parse: Parse) -> list[Columns]:
     """Each word's UPOS, head, relation, and a note of the labels that the relation comes from."""
-    tags, brackets = result.tags, _headed_by_words(result)
+    tags, brackets = parse.tags, _headed_by_words(parse)
     links, columns = attachments(tags, brackets), []
-    functions = functions_by_head(brackets[1:], result._functions or [()] * len(brackets[1:]))
+    functions = functions_by_head(brackets[1:], parse.functions or [()] * len(brackets[1:]))
     for position, (head, (parent, _, label)) in enumerate(links):
         name = "root" if head is None else "punct" if UPOS.get(label) == "PUNCT" else "dep"
-        if name == "dep" and head is not None and result._functions is not None:
+        if name == "dep" and head is not None and parse.functions is not None:
             name = relation_name(parent, label, functions.get(position, ()), position > head)
         note = "Relation=" + "/".join(links[position][1]).replace("|", "_")
         columns.append((UPOS.get(tags[position], "X"), head, name, note))
-    return _in_context(columns, links, result.words)
+    return _in_context(columns, links, parse.words)
 
 
-def _headed_by_words(result: Result) -> list[Bracket]:
+def _headed_by_words(parse: Parse) -> list[Bracket]:
     """The brackets under a root. A mark heads a phrase only if there is nothing else in it."""
-    tags, brackets = result.tags, [(TOP, 0, len(result.tags), result._head), *result._brackets]
+    tags, brackets = parse.tags, parse.rooted_brackets
     heads = {(tag, at, at + 1, at): at for at, tag in enumerate(tags)}
     for bracket, children in reversed([*zip(brackets, families(tags, brackets), strict=True)]):
         choices = [heads[child] for child in sorted(children, key=lambda c: c[3] != bracket[3])]

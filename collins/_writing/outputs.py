@@ -55,6 +55,7 @@ class Notes(NamedTuple):
     decisions: Sequence[Decision] | None = None
     width: int | None = None  # the terminal's
     layout: int = LAYOUT
+    binary: bool = False
 
 
 NO_NOTES = Notes()
@@ -74,14 +75,23 @@ def _ptb(result: Result, notes: Notes) -> str:
     return text + "".join(f"# {line}\n" for line in _table(notes)) if notes.decisions else text
 
 
+def _row(result: Result, form: str) -> list[str]:
+    return [form.format(result._sentence.record.row)] if result._sentence.record else []
+
+
 def _remarks(result: Result, notes: Notes) -> list[str]:
-    row = [f"row {result._sentence.record.row}"] if result._sentence.record else []
+    row = _row(result, "row {}")
     return [*row, f"rank {notes.rank}, score {result.score:.4f}"] if notes.rank else row
 
 
 def _pretty(result: Result, notes: Notes) -> str:
+    from treebank.drawing import draw_text
+
+    parse, dim = result._parse, notes.width is not None
     flag = ["no parse was found: this is a fallback tree"] * result.fallback
-    drawing = result._drawn(notes.width, dim=notes.width is not None)
+    drawing = draw_text(
+        parse.words, parse.tags, parse.written_brackets, notes.width, parse.confidences, dim
+    )
     lines = [*_remarks(result, notes), *flag, drawing, *_table(notes)]
     return "\n".join(lines) + "\n\n"
 
@@ -129,19 +139,20 @@ def _conllu(result: Result, notes: Notes, is_universal: bool = False) -> str:
     remarks = [f"score = {result.score:.4f}"] if notes.rank else []
     remarks += ["fallback = true"] * result.fallback + _table(notes)
     has_lemmas = is_universal and notes.layout > 1
-    return format_conllu(result, number, notes.rank, remarks, is_universal, has_lemmas)
+    remarks = [f"tree = {result}", *_row(result, "row = {}"), *remarks]
+    return format_conllu(result._parse, number, notes.rank, remarks, is_universal, has_lemmas)
 
 
 def _latex(result: Result, notes: Notes) -> str:
     from treebank.latex import draw_forest
 
     remarks = [*_remarks(result, notes), *["fallback"] * result.fallback, *_table(notes)]
-    drawing = draw_forest(result.words, result.tags, result._written_brackets)
+    drawing = draw_forest(result.words, result.tags, result._parse.written_brackets)
     return "".join(f"% {line}\n" for line in remarks) + drawing + "\n\n"
 
 
 def _word_rows(result: Result, notes: Notes) -> str:
-    return word_rows(result, notes.number or 1, notes.rank or 1, notes.layout)
+    return word_rows(result._parse, notes.number or 1, notes.rank or 1, notes.layout)
 
 
 def _html(result: Result, notes: Notes) -> str:
@@ -180,13 +191,14 @@ def frame_of(output: str, layout: int = LAYOUT) -> tuple[str, str]:
 
 def format_result(result: Result, output: str, notes: Notes = NO_NOTES) -> str:
     """One result with its final newline."""
+    result = result.binarized() if notes.binary else result
     if output in GROWING_WITH_DEPTH:
         _check_size(result, output)
     return _WRITERS[output](result, notes)
 
 
 def _check_size(result: Result, output: str) -> None:
-    if sum(end - start for _, start, end, _ in result._brackets) > MAX_COVERED:
+    if sum(end - start for _, start, end, _ in result._parse.brackets) > MAX_COVERED:
         cause = (
             f"too deep for --output {output}: its phrases hold over {MAX_COVERED:,} words in all"
         )

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from collins._parsing.result import Result
+    from collins._parsing.result.parse import Parse
 
 COLUMNS = """
     sentence position word tag start end depth opens closes yngve frazier chunk rank row file lemma
@@ -27,18 +27,20 @@ def header(layout: int) -> str:
     return _line(COLUMNS, layout)
 
 
-def word_rows(result: Result, number: int, rank: int, layout: int) -> str:
-    from treebank.measures import measure_words
+def word_rows(parse: Parse, number: int, rank: int, layout: int) -> str:
+    from treebank.lemmas import lemma
+    from treebank.measures import chunk_tags, measure_words
 
-    record, lines = result._sentence.record, []
-    place = rank, record.row if record else "", text_cell(result._sentence.source or "")
-    for position, found in enumerate(measure_words(result.tags, result._written_brackets)):
-        texts = result.words[position], result.tags[position]
+    record, offsets, lines = parse.sentence.record, parse.sentence.offsets, []
+    chunks = [*chunk_tags(parse.tags, parse.plain.brackets)]
+    place = rank, record.row if record else "", text_cell(parse.sentence.source or "")
+    for position, found in enumerate(measure_words(parse.tags, parse.written_brackets)):
+        texts = parse.words[position], parse.tags[position]
         labels = " ".join(found.opens), " ".join(found.closes)
         cells = [number, position + 1, *map(text_cell, texts)]
-        cells += [*(result.offsets[position] if result.offsets else ("", "")), found.depth]
-        cells += [*map(text_cell, labels), found.yngve, found.frazier, text_cell(found.chunk)]
-        lines.append(_line([*cells, *place, text_cell(result.lemmas[position])], layout))
+        cells += [*(offsets[position] if offsets else ("", "")), found.depth]
+        cells += [*map(text_cell, labels), found.yngve, found.frazier, text_cell(chunks[position])]
+        lines.append(_line([*cells, *place, text_cell(lemma(*texts))], layout))
     return "".join(lines)
 
 

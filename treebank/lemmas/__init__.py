@@ -62,15 +62,11 @@ def _with_capitals_of(word: str, small: str) -> str:
 
 @cache
 def _irregular() -> dict[tuple[str, str], str]:
-    entries = (
-        (tags, *entry.split("=")) for tags, line in _lines("irregular") for entry in line.split()
-    )
-    return {
-        (form, tag): base
-        for tags, base, *forms in entries
-        for form in forms or [base]
-        for tag in tags
-    }
+    found = {}
+    for tags, line in _lines("irregular"):
+        for base, *forms in (entry.split("=") for entry in line.split()):
+            found |= {(form, tag): base for form in forms or [base] for tag in tags}
+    return found
 
 
 @cache

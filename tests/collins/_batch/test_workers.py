@@ -1,5 +1,6 @@
 import multiprocessing
 import os
+import pickle
 import signal
 import time
 
@@ -29,3 +30,8 @@ def test_leaving_the_pool_ends_work_in_progress():
         endless = submit(100_000)
         submit(0).result()
     assert endless.exception() and not multiprocessing.active_children()
+
+
+def test_a_parser_pickles_for_other_frameworks(parser):
+    copy = pickle.loads(pickle.dumps(parser))
+    assert copy.parse("The boats float.") == parser.parse("The boats float.")
