@@ -1,0 +1,55 @@
+"""Write a table of each document's syntactic complexity, from English text or trees."""
+
+from __future__ import annotations
+
+import sys
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
+
+from collins._cli.options import add_input_options, add_parser_options, positive
+from treebank.reading.files import STDIN
+
+if TYPE_CHECKING:
+    from collins._cli.corpus import Document
+    from collins._reading.sentence import Record
+
+
+def configure(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("files", nargs="*", metavar="FILE", help="files or directories (default: standard input)")
+    add("--by-sentence", action="store_true", help="write a row for each sentence")
+    add("-j", "--jobs", type=positive, default=1, metavar="N", help="cores to parse text on")
+    add_input_options(parser)
+    add_parser_options(parser)
+    parser.set_defaults(output="json", head_rules=None)
+
+
+def run(args: Namespace) -> None:
+    from collins._cli.corpus import documents
+    from collins._running.progress import progress_bar
+    from collins._writing.fields import table_with_fields
+    from treebank.complexity import COUNTS, RATIOS
+
+    columns = ["file", *COUNTS, *RATIOS, "row", *["sentence", "text"] * args.by_sentence]
+    found = progress_bar(documents(args.files or [STDIN], args), "counting", "documents")
+    sys.stdout.writelines(table_with_fields(columns, _rows(found, args.by_sentence)))
+
+
+def _rows(
+    documents: Iterable[Document], by_sentence: bool
+) -> Iterator[tuple[list[object], Record | None]]:
+    from collins._parsing.result.complexity import complexity
+    from collins._writing.table import text_cell
+
+    for file, record, results in documents:
+        name, row = text_cell(file), record.row if record else ""
+        if not by_sentence:
+            yield [name, *_cells(complexity(results)), row], record
+            continue
+        for number, result in enumerate((each for each in results if each.words), 1):
+            yield [name, *_cells(complexity(result)), row, number, text_cell(result.text)], record
+
+
+def _cells(figures: dict[str, float | None]) -> list[object]:
+    return ["" if each is None else round(each, 4) for each in figures.values()]
