@@ -1,6 +1,7 @@
 """The `collins` command. Each subcommand is a module with `configure(parser)` and `run(args)`.
 
-Those modules import the rest of the package inside `run`, so a command loads only what it uses.
+Only the command that is run is imported. It imports the rest of the package inside `run`, so that
+`--help` is quick.
 """
 
 import argparse
@@ -53,7 +54,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     """Files may come after flags that come after other files, which `argparse` alone refuses."""
-    parser = _argument_parser()
+    first = next(iter(sys.argv[1:] if argv is None else argv), "")
+    parser = _argument_parser([first] if first in COMMANDS else COMMANDS)
     args, others = parser.parse_known_args(argv)
     if others and ("files" not in args or any(each[:1] == "-" != each for each in others)):
         parser.parse_args(argv)  # which reports them
@@ -62,11 +64,11 @@ def _arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     return args
 
 
-def _argument_parser() -> argparse.ArgumentParser:
+def _argument_parser(commands: Sequence[str] = COMMANDS) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="collins", description="A constituency parser.")
     parser.add_argument("--version", action="version", version=f"collins {__version__}")
     subparsers = parser.add_subparsers(metavar="COMMAND", required=True)
-    for name in COMMANDS:
+    for name in commands:
         module = import_module(f"{__name__}.{name}")
         summary = module.__doc__
         subparser = subparsers.add_parser(

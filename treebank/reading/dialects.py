@@ -6,13 +6,13 @@ Each notation is known by its shape alone. A Penn tree has none of these shapes.
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from functools import cached_property, lru_cache
+from functools import cached_property
 from itertools import chain, pairwise
 from operator import ne
 
 from treebank.clean import EMPTY_TAG
 from treebank.errors import CollinsError
-from treebank.reading.scanner import REMEMBERED_PARTS, Node, Scanned, quote
+from treebank.reading.scanner import Node, Scanned, quote
 
 # The CorpusSearch style of the Penn historical corpora, IcePaHC and Keyaki.
 CORPUS_SEARCH_ROOTS = ("CODE", "METADATA", "IP-MAT", "IP-IMP", "IP-SUB", "CP-QUE", "CP-EXL")
@@ -29,7 +29,6 @@ HEADER = re.compile(
 )
 # A word, and notes on it in lower case: (no Hundar (lemma hundur)).
 NOTED_WORD = re.compile(r"(\([^\s()]+\s+[^\s()][^()]*)((?:\([a-z_]+\s[^()]*\)\s*)+)\)", re.ASCII)
-KNOWN_NOTE = re.compile(r"\((?:lemma|exp_seg|exp_abbrev)\s")
 NO_WORD = re.compile(r"\([^\s()]+ *\)")
 SEVERAL_WORDS = re.compile(r"(?!\A)\(([^\s()]+)\s+([^\s()]+(?:\s+[^\s()]+)+)(?=\s*\))", re.ASCII)
 MORPHEMES = re.compile(r"\S+/[A-Z]+ \+ ")
@@ -62,17 +61,20 @@ class Notation:
         if "(META" in text and (header := HEADER.match(text)):
             self.changes["dropped {} headers"] += 1
             text = text[: header.start(1)] + _line_ends(header[1]) + text[header.end(1) :]
-        if ENCLOSED_SIGN.search(text):
-            return ENCLOSED_WORD.sub(self._without_enclosure, text)
+        if "(lemma " in text or (is_irregular and not self.any_bracketing):
+            text, noted = NOTED_WORD.subn(_without_notes, text)
+            if noted:  # such a treebank allows a bracket with nothing in it, or with several words
+                self.changes["dropped the lemmas and other notes under {} words"] += noted
+                return SEVERAL_WORDS.sub(self._joined, NO_WORD.sub(rf"({EMPTY_TAG} *)", text))
         if not is_irregular:
-            return text
-        self._phrases_so_far.update(PHRASE_LABEL.findall(text))
-        if not self.any_bracketing or KNOWN_NOTE.search(text):
-            text, noted = NOTED_WORD.subn(self._without_notes, text)
-            if noted:  # such a treebank allows a bracket with nothing in it
-                text = NO_WORD.sub(rf"({EMPTY_TAG} *)", text)
+            return (
+                ENCLOSED_WORD.sub(self._without_enclosure, text)
+                if ENCLOSED_SIGN.search(text)
+                else text
+            )
         if self.any_bracketing and _has_no_tags(text):
             return text
+        self._phrases_so_far.update(PHRASE_LABEL.findall(text))
         return SEVERAL_WORDS.sub(self._as_one_word, text)
 
     def _without_enclosure(self, match: re.Match[str]) -> str:
@@ -80,10 +82,6 @@ class Notation:
             return f"({EMPTY_TAG} {match['trace']})"
         self.changes["took {} words out of brackets of their own"] += 1
         return f"{match['tag']} {'_'.join(match['words'].split())}{_line_ends(match['words'])}"
-
-    def _without_notes(self, match: re.Match[str]) -> str:
-        self.changes["dropped the lemmas and other notes under {} words"] += 1
-        return match[1] + _line_ends(match[2]) + ")"
 
     def _as_one_word(self, match: re.Match[str]) -> str:
         """Under a phrase's label, several words are a mistake."""
@@ -95,6 +93,10 @@ class Notation:
             )
         if PENN_PHRASE.fullmatch(label) or label in self._phrases_so_far or label in self._phrases:
             return match[0]
+        return self._joined(match)
+
+    def _joined(self, match: re.Match[str]) -> str:
+        label, words = match.groups()
         self.changes["joined the words of {} leaves with '_'"] += 1
         return f"({label} {'_'.join(words.split())}{_line_ends(match[0])}"
 
@@ -118,14 +120,25 @@ class Notation:
         yield from map(self._without_lemmas, waiting)
 
     def _marked(self, tree: Scanned) -> Scanned:
-        nodes, hidden = _with_empty_elements(tree.nodes)
+        """With -NONE- for the tag of each ID, code and trace. The words are counted."""
+        nodes, hidden, words, hyphenated = tree.nodes.copy(), [], 0, 0
+        markup_depth = 0  # the brackets that are open, from the outermost markup in
+        for index, (label, word, closes) in enumerate(nodes):
+            if is_markup := markup_depth or label in MARKUP:
+                markup_depth = max(markup_depth + 1 - closes, 0)
+            if not (word and label):
+                continue
+            if is_markup or label == EMPTY_TAG or (word[0] in "*0" and _is_trace(label, word)):
+                nodes[index] = EMPTY_TAG, word, closes
+                hidden.append(label)
+            else:
+                words += 1
+                hyphenated += "-" in word[1:-1]
+        self._words, self._hyphenated = self._words + words, self._hyphenated + hyphenated
         if dropped := len(hidden) - hidden.count(EMPTY_TAG):
             self.changes["dropped {} IDs, codes and traces of CorpusSearch from the words"] += (
                 dropped
             )
-        words = [word for label, word, _ in nodes if word and label != EMPTY_TAG]
-        self._words += len(words)
-        self._hyphenated += sum(["-" in word[1:-1] for word in words])
         return Scanned(nodes, tree.line, tree.text, hidden)
 
     def _has_lemmas(self, fewest_words: int) -> bool:
@@ -134,13 +147,20 @@ class Notation:
     def _without_lemmas(self, tree: Scanned) -> Scanned:
         if not self._has_lemmas(FEWEST_WORDS):
             return tree
-        nodes = [*map(_less_lemma, tree.nodes)]
+        nodes = [
+            (label, _less_lemma(word) if word and label != EMPTY_TAG else word, closes)
+            for label, word, closes in tree.nodes
+        ]
         if changed := sum(map(ne, nodes, tree.nodes)):
             self.changes["read {} leaves as word-lemma, and kept the word"] += changed
-        return tree._replace(nodes=nodes)
+        return Scanned(nodes, *tree[1:])
 
     def summary(self) -> str:
         return "; ".join(change.format(count) for change, count in self.changes.items())
+
+
+def _without_notes(match: re.Match[str]) -> str:
+    return match[1] + _line_ends(match[2]) + ")"
 
 
 def _line_ends(text: str) -> str:
@@ -158,35 +178,17 @@ def _is_corpus_search(nodes: list[Node]) -> bool:
     return root.startswith(CORPUS_SEARCH_ROOTS) or (not nodes[0][0] and nodes[-1][0] == "ID")
 
 
-def _with_empty_elements(nodes: list[Node]) -> tuple[list[Node], list[str]]:
-    """The nodes, and the label that each empty element had."""
-    marked, hidden = nodes.copy(), []
-    markup_depth = 0  # the brackets that are open, from the outermost markup in
-    for index, (label, word, closes) in enumerate(nodes):
-        if is_markup := markup_depth > 0 or label in MARKUP:
-            markup_depth = max(markup_depth + 1 - closes, 0)
-        if (
-            word
-            and label
-            and (is_markup or label == EMPTY_TAG or (word[0] in "*0" and _is_trace(label, word)))
-        ):
-            marked[index] = EMPTY_TAG, word, closes
-            hidden.append(label)
-    return marked, hidden
-
-
 def _is_trace(label: str, word: str) -> bool:
     return bool(TRACE.fullmatch(word)) or (word == "0" and not label.startswith(("NUM", "CD")))
 
 
-@lru_cache(REMEMBERED_PARTS)
-def _less_lemma(node: Node) -> Node:
+def _less_lemma(leaf: str) -> str:
     """A word's own hyphens are in its lemma too, so the middle one parts the two."""
-    label, leaf, closes = node
-    if label == EMPTY_TAG or not (hyphens := leaf.count("-", 1, -1)):
-        return node
-    after = leaf[1:-1].split("-", hyphens // 2 + 1)[-1]
-    return label, leaf[: -len(after) - 2], closes
+    word, _, lemma = leaf.partition("-")
+    if word and lemma and "-" not in lemma:
+        return word
+    hyphens = [at for at in range(1, len(leaf) - 1) if leaf[at] == "-"]
+    return leaf[: hyphens[len(hyphens) // 2]] if hyphens else leaf
 
 
 def has_numbered_leaves(nodes: list[Node]) -> bool:

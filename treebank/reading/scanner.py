@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 from treebank.errors import CollinsError
@@ -13,6 +12,8 @@ from treebank.reading.blocks import Block
 # with no tag is a node with no label, as if it had a bracket of its own.
 Node = tuple[str, str, int]
 
+NO_NODE = ("", "", 0)
+
 # The text from one "(" to the next: a label, a word or "", and a tail that should be only ")"s.
 PART = re.compile(r"\s*([^\s()]*)\s*([^\s()]*)\s*(.*)", re.ASCII | re.DOTALL)
 WORD_OR_CLOSE = re.compile(r"[^\s)]+|\)", re.ASCII)
@@ -21,10 +22,10 @@ UNCLOSED = "the tree that starts here is missing a ')'"
 UNESCAPED = "a bracket that is a word must be written -LRB- or -RRB-"
 LONG_TOKEN = re.compile(rf"(?<![^\s()])[^\s()]{{{MAX_TOKEN_LENGTH + 1}}}", re.ASCII)
 # A no-break space or the like may be part of a word, but not of what lies between words.
-ODD_SPACE = re.compile(r"[^\S \t\n\r\f\v]")
+ODD_SPACE = re.compile(r"[\x1c-\x1f\x85\xa0\u1680\u2000-\u200a\u2028\u2029\u202f\u205f\u3000]")
 SPACING = re.compile(rf"\)\s+|\([^\s()]*(?:\s+(?=\()|{ODD_SPACE.pattern}+)")
 FEATURES = re.compile(r"(\([^\s()#]+)##[^\s()]*##")  # SPMRL's, as in (NN##case=nom## Hund)
-REMEMBERED_PARTS, USUAL_LENGTH = 1 << 15, 10_000  # characters in a block
+REMEMBERED_PARTS, USUAL_LENGTH = 1 << 16, 10_000  # characters in a block
 
 
 class Scanned(NamedTuple):
@@ -37,21 +38,26 @@ class Scanned(NamedTuple):
 def scan(
     block: Block, source: str, mend: Callable[[str, bool], str], any_bracketing: bool = False
 ) -> Iterator[Scanned]:
-    """The trees of a block. `mend` may rewrite its text, and is told if that is irregular.
+    """The trees of a block. `mend` may rewrite its text, and again if that is irregular.
 
     With `any_bracketing`, a word needs no tag, and a bracket no word or label.
     """
     written, first_line = _text_of(block, source), block[0][0]
-    text = FEATURES.sub(r"\1", written) if "##" in written else written
+    text = mend(FEATURES.sub(r"\1", written) if "##" in written else written, False)
     parts, nodes = _nodes(text)
-    if (mended := mend(text, not all(nodes))) != text:
+    if not all(nodes) and (mended := mend(text, True)) != text:
         parts, nodes = _nodes(mended)
     first = 0
     for end in _tree_ends(parts, nodes, source, first_line, any_bracketing):
         whole = written if end - first == len(parts) else "(" + "(".join(parts[first:end])
         found: Any = nodes[first:end]
         if any_bracketing and not all(found):
-            found = [node for part in parts[first:end] for node in _with_untagged_words(part)]
+            pairs = zip(found, parts[first:end], strict=True)
+            found = [
+                each
+                for node, part in pairs
+                for each in ([node] if node else _with_untagged_words(part))
+            ]
         yield Scanned(found, first_line, whole)
         first, first_line = end, first_line + whole.count("\n")
 
@@ -72,22 +78,26 @@ def _text_of(block: Block, source: str) -> str:
 def _nodes(text: str) -> tuple[list[str], list[Node | None]]:
     """Most parts have been seen before. A long text is not let fill the memory with its own."""
     parts = text.split("(")[1:]
-    node = _remembered_node if len(text) < USUAL_LENGTH else lru_cache(REMEMBERED_PARTS)(_node)
-    return parts, [*map(node, parts)]
+    known = _KNOWN_PARTS if len(text) < USUAL_LENGTH else _Parts()
+    return parts, [*map(known.__getitem__, parts)]
 
 
-def _node(part: str) -> Node | None:
-    """None for a part that no tree could have."""
-    label, word, tail = PART.findall(part)[0]
-    return None if tail.strip(CLOSING) or (word and not tail) else (label, word, tail.count(")"))
+class _Parts(dict[str, Node | None]):
+    """The node of each part, or None for one that no tree could have."""
+
+    def __missing__(self, part: str) -> Node | None:
+        if len(self) > REMEMBERED_PARTS:
+            self.clear()
+        label, word, tail = PART.match(part).groups()  # type: ignore[union-attr]
+        is_irregular = tail.strip(CLOSING) or (word and not tail)
+        self[part] = node = None if is_irregular else (label, word, tail.count(")"))
+        return node
 
 
-_remembered_node = lru_cache(REMEMBERED_PARTS)(_node)
+_KNOWN_PARTS = _Parts()
 
 
 def _with_untagged_words(part: str) -> list[Node]:
-    if node := _remembered_node(part) if len(part) < USUAL_LENGTH else _node(part):
-        return [node]
     atoms = WORD_OR_CLOSE.findall(part)
     nodes = [("" if atoms[0] == ")" else atoms.pop(0), "", 0)]
     for atom in atoms:
@@ -104,14 +114,15 @@ def _tree_ends(
 ) -> Iterator[int]:
     depth = first = 0
     for index, node in enumerate(nodes):
-        if node:
-            label, word, closes = node
-            is_sound = (word or not depth) if closes else (label or not depth)
-            if is_sound and 0 <= (below := depth + 1 - closes) <= MAX_TREE_DEPTH:
-                if not (depth := below):
-                    yield (first := index + 1)
-                continue
-        if any_bracketing and not _bracket_fault(parts[index], depth):
+        label, word, closes = node or NO_NODE
+        if word and closes <= depth:  # the two usual cases, inside a tree
+            depth += 1 - closes
+            continue
+        if label and not closes and depth < MAX_TREE_DEPTH:
+            depth += 1
+            continue
+        is_allowed = any_bracketing or (node and (word or not depth))
+        if is_allowed and not _bracket_fault(parts[index], depth):
             if not (depth := depth + 1 - parts[index].count(")")):
                 yield (first := index + 1)
             continue

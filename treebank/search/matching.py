@@ -5,7 +5,7 @@ is needed only where names or variables tie one part of a pattern to another, or
 """
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import compress, count, islice
 from typing import Any
 
@@ -28,6 +28,12 @@ class Condition:
 
     def holds(self, tree: IndexedTree, node: int) -> bool:
         raise NotImplementedError
+
+    def holds_of_any(self, tree: IndexedTree, nodes: Iterable[int]) -> bool:
+        for node in nodes:  # noqa: SIM110 (a generator would take twice as long)
+            if self.holds(tree, node):
+                return True
+        return False
 
     def ways(
         self, tree: IndexedTree, node: int, bound: Bindings, every: bool
@@ -71,6 +77,13 @@ class Label(Condition, dict[str, Any]):
 
     def holds(self, tree: IndexedTree, node: int) -> bool:
         return self[tree.labels[node]]
+
+    def holds_of_any(self, tree: IndexedTree, nodes: Iterable[int]) -> bool:
+        labels = tree.labels
+        for node in nodes:  # noqa: SIM110
+            if self[labels[node]]:
+                return True
+        return False
 
     def _ways(
         self, tree: IndexedTree, node: int, bound: Bindings, every: bool
@@ -129,11 +142,7 @@ class Related(Condition):
         self._relation, self._other, self.is_plain = relation, other, other.is_plain
 
     def holds(self, tree: IndexedTree, node: int) -> bool:
-        holds = self._other.holds
-        for other in self._relation(tree, node):  # noqa: SIM110 (a generator would take twice as long)
-            if holds(tree, other):
-                return True
-        return False
+        return self._other.holds_of_any(tree, self._relation(tree, node))
 
     def _ways(
         self, tree: IndexedTree, node: int, bound: Bindings, every: bool
@@ -210,10 +219,11 @@ def matches(
     pattern: Condition, tree: IndexedTree, every: bool = False
 ) -> Iterator[tuple[int, dict[str, int]]]:
     """Each node that matches, with its named nodes: once, or once for `every` way."""
-    for node in pattern.candidates(tree):
-        if pattern.is_plain and not every:
+    if pattern.is_plain and not every:
+        for node in pattern.candidates(tree):
             if pattern.holds(tree, node):
                 yield node, {}
-            continue
+        return
+    for node in pattern.candidates(tree):
         for bound in islice(pattern.ways(tree, node, {}, every), None if every else 1):
             yield node, {name: bound[name] for name in bound if not name.startswith("%")}

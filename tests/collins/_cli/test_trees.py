@@ -6,6 +6,7 @@ import pickle
 import subprocess
 import sys
 
+import nltk
 import pytest
 
 import collins
@@ -46,6 +47,21 @@ def test_a_tree_that_is_read(file):
     [match] = result.search("VBG $. (NP=gap < -NONE-) >> (S < /SBJ/=subject)")
     assert (match.text, match.named["gap"].span) == ("barking", (7, 7))
     assert match.named["subject"] == result.phrases("NP-SBJ")[0]
+
+
+def test_read_takes_lists_and_nltk_trees(file, parser):
+    [expected], tree = collins.read(file), nltk.Tree.fromstring(TREE)
+    for given in ([file], tree, [tree], iter([tree])):
+        [result] = collins.read(given)
+        assert (str(result), result.phrases()) == (TREE, expected.phrases())
+    assert len([*collins.read([file, tree, tree, str(file)])]) == 4
+    parsed = parser.parse(["ice cream", "(", "melts"])
+    [result] = collins.read(parsed.tree)
+    assert (result.words, str(result)) == (parsed.words, str(parsed))
+    assert [match.text for match in result.search("-LRB- !< __")] == ["("]
+    for bad in (nltk.Tree("NP", ["two", "words"]), 7):
+        with pytest.raises(collins.CollinsError, match="<trees>:2: "):
+            list(collins.read([tree, bad]))
 
 
 def test_searching_a_parse_gives_offsets(parser):

@@ -45,6 +45,19 @@ def test_odd_spaces_separate_but_stay_inside_a_word(space):
     assert parse_tree(text).tagged() == [(f"5{space}000", "CD"), (f"{space}x", "NN"), ("go", "VB")]
 
 
+@pytest.mark.parametrize(
+    ("leaves", "expected"),
+    [
+        (["Good-bye", "now"], ["Good-bye", "now"]),
+        (["Good-bye", "so-so", "then"], ["Good-bye", "so-so", "then"]),
+        (["kettir-köttur"] * 30, ["kettir"] * 30),
+    ],
+)
+def test_lemmas_are_guessed_from_the_trees_that_follow_too(leaves, expected):
+    lines = [f"( (IP-MAT (N {leaf})) (ID a))" for leaf in leaves]
+    assert [word for [word], *_ in parse_leaves(lines, "in")] == expected
+
+
 def test_spmrl_features_are_dropped():
     tree = parse_tree("(NP-SB##x=1## (NN-NK##lem=Hund|case=nom## Hund) (XY##_## ##) (# #))")
     assert format_tree(tree) == "(NP-SB (NN-NK Hund) (XY ##) (# #))"

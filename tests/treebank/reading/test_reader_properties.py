@@ -1,11 +1,13 @@
 import re
+from itertools import accumulate
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from treebank.errors import CollinsError
-from treebank.reading.reader import parse_trees, read_leaves, read_treebank
+from treebank.reading.reader import parse_trees, read_leaves, read_treebank, scan_treebank
+from treebank.search.indexed import index_nodes
 from treebank.tree import Tree
 from treebank.writer import format_tree
 
@@ -76,3 +78,18 @@ def test_any_bytes_give_trees_or_our_error(file, content, skip_bad):
     else:
         inner = [node for tree in trees for child in tree.children for node in child.nodes()]
         assert all(node.label and bool(node.word) != bool(node.children) for node in inner)
+
+
+@settings(max_examples=300)
+@given(st.lists(st.sampled_from(["(", "(", ")", ")", " a", " b", " "]), max_size=14))
+def test_any_bracketing_is_kept_whole_or_refused(pieces):
+    text = f"(x {''.join(pieces)})"
+    try:
+        trees = [*scan_treebank("-", any_bracketing=True, lines=[text])]
+    except CollinsError as error:
+        depths = [*accumulate((each == "(") - (each == ")") for each in pieces)]
+        assert error.line and (min(depths) < 0 or depths[-1] or "()" in text)
+    else:
+        found = "".join(index_nodes(tree.nodes).text(0) for tree, _ in trees)
+        atoms = re.compile(r"[()]|\w+").findall
+        assert atoms(found) == atoms(text)

@@ -1,4 +1,5 @@
 import csv
+import re
 
 import pytest
 from hypothesis import given
@@ -35,6 +36,9 @@ _ROOT_ : 3 → a      ; b : z →               ; !/[a-z]/ > b → 1 2   ; __ ==
 __ < 1 | < 3 → b d  ; b ?< z → b            ; (b < 1) | (d < 3) → b d
 __ [< 1 | < d] & !$. c → c                  ; /[bc]/ ![< 1 | < 4] → c
 __=p < (__=x $. (__ > =p !== =x)) → a b     ; /^(.)/#1%v $.. /^(.)-/#1%v → b
+__ <+/^c/ d → a c   ; __ <+[c] d → a c      ; __ <+!/c/ 3 → c d    ; __ < 2 c → a
+__ <- 2 e → a       ; __ < 2 → b            ; __ < 2 $ c → b       ; __ < 2 (< z) →
+__=x .. @~x → b     ; __=x .. ~x →          ; b#1%v $ /^(.)-/#1%v → b ; e#1%v $ /^(.)-/#1%v →
 """
 
 
@@ -48,6 +52,34 @@ def test_whole_families_links_and_ways():
     assert found("__ <... { 1 ; 2 }") == "b" and not found("__ <... { 1 }")
     assert found("__=x .. ~x", "(s (n a) (v b) (n c))") == "n"
     assert found("b < __", every=True) == "b b"
+    assert found("b ?[< 1 | < 2]", every=True) == "b b"
+    assert found("b ?< __", every=True) == found("b ?[< 8 | < 9]", every=True) == "b"
+
+
+@pytest.mark.parametrize(
+    ("expression", "expected"),
+    [
+        ("^[a-z&&[^aeiou]]", "bb"),
+        (r"^\p{Punct}+$", "$ `` |"),
+        (r"^[\P{Punct}&&\P{Alpha}]", "é"),
+        (r"\QPRP$\E", "PRP$"),
+        (r"^(?<c>\w)\k<c>", "bb"),
+        (r"^[a||é]", "a | é"),
+        (r"\x{e9}", "é"),
+        (r"^\p{Lu}{3}|[[]", "PRP$"),
+    ],
+)
+def test_regular_expressions_are_javas(expression, expected):
+    assert found(f"/{expression}/ > X", "(X a bb $ `` PRP$ | é)") == expected
+
+
+@pytest.mark.parametrize(
+    ("pattern", "form"), [("PRP$", "/^PRP[$]$/"), ("WP$ < a", "/^WP[$]$/"), ("NP < ,", "/^[,]$/")]
+)
+def test_a_label_with_marks_is_shown_as_it_works(pattern, form):
+    with pytest.raises(CollinsError, match=re.escape(form)):
+        read_pattern(pattern)
+    assert found(form, "(X PRP$ WP$ ,)") in pattern.split()
 
 
 @pytest.mark.parametrize("root", ["", "TOP", "ROOT"])
@@ -59,7 +91,15 @@ def test_a_root_answers_to_both_names(root):
 
 @pytest.mark.parametrize(
     ("pattern", "place"),
-    [("NP <", 5), ("NP < (DT", 9), ("/(/", 1), ("NP < =a", 7), ("NP VP", 4), ("a <0 b", 4)],
+    [
+        ("NP <", 5),
+        ("NP < (DT", 9),
+        ("/(/", 1),
+        ("NP < =a", 7),
+        ("NP VP", 4),
+        ("a <0 b", 4),
+        ("/(?u)(?a)B/", 1),
+    ],
 )
 def test_a_bad_pattern_is_pointed_at(pattern, place):
     with pytest.raises(CollinsError, match=f"at character {place}: .*<HERE>"):
