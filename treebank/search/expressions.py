@@ -32,6 +32,8 @@ CLASSES = {
     "javaLetterOrDigit": r"\p{L}\p{Nd}",
     "javaWhitespace": r"\s",
 }
+ESCAPES = {r"\e": r"\x1b", r"\H": r"[^\h]", r"\v": r"[\n-\r\x85\u2028\u2029]"}
+ESCAPES[r"\V"] = "[^" + ESCAPES[r"\v"][1:]
 PIECE = re.compile(
     r"""\\Q(?P<quoted>.*?)(?:\\E|\Z)
       | \\k<(?P<name>\w+)>
@@ -61,8 +63,10 @@ def _respelt(piece: re.Match[str]) -> str:
         return f"(?P={piece['name']})"
     if piece["property"] in CLASSES:
         return f"[{'^' * (piece['sign'] == 'P')}{CLASSES[piece['property']]}]"
+    if piece["property"]:
+        return rf"\{piece['sign']}{{{piece['property'].removeprefix('Is')}}}"
     if piece["hex"]:
         return rf"\U{int(piece['hex'], 16):08x}"
     if piece["doubled"] and IN_A_SET.search(piece.string, 0, piece.start()):
         return piece["doubled"][0]  # twice, it would be an operator
-    return piece[0]
+    return ESCAPES.get(piece[0], piece[0])

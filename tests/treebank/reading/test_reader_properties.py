@@ -2,10 +2,11 @@ import re
 from itertools import accumulate
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from treebank.errors import CollinsError
+from treebank.reading.lines import BARE_BRACKET
 from treebank.reading.reader import parse_trees, read_leaves, read_treebank, scan_treebank
 from treebank.search.indexed import index_nodes
 from treebank.tree import Tree
@@ -84,6 +85,7 @@ def test_any_bytes_give_trees_or_our_error(file, content, skip_bad):
 @given(st.lists(st.sampled_from(["(", "(", ")", ")", " a", " b", " "]), max_size=14))
 def test_any_bracketing_is_kept_whole_or_refused(pieces):
     text = f"(x {''.join(pieces)})"
+    assume(not BARE_BRACKET.search(text))  # such as "(( ()", which is a tag and a word
     try:
         trees = [*scan_treebank("-", any_bracketing=True, lines=[text])]
     except CollinsError as error:

@@ -65,6 +65,7 @@ def test_whole_families_links_and_ways():
         (r"\QPRP$\E", "PRP$"),
         (r"^(?<c>\w)\k<c>", "bb"),
         (r"^[a||é]", "a | é"),
+        (r"^\p{IsLu}\H", "PRP$"),
         (r"\x{e9}", "é"),
         (r"^\p{Lu}{3}|[[]", "PRP$"),
     ],
