@@ -21,7 +21,7 @@ from treebank.errors import CollinsError, log
 from treebank.reading.files import STDIN, is_standard_output, source_name
 
 COMMANDS = (
-    *("batch", "compile", "convert", "evalb", "grammar", "induce"),
+    *("batch", "compile", "complexity", "convert", "evalb", "grammar", "induce"),
     *("info", "parse", "score", "search", "train"),
 )
 INPUT_ARGUMENTS = ("files", "sentences", "grammar", "gold", "test", "compare", "spans", "patterns")
