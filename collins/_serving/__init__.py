@@ -1,0 +1,1 @@
+"""`collins serve`. The `server` listens, and the `application` hands each request to its route."""

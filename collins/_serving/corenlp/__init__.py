@@ -1,0 +1,1 @@
+"""The protocol of Stanford's CoreNLP server, as its Python clients use it."""
