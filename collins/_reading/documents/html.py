@@ -47,7 +47,7 @@ def prose_of(
     """An element acts on its content only if `ends` has its end, so an open one hides nothing."""
     pieces: list[Piece] = []
     hidden_to = code_to = 0
-    at_box = at_line_start = in_ruby_note = False
+    at_box = at_line_start = in_ruby = in_ruby_note = False
     for part in parts:
         if part.start < hidden_to:
             continue
@@ -67,8 +67,11 @@ def prose_of(
             at_line_start = True
         elif part.name in CODE:
             code_to = max(code_to, ends.get(part.start, 0))
+        elif part.name == "ruby":
+            in_ruby = not part.closes
         at_box = at_box or part.name in BOXES
-        in_ruby_note = part.name in ("rt", "rp") and not part.closes  # whose end tag is optional
+        # A ruby note needs no end tag, and then runs to the next tag.
+        in_ruby_note = in_ruby and part.name in ("rt", "rp") and not part.closes
         is_whole = part.start in ends or (part.name == "img" and part.opens)
         if part.name in NO_PROSE and (is_whole or in_ruby_note):
             document.passed_over.add(NO_PROSE[part.name])

@@ -14,7 +14,7 @@ from collins._reading.documents.embedded import (
 )
 from collins._reading.documents.passed import FRONT_MATTER
 from collins._reading.documents.prose import Document, Piece, Prose
-from collins._reading.documents.tags import Tag, tags_in
+from collins._reading.documents.tags import Tag, whole_tag
 
 OPTIONS = (
     pyromark.Options.ENABLE_TABLES
@@ -106,7 +106,7 @@ class _Reader:
         document = self._document
         if kind == "Html":
             self._html_lines.append((start, end))
-        elif kind == "InlineHtml" and (tag := next(tags_in(text, has_raw_text=False), None)):
+        elif kind == "InlineHtml" and (tag := whole_tag(text)):
             self._parts.append(tag._replace(start=start, end=end))
         elif kind in ("Text", "InlineHtml"):
             self._parts += document.pieces(text.replace(MASK, "<"), start, end)

@@ -76,7 +76,7 @@ class Table:
             cells, count = _record(islice(self._coming(), at, at + TITLE_LINES), delimiter, True)
         except csv.Error:
             cells, count = [cell.strip().strip('"') for cell in line.split(delimiter)], 1
-        is_spaced = 0 < line.count(f"{delimiter} ") == line.count(delimiter)
+        is_spaced = 0 < line.count(f"{delimiter} ") == line.rstrip(delimiter).count(delimiter)
         names = [cell.strip() for cell in cells]
         return Header(names, delimiter, is_spaced, at + 1, at + count) if any(names) else None
 

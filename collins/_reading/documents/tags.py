@@ -15,7 +15,7 @@ from collins._reading.documents.prose import Document, Piece
 
 COMMENT, DECLARATION = "!--", "!"  # as names of tags
 # A "<" that nothing closes before the next one is text.
-ATTRIBUTES = r"""[^<>=]*(?:=(?:\s*"[^"]*"|\s*'[^']*'|(?!\s*["']))[^<>=]*){0,1000}"""
+ATTRIBUTES = r"""[^<>=]*(?:=(?:\s*"[^"]*"|\s*'[^']*'|(?!\s*["']))[^<>=]*){0,200}"""
 MARK = re.compile(
     rf"<(?P<slash>/?)(?P<name>[A-Za-z][^\s/<>=]*)(?=[\s/>]){ATTRIBUTES}>"
     r"|(?P<comment><!--)"
@@ -28,6 +28,7 @@ RAW_TEXT_ENDS = {
     name: re.compile(rf"(?i)</{name}(?:[\s/][^<>]*)?>|\Z")
     for name in ("script", "style", "textarea")
 }
+TITLE = re.compile(r"(?is).{0,1000}?(?=</title)")
 OLD_ENTITIES = sorted((name for name in html5 if name[-1] != ";"), reverse=True)  # need no ";"
 ENTITY = re.compile(
     rf"&(?:#\d{{1,8}};?|#[xX][\da-fA-F]{{1,8}};?|\w{{1,32}};|{'|'.join(OLD_ENTITIES)})", re.ASCII
@@ -60,6 +61,14 @@ def tags_in(text: str, offset: int = 0, has_raw_text: bool = True) -> Iterator[T
         if has_raw_text and name in RAW_TEXT_ENDS and not closes:
             position, closes = next(RAW_TEXT_ENDS[name].finditer(text, position)).end(), True
         yield Tag(name, offset + mark.start(), offset + position, opens, closes)
+        if name == "title" and not closes and (title := TITLE.match(text, position)):
+            position = title.end()
+
+
+def whole_tag(text: str) -> Tag | None:
+    """The tag that the text is, if it is just one."""
+    tag = next(tags_in(text, has_raw_text=False), None)
+    return tag if tag and tag.end - tag.start == len(text) else None
 
 
 def element_ends(tags: Iterable[Tag]) -> dict[int, int]:

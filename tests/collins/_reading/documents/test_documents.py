@@ -87,6 +87,7 @@ def test_what_cannot_be_read_is_named(read, text, name, message):
         ("Use Vec<Template> or Vec<U>.\n\nGo.", "Use~Vec~<~Template~>~or~Vec~<~U~>~. | Go~."),
         ("Put <name> in List<String> too.", "Put~<~name~>~in~List~<~String~>~too~."),
         ("If a<b and c>d, <b>stop", "If~a~<~b~and~c~>~d~,~stop"),
+        ("A <![CDATA[b <i> c]]>", "A~<~! | [~CDATA~[~b~<~i~>~c~]~]~>"),
         ("Use <code> for `x`", "Use~<~code~>~for~x"),
         ("> <div>\n> Owls\n> hunt.\n> </div>", "Owls~hunt~."),
         ("| a |\n|---|\n| b | c d |", "a | b | c~d"),
@@ -109,6 +110,7 @@ def test_markdown_loses_no_word(read, caplog, text, expected):
         ("Tom &amp Ann&nbspleft &notin; &x;", "Tom~&~Ann~left~∉~&~x~;"),
         ("A <svg><svg></svg>b</svg> <template><template></template>c</template>d", "A~d"),
         ("<svg><p>Owls hunt.<pre>Go.", "Owls~hunt~. | Go~."),
+        ("<title>List<String></title><rt>Go", "List~<~String~> | Go"),
         ("<ruby>A<rp>(<rt>b<rp>)</ruby> c", "A~c"),
         ("Run <code> a <b>b</b> </code>and <code> </code> go", "Run~a b~and~go"),
         ("if a<b <!-- c <p>d", "if~a~<~b~<~!~--~c | d"),
@@ -162,6 +164,7 @@ def test_one_notice_counts_what_is_passed_over(read, caplog, text, name, notice)
         ),
         ("<pre> and <p> differ", "in.txt", "<~pre~>~and~<~p~>~differ"),
         ("<p> is short", "in.txt", "<~p~>~is~short"),
+        ("Call, text,\nor write, we said,", "in", "Call~,~text~,~or~write~,~we~said~,"),
         ("We wrote this\nid,text\n1,Go", "in", "We~wrote~this~id~,~text~1~,~Go"),
     ],
 )
