@@ -25,7 +25,9 @@ class EventCounts(NamedTuple):
     times: np.ndarray
 
 
-def symbols_of(trees: PackedTrees, gold: int, rare_below: int = RARE_BELOW) -> Symbols:
+def symbols_of(
+    trees: PackedTrees, gold: int, rare_below: int = RARE_BELOW, most_words: int | None = None
+) -> Symbols:
     """The labels and vocabulary of transformed trees, of which the first `gold` are gold."""
     is_leaf = trees.nodes["children"] == 0
     phrases, tags = (
@@ -39,7 +41,7 @@ def symbols_of(trees: PackedTrees, gold: int, rare_below: int = RARE_BELOW) -> S
     words: Counter[str] = Counter()
     for spelling, count in zip(trees.spellings, counts.tolist(), strict=True):
         words[word_key(spelling)] += count
-    common = (word for word, count in words.items() if count >= rare_below)
+    common = (word for word, count in words.most_common(most_words) if count >= rare_below)
     return Symbols(phrases, tags, sorted(word for word in common if not PERSONAL.fullmatch(word)))
 
 
@@ -57,6 +59,16 @@ def with_silver(gold: EventCounts, silver: EventCounts) -> EventCounts:
     """However much silver there is, it counts for about as much as the gold at most."""
     times = silver.times // max(SILVER_DISCOUNT, silver.times.sum() // max(gold.times.sum(), 1))
     return merged([gold, EventCounts(silver.events[times > 0], times[times > 0])])
+
+
+def renumbered(events: np.ndarray, times: np.ndarray, old: Symbols, new: Symbols) -> EventCounts:
+    """For symbols that begin with the old phrases and words. Events of a dropped tag are lost."""
+    labels = np.array([*range(old.first_tag), *(new.tag_ids.get(tag, -1) for tag in old.tags)])
+    events, is_kept = events.copy(), np.ones(len(events), bool)
+    for name in ("head", "previous", "head_tag", "label", "tag"):
+        events[name] = labels[events[name]]
+        is_kept &= events[name] >= 0
+    return EventCounts(events[is_kept], times[is_kept])
 
 
 def merged(parts: list[EventCounts]) -> EventCounts:

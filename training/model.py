@@ -9,8 +9,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from training.functions.tagger import FunctionTagger
-from training.guide.encoder import EncoderNetwork
-from training.guide.guide import Guide
 from training.model1.events import events_of
 from training.model1.probabilities import (
     EVENT,
@@ -27,6 +25,8 @@ from training.model1.symbols import (
     directed_quotes,
 )
 from training.packed import pack_trees
+from training.readers import WHOLE_SENTENCE
+from training.readers.guide import Guide
 from training.tagger.tagger import Tagger
 from treebank.errors import CollinsError
 from treebank.heads import HeadRules
@@ -43,6 +43,12 @@ class Corpus(NamedTuple):
     tokens: int
 
 
+class Ancestor(NamedTuple):
+    name: str
+    corpora: tuple[Corpus, ...]
+    silver: tuple[Corpus, ...]
+
+
 class Origin(NamedTuple):
     """What a model was made from, and on what terms. Parsing reads none of it."""
 
@@ -50,6 +56,7 @@ class Origin(NamedTuple):
     dev: tuple[Corpus, ...] = ()  # what the guide was tuned on, if not on held-out trees
     licence: str | None = None
     silver: tuple[Corpus, ...] = ()  # trees that another parser made
+    descent: tuple[Ancestor, ...] = ()  # the model that it went on from, and so on back
 
 
 @dataclass(eq=False)
@@ -71,13 +78,18 @@ class Model:
             raise CollinsError(f"{found} pairs of parent and head; the limit is {MAX_HEAD_PAIRS}")
 
     @property
-    def encoder(self) -> EncoderNetwork | None:
-        network = self.guide.network if self.guide else None
-        return network if isinstance(network, EncoderNetwork) else None
+    def lookahead(self) -> int:
+        """How many words past its end the guide reads to judge a span."""
+        return self.guide.network.lookahead if self.guide else 0
+
+    @property
+    def encoder(self) -> bool:
+        return bool(self.guide and self.guide.network.format == 2)
 
     @property
     def can_tag(self) -> bool:
-        return bool(self.tagger or self.encoder)
+        """A network that reads whole sentences is its own tagger."""
+        return bool(self.tagger) or self.lookahead == WHOLE_SENTENCE
 
     @cached_property
     def roles(self) -> Roles:

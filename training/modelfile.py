@@ -8,21 +8,21 @@ import numpy as np
 
 from training.archive import Archive, Format, malformed, read_archive, serialize, write_archive
 from training.functions.tagger import FunctionTagger
-from training.guide.encoder import EncoderNetwork
-from training.guide.examples import ROLES
-from training.guide.guide import Guide
-from training.guide.inputs import table_size
-from training.guide.network import Network
-from training.model import Corpus, Model, Origin
+from training.model import Ancestor, Corpus, Model, Origin
 from training.model1.probabilities import EVENT, HEAD_EVENT, ROOT_EVENT
 from training.model1.symbols import UNSEEN_PHRASE, Symbols
+from training.readers.encoder.network import EncoderNetwork
+from training.readers.guide import AnyNetwork, Guide
+from training.readers.incremental.network import Network
+from training.readers.lstm.lexicon import Lexicon
+from training.readers.lstm.network import LstmNetwork
 from training.tagger.tagger import Tagger
 from treebank.heads import HeadRules
 from treebank.reading.files import PathLike
 from treebank.transforms import PENN_LABELS
 from treebank.writer import LABEL
 
-MODEL_FORMAT = Format("model", 2, max_bytes=512 << 20)
+MODEL_FORMAT = Format("model", 3, max_bytes=512 << 20)
 EVENT_FIELDS = tuple(EVENT.names or ())
 MAX_EVENTS = (1 << 31) - 1  # so that no count in the table overflows
 
@@ -31,8 +31,9 @@ MAX_GUIDE_WIDTH, MAX_GUIDE_WEIGHT = 4096, 256
 
 
 def save_model(model: Model, path: PathLike) -> None:
-    """Format 2 adds an encoder. Other models stay in format 1, which earlier releases read."""
-    write_archive(path, to_archive(model), MODEL_FORMAT._replace(version=2 if model.encoder else 1))
+    """In the oldest format that has its network, so that as many releases as can will read it."""
+    version = model.guide.network.format if model.guide else 1
+    write_archive(path, to_archive(model), MODEL_FORMAT._replace(version=version))
 
 
 def load_model(path: PathLike) -> Model:
@@ -52,7 +53,7 @@ def model_digest(model: Model) -> bytes:
 
 def to_archive(model: Model) -> Archive:
     origin = model.origin._asdict()
-    silver = origin.pop("silver")
+    later = {name: origin.pop(name) for name in ("silver", "descent")}
     header = {
         "phrases": model.symbols.phrases,
         "tags": model.symbols.tags,
@@ -63,13 +64,11 @@ def to_archive(model: Model) -> Archive:
         "tagger": model.tagger is not None,
         "origin": origin,
     }
-    if silver:  # only then, so that other models keep their digests
-        header["silver"] = silver
-    if model.encoder:
-        header["encoder"] = model.encoder.source._asdict()
+    header |= {name: each for name, each in later.items() if each}  # so that old digests stay
     arrays = {f"events.{name}": model.events[name].astype("<i4") for name in EVENT_FIELDS}
     arrays["events.times"] = model.times.astype("<i4")
     if model.guide:
+        header |= model.guide.network.header()
         arrays |= {f"guide.{name}": array for name, array in model.guide.arrays().items()}
     if model.tagger:
         arrays |= {f"tagger.{name}": array for name, array in model.tagger._asdict().items()}
@@ -94,7 +93,9 @@ def from_archive(archive: Archive) -> Model:
         model.functions = FunctionTagger.restore(
             strings(header["functions"]), arrays["functions.weights"]
         )
-    model.origin = _origin(header.get("silver", ()), **header.get("origin", {}))
+    model.origin = _origin(
+        header.get("silver", ()), header.get("descent", ()), **header.get("origin", {})
+    )
     return model
 
 
@@ -109,31 +110,42 @@ def _events(columns: dict[str, np.ndarray], symbols: Symbols) -> tuple[np.ndarra
 
 
 def _guide(header: dict[str, Any], arrays: dict[str, np.ndarray], symbols: Symbols) -> Guide:
-    if any(array.dtype != "<f2" or not array.size for array in arrays.values()):
+    floats = [array for array in arrays.values() if array.dtype != np.int8 or "lstm" not in header]
+    if any(array.dtype != "<f2" or not array.size for array in floats):
         raise ValueError("the guide's arrays have the wrong types or shapes")
     # Without their signs, the bits of floats are in their order, and those of NaN come last.
-    largest = max((array.view("<u2") & 0x7FFF).max() for array in arrays.values()).view("<f2")
+    largest = max((array.view("<u2") & 0x7FFF).max() for array in floats).view("<f2")
     if not np.isfinite(largest):
         raise ValueError("the guide has an array that is not a matrix of numbers")
-    outputs = ROLES * symbols.first_tag
-    network = (
-        EncoderNetwork.restore(header["encoder"], arrays, len(symbols.tags), outputs)
-        if "encoder" in header
-        else Network.restore(arrays, table_size(symbols), outputs)
-    )
-    guide = Guide.restore(header["guide"], network)
+    guide = Guide.restore(header["guide"], network := _network(header, arrays, symbols))
     if max(guide.weight, float(largest)) > MAX_GUIDE_WEIGHT or network.widest() > MAX_GUIDE_WIDTH:
         raise ValueError("the guide's weights or widths are out of range")
     return guide
 
 
-def _origin(silver: Any, corpora: Any = (), dev: Any = (), licence: Any = None) -> Origin:
-    corpora, dev, silver = (tuple(map(Corpus._make, each)) for each in (corpora, dev, silver))
-    origin = Origin(corpora, dev, licence, silver)
-    kinds = {tuple(map(type, corpus)) for corpus in corpora + dev + silver}
-    if kinds - {(str, int, int)} or not isinstance(licence, str | None):
+def _network(header: dict[str, Any], arrays: dict[str, np.ndarray], symbols: Symbols) -> AnyNetwork:
+    if "encoder" in header:
+        return EncoderNetwork.restore(header["encoder"], arrays, symbols)
+    if "lstm" in header:
+        lexicon = Lexicon(*(strings(header["lstm"][name]) for name in ("words", "firsts", "lasts")))
+        return LstmNetwork.restore(lexicon, header["lstm"]["maps"], arrays, symbols)
+    return Network.restore(arrays, symbols)
+
+
+def _origin(
+    silver: Any, descent: Any, corpora: Any = (), dev: Any = (), licence: Any = None
+) -> Origin:
+    ancestors = tuple(Ancestor(name, *map(_corpora, trees)) for name, *trees in descent)
+    if not isinstance(licence, str | None) or any(type(each.name) is not str for each in ancestors):
         raise ValueError("its corpora or licence are of the wrong kind")
-    return origin
+    return Origin(_corpora(corpora), _corpora(dev), licence, _corpora(silver), ancestors)
+
+
+def _corpora(listed: Any) -> tuple[Corpus, ...]:
+    corpora = tuple(map(Corpus._make, listed))
+    if any(tuple(map(type, corpus)) != (str, int, int) for corpus in corpora):
+        raise ValueError("its corpora or licence are of the wrong kind")
+    return corpora
 
 
 def _group(arrays: dict[str, np.ndarray], prefix: str) -> dict[str, np.ndarray]:
@@ -141,7 +153,7 @@ def _group(arrays: dict[str, np.ndarray], prefix: str) -> dict[str, np.ndarray]:
 
 
 def strings(value: Any) -> list[str]:
-    if not isinstance(value, list) or not all(isinstance(item, str) and item for item in value):
+    if not isinstance(value, list) or {*map(type, value)} - {str} or not all(value):
         raise ValueError("a list of names holds something else")
     return value
 

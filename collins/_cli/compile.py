@@ -35,7 +35,7 @@ def run(args: Namespace) -> None:
 
 
 def _use_model(args: Namespace) -> None:
-    from collins._parsing.loading import load_pipeline
+    from collins._parsing.pipeline import load_pipeline
     from collins._parsing.settings import Settings
 
     load_pipeline(args.model, Settings(encoder=args.encoder)).warm_up()
@@ -44,10 +44,12 @@ def _use_model(args: Namespace) -> None:
 def _use_every_kernel(folder: Path) -> None:
     import numpy as np
 
+    from collins._parsing.parser import load
+    from collins._parsing.settings import BUNDLED_MODEL
     from collins._training.fit import MIN_TREES_FOR_GUIDE, train
     from collins.grammars import GrammarParser, induce
-    from decoding.encoder.head import dense
     from decoding.pcfg.engine import Engine
+    from decoding.readers.encoder.head import dense
 
     (treebank := folder / "trees.mrg").write_text(TREES * MIN_TREES_FOR_GUIDE)
     parser = train(treebank, retag=True)
@@ -55,6 +57,7 @@ def _use_every_kernel(folder: Path) -> None:
     parser.parse(SENTENCE)
     parser.save_cache(folder / "cache")
     parser.load_cache(folder / "cache")
+    load(BUNDLED_MODEL).parse(SENTENCE)
     dense(np.ones((2, 2), np.float32), np.ones((3, 2), np.float32))
     grammars = GrammarParser(induce(treebank, latent=1))
     grammars.parse(SENTENCE.split())

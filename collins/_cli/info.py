@@ -12,7 +12,7 @@ from collins._cli.options import MODEL_HELP
 from collins._parsing.settings import model_file
 
 if TYPE_CHECKING:
-    from training.model import Model
+    from training.model import Ancestor, Model, Origin
 
 CORPORA_SHOWN = 10
 WIDTH, MARGIN = 100, 12
@@ -38,13 +38,15 @@ def run(args: Namespace) -> None:
 
 
 def _facts(model: Model) -> dict[str, Any]:
+    from training.readers.encoder.network import EncoderNetwork
+    from training.readers.lstm.network import LstmNetwork
     from treebank.heads import english_head_rules
     from treebank.transforms import PENN_LABELS
 
+    network = model.guide.network if model.guide else None
     is_english = model.head_rules.lines == english_head_rules().lines
     return {
-        "corpora": [corpus._asdict() for corpus in model.origin.corpora],
-        "silver": [corpus._asdict() for corpus in model.origin.silver],
+        **_trees(model.origin),
         "dev": [corpus._asdict() for corpus in model.origin.dev],
         "licence": model.origin.licence,
         "settings": {
@@ -52,22 +54,38 @@ def _facts(model: Model) -> dict[str, Any]:
             "head_rules": "english" if is_english else "custom",
             "tagger": model.can_tag,
             "guide": model.guide.settings() if model.guide else None,
-            **({"encoder": model.encoder.source._asdict()} if model.encoder else {}),
+            **(
+                {"encoder": network.source._asdict()} if isinstance(network, EncoderNetwork) else {}
+            ),
+            **({"lstm": network.sizes()._asdict()} if isinstance(network, LstmNetwork) else {}),
         },
         "vocabulary": len(model.symbols.words),
         "phrases": sorted({PENN_LABELS.get(label, label) for label in model.symbols.phrases}),
         "tags": model.symbols.tags,
         "functions": model.functions.tags if model.functions else [],
+        "descent": [{"name": each.name, **_trees(each)} for each in model.origin.descent],
     }
 
 
-def _rows(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
+def _trees(source: Origin | Ancestor) -> dict[str, Any]:
+    kinds = {"corpora": source.corpora, "silver": source.silver}
+    return {kind: [corpus._asdict() for corpus in corpora] for kind, corpora in kinds.items()}
+
+
+def _corpus_rows(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
     for title, key in (("Trained on", "corpora"), ("Silver", "silver"), ("Tuned on", "dev")):
-        corpora = facts[key]
+        corpora = facts.get(key, ())
         for corpus in corpora[:CORPORA_SHOWN]:
             yield title, "{name}: {trees:,} trees, {tokens:,} tokens".format_map(corpus)
         if len(corpora) > CORPORA_SHOWN:
             yield title, f"{len(corpora) - CORPORA_SHOWN:,} more, which --json lists"
+
+
+def _rows(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    yield from _corpus_rows(facts)
+    for ancestor in facts["descent"]:
+        yield "From", ancestor["name"]
+        yield from (("", f"{title.lower()} {text}") for title, text in _corpus_rows(ancestor))
     settings = facts["settings"]
     guide = (settings["guide"] or {}).items()
     yield "Licence", facts["licence"] or "not stated"
@@ -78,6 +96,8 @@ def _rows(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
     if encoder := settings.get("encoder"):
         revision = f" at {encoder['revision']}" if encoder["revision"] else ""
         yield "Encoder", f"the lowest {encoder['layers']} layers of {encoder['name']}{revision}"
+    if lstm := settings.get("lstm"):
+        yield "LSTM", "{layers} layers of {state} each way".format_map(lstm)
     yield "Vocabulary", f"{facts['vocabulary']:,} words"
     yield "Phrases", " ".join(facts["phrases"])
     yield "Tags", " ".join(facts["tags"])

@@ -34,10 +34,14 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--cut-tags", metavar="MARKS", help="end each tag at the first of these")
     parser.add_argument("--licence", metavar="TEXT", help="the model's terms, for `collins info`")
     add_encoding(parser)
-    add = parser.add_argument_group("a slower and far more accurate model").add_argument
-    add("--encoder", metavar="NAME|DIR", help="a pretrained encoder, on the hub or in a folder")
+    add = parser.add_argument_group(
+        "more accurate models, which need the teacher extra"
+    ).add_argument
+    add("--encoder", metavar="NAME|DIR", help="`lstm`, or a pretrained encoder")
+    add("--from", dest="from_model", metavar="MODEL", help="go on from this one, such as `default`")
     add("--epochs", type=positive, metavar="N", help="passes over the trees (default: by size)")
-    add("--layers", type=positive, metavar="N", help="use the encoder's lowest N (default: 8)")
+    add("--layers", type=positive, metavar="N", help="default: 3 for an LSTM, 8 of an encoder")
+    add("--pieces", metavar="NAME|DIR", help="the encoder whose pieces an LSTM borrows, or `none`")
 
 
 def run(args: Namespace) -> None:
@@ -60,6 +64,8 @@ def run(args: Namespace) -> None:
         epochs=args.epochs,
         layers=args.layers,
         cut_tags=args.cut_tags,
+        pieces=args.pieces,
+        from_model=args.from_model,
     )
     model = fit(args.treebank, recipe)
     save_model(model, args.output)

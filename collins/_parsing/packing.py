@@ -5,9 +5,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from collins._reading.sentence import Sentence
-from decoding.search.tokens import PackedSentence, Packer
+from decoding.readers.reader import PackedSentence, Reader
 from training.model import Model
-from training.model1.symbols import directed_quotes
 from treebank.errors import CollinsError, log
 
 # The Universal tags that the Penn tag set does not share.
@@ -25,10 +24,9 @@ class Checked(NamedTuple):
 
 
 class SentencePacker:
-    def __init__(self, model: Model) -> None:
-        self._model = model
+    def __init__(self, model: Model, reader: Reader) -> None:
+        self._model, self._reader = model, reader
         self._tags = frozenset([*model.symbols.tags, None])
-        self._packer = Packer(model)
         self._reported_tags: set[str] = set()
         self._may_warn = "n't" in model.symbols.word_ids
 
@@ -40,8 +38,7 @@ class SentencePacker:
             raise CollinsError(cause, sentence.source, sentence.line)
         if self._may_warn and sentence.text is None and None in sentence.tags:
             self._warn_of_contractions(sentence)
-        words = directed_quotes(sentence.words, sentence.tags)
-        return Checked(sentence, self._packer.pack(words, sentence.tags), has_unseen_tags)
+        return Checked(sentence, self._reader.pack(sentence.words, sentence.tags), has_unseen_tags)
 
     def _warn_of_contractions(self, sentence: Sentence) -> None:
         text = " ".join(sentence.words)

@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING
 
 from collins._parsing.explain import Decision, explain
 from collins._parsing.incremental import ParserState
-from collins._parsing.loading import load_pipeline
-from collins._parsing.pipeline import Pipeline
+from collins._parsing.pipeline import Pipeline, load_pipeline
 from collins._parsing.required_spans import Span
 from collins._parsing.result import Result
 from collins._parsing.settings import DEFAULT_CACHE_SIZE, Settings
@@ -41,7 +40,7 @@ def load(
     function_tags: bool = False,
     encoder: PathLike | None = None,
 ) -> Parser:
-    """The parser in a model file, the default English one, or the English one named "accurate".
+    """The parser in a model file, or the English one named "default", "incremental" or "accurate".
 
     `beam` is in nats. `confidence`, `consensus` and `function_tags` are defaults for `Parser.parse`
     and its like. `encoder` is a folder to take the model's encoder from, in place of the hub.
@@ -133,8 +132,6 @@ class Parser:
 
     def start(self) -> ParserState:
         """The state before a sentence's first word."""
-        if self._pipeline.model.encoder:
-            raise CollinsError("an encoder reads whole sentences, so it cannot parse word by word")
         return ParserState(self._pipeline, ())
 
     def logprob(self, tree: nltk.Tree | str) -> float:
@@ -163,9 +160,9 @@ class Parser:
         try:
             self._pipeline.load_cache(path)
         except ForeignCacheError as error:
-            if not self._pipeline.succeeds(error.model):
+            if not (name := self._pipeline.succeeds(error.model)):
                 raise
-            log.warning("%s: made by an earlier default model, so it saves no work", path)
+            log.warning("%s: made by an earlier %s model, so it saves no work", path, name)
 
 
 def _numbered(sentences: Iterable[GivenSentence], tags: frozenset[str]) -> Iterator[Sentence]:

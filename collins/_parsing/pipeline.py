@@ -16,11 +16,18 @@ from collins import __version__
 from collins._parsing.packing import Checked, SentencePacker
 from collins._parsing.required_spans import Span, label_id, required_spans
 from collins._parsing.result import Result
-from collins._parsing.settings import BUNDLED_MODEL, EARLIER_DEFAULT_MODELS, EXTRAS, Settings
+from collins._parsing.settings import (
+    BUNDLED_MODELS,
+    EARLIER_MODELS,
+    EXTRAS,
+    Settings,
+    model_file,
+)
 from collins._reading.sentence import GivenSentence, as_sentence
 from collins._running.parallel import BATCH_SIZE, batched_map
+from decoding.cache.prefixes import PrefixCache
 from decoding.model1.required_spans import ANY_LABEL
-from decoding.reference.decoder import ReferenceDecoder
+from decoding.readers.opening import open_reader
 from decoding.search import cachefile
 from decoding.search.alternatives import Alternatives, Question
 from decoding.search.decoder import Decoder
@@ -33,7 +40,6 @@ from decoding.search.plan import (
 )
 from decoding.search.results import Decoding
 from decoding.search.runner import Required
-from decoding.search.tokens import PackedSentence
 from training.model import Model
 from training.modelfile import load_model, model_digest
 from treebank.brackets import build_tree
@@ -41,20 +47,26 @@ from treebank.errors import CollinsError
 from treebank.reading.files import PathLike
 
 
+def load_pipeline(name: PathLike | None, settings: Settings) -> Pipeline:
+    return Pipeline(load_model(model_file(name)), settings)
+
+
 class Pipeline:
     def __init__(self, model: Model, settings: Settings) -> None:
         self.model = model
         self.settings = settings
         self.tags = frozenset(model.symbols.tags)
-        self._packer = SentencePacker(model)
         exact = settings.exact or settings.engine == "reference"
         searches = plan_searches(model, inf if exact else settings.beam, settings.guide)
-        self.decoder = (
-            ReferenceDecoder(model, searches)
-            if settings.engine == "reference"
-            else Decoder(model, searches, settings.cache_size)
-        )
-        self.cache: Any = self.decoder.cache
+        cache = PrefixCache(settings.cache_size)
+        reader = open_reader(model, settings.guide, cache, settings.encoder)
+        if settings.engine == "reference":
+            from decoding.reference.decoder import ReferenceDecoder
+
+            self.decoder: Decoder = ReferenceDecoder(model, searches, reader)
+        else:
+            self.decoder = Decoder(model, searches, reader, cache)
+        self.cache, self._packer = self.decoder.cache, SentencePacker(model, reader)
         self._alternatives = Alternatives(self.decoder)
         self._check_function_tags()
 
@@ -97,24 +109,18 @@ class Pipeline:
         checked = self.pack(sentence)
         required = required_spans(self.model, spans, root, len(checked.sentence.words))
         question = self._question(k, required, label_id(self.model, root))
-        [packed] = self._in_full([checked])
-        return [self.result(checked, each) for each in self._alternatives.answer(packed, question)]
+        reading = self.decoder.reader.read([checked.packed])
+        return [self.result(checked, each) for each in self._alternatives.answer(reading, question)]
 
     def pack(self, sentence: GivenSentence) -> Checked:
         return self._packer.pack(as_sentence(sentence, self.tags))
 
     def decode(self, batch: list[Checked], is_fed: bool = False) -> list[Decoding]:
-        if self.settings.confidence or self.settings.consensus:
-            question = self._question(1, (), ANY_LABEL)
-            return [self._alternatives.answer(each, question)[0] for each in self._in_full(batch)]
-        return self._best(batch, is_fed)
-
-    def _best(self, batch: list[Checked], is_fed: bool) -> list[Decoding]:
-        return self.decoder.decode(self._in_full(batch), is_fed)
-
-    def _in_full(self, batch: list[Checked]) -> list[PackedSentence]:
-        """The sentences with all that the kernel reads."""
-        return [each.packed for each in batch]
+        sentences = [each.packed for each in batch]
+        if not (self.settings.confidence or self.settings.consensus):
+            return self.decoder.decode(sentences, is_fed)
+        question, reading = self._question(1, (), ANY_LABEL), self.decoder.reader.read(sentences)
+        return [self._alternatives.answer(each, question)[0] for each in reading.each()]
 
     def _question(self, k: int, required: Required, root: int) -> Question:
         searches, consensus = self.decoder.searches, bool(self.settings.consensus)
@@ -125,14 +131,14 @@ class Pipeline:
         return Question(k, required, root, calibration, consensus, bool(confidence))
 
     def result(self, checked: Checked, decoding: Decoding) -> Result:
-        model, reader, words = self.model, self.decoder.reader, checked.sentence.words
+        model, outlines, words = self.model, self.decoder.outlines, checked.sentence.words
         score = score_of(decoding.cost, len(words), self.decoder.searches[0])
-        result = Result(checked, decoding, reader, model.head_rules, score)
+        result = Result(checked, decoding, outlines, model.head_rules, score)
         result._function_tagger = model.functions
         if words and decoding.cost == inf:  # pieces are not scored as a tree by the search
             result.logprob = model.logprob(build_tree(words, result.tags, result._brackets))
         if self.settings.confidence:
-            result._confidences = reader.confidences(decoding)
+            result._confidences = outlines.confidences(decoding)
         if self.settings.function_tags and model.functions:
             result._functions = model.functions.find(words, result.tags, result._brackets)
         return result
@@ -143,18 +149,23 @@ class Pipeline:
     def load_cache(self, path: PathLike) -> None:
         cachefile.load_cache(self.decoder, path, self.owner())
 
-    def owner(self) -> dict[str, Any]:
-        """The model, and the settings that a user chose."""
+    def owner(self, earlier: str | None = None) -> dict[str, Any]:
+        """The model and the settings that a user chose; or as the model that it succeeds had them."""
         settings, guided = self.settings, bool(self.decoder.searches[0].guide_weight)
-        beam = None if settings.beam == default_beam(self.model, guided) else settings.beam
+        usual = (
+            EARLIER_MODELS[earlier][1] if earlier and guided else default_beam(self.model, guided)
+        )
+        beam = None if settings.beam == usual else settings.beam
         chosen = {"beam": beam, "exact": settings.exact, "engine": settings.engine}
-        return {"model": model_digest(self.model).hex(), "guide": guided, **chosen}
+        return {"model": earlier or model_digest(self.model).hex(), "guide": guided, **chosen}
 
-    def succeeds(self, model: object) -> bool:
-        """Whether this is the default model, and that the digest of an earlier release's."""
-        if model not in EARLIER_DEFAULT_MODELS or model == (own := self.owner()["model"]):
-            return False
-        return own == model_digest(load_model(BUNDLED_MODEL)).hex()
+    def succeeds(self, model: object) -> str | None:
+        """If that is the digest of a model whose name this one has since taken, the name."""
+        if not (isinstance(model, str) and model in EARLIER_MODELS):
+            return None
+        name, own = EARLIER_MODELS[model][0], model_digest(self.model).hex()
+        is_heir = own != model and own == model_digest(load_model(BUNDLED_MODELS[name])).hex()
+        return name if is_heir else None
 
     def extras(self) -> dict[str, bool]:
         """Those that are asked for."""

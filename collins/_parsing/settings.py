@@ -8,12 +8,20 @@ from treebank.errors import CollinsError
 from treebank.reading.files import PathLike
 
 BUNDLED_MODEL = Path(__file__).parents[1] / "english.model"
-ACCURATE, ACCURATE_MODEL = "accurate", BUNDLED_MODEL.with_name("accurate.model")
-# What a batch job or a cache calls the default models of earlier releases.
-EARLIER_DEFAULT_MODELS = (
-    "dd4304625dc21112f28900dd51a2104b279aa3f2758f967ef128e0588c0a27d5",
-    "dd727c4944f564d19c6ad6594760bb5419da77ffb5fbe1924d0eb9dd92007f7c",
-)
+BUNDLED_MODELS = {
+    "default": BUNDLED_MODEL,
+    "incremental": BUNDLED_MODEL.with_name("incremental.model"),
+    "accurate": BUNDLED_MODEL.with_name("accurate.model"),
+}
+# By the digest that a batch job or a cache knows it by: the name and the beam that each of these
+# models had in an earlier release. The third is today's incremental model.
+EARLIER_MODELS = {
+    "dd4304625dc21112f28900dd51a2104b279aa3f2758f967ef128e0588c0a27d5": ("default", 6.0),
+    "dd727c4944f564d19c6ad6594760bb5419da77ffb5fbe1924d0eb9dd92007f7c": ("default", 8.0),
+    "1a5d7f982c5b71402b7a758d9691def0d4c21d369481df5f20f799f97aef7403": ("default", 8.0),
+    "02d444cc1454c1f394855f8824db0dda4b78085668f1e3106a67226cbd9a6a5e": ("accurate", 10.0),
+}
+EARLIER_DEFAULT_MODELS = [*EARLIER_MODELS]
 ENGINES = ("compiled", "reference")
 DEFAULT_CACHE_SIZE = 64 << 20
 EXTRAS = ("confidence", "consensus", "function_tags")  # the settings that a call may change
@@ -50,4 +58,4 @@ def model_file(name: PathLike | None) -> PathLike:
     """With no name, the default model. A file that has a bundled model's name wins."""
     if name is None:
         return BUNDLED_MODEL
-    return ACCURATE_MODEL if name == ACCURATE and not os.path.isfile(name) else name
+    return BUNDLED_MODELS[name] if name in BUNDLED_MODELS and not os.path.isfile(name) else name

@@ -1,32 +1,32 @@
 """Training a parser from a treebank."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 
 import numpy as np
 
-from collins._parsing.loading import new_pipeline
 from collins._parsing.parser import Parser
+from collins._parsing.pipeline import Pipeline
 from collins._parsing.settings import Settings
 from collins._running.progress import progress_bar
-from collins._training.material import Material, Paths, Recipe, Tuning, read_material
+from collins._training.calibration import calibrate, read_with, threshold_for
+from collins._training.counted import Tuning, counted_model
+from collins._training.material import Material, Paths, Recipe, read_material
 from decoding.model1.signatures import TAG_CHOICES
-from decoding.search.calibration import calibrate, packed_with, threshold_for
-from training.counting import count_events, symbols_of, with_silver
-from training.encoder.extras import require
-from training.guide.examples import Examples
-from training.guide.guide import Guide
-from training.guide.learning import course_for, train_network
+from training.counting import symbols_of
 from training.model import Model
-from training.packed import PackedTrees
+from training.readers.extras import require
+from training.readers.guide import Guide
+from training.readers.incremental.examples import Examples
+from training.readers.incremental.learning import course_for, train_network
 from training.tagger.learning import guessed_tags, offered_tags, train_tagger
 from training.tagger.tagger import TagChoices, own_tags
-from treebank.errors import CollinsError, log
+from treebank.errors import log
 from treebank.heads import HeadRules, english_head_rules
 from treebank.reading.files import PathLike
 from treebank.transforms import to_penn_tree
 
 MIN_TREES_FOR_GUIDE = 300
-HELD_OUT_EVERY, MAX_HELD_OUT = 20, 500
 
 
 def train(
@@ -45,61 +45,43 @@ def train(
     epochs: int | None = None,
     layers: int | None = None,
     cut_tags: str | None = None,
+    pieces: PathLike | None = None,
+    from_model: PathLike | None = None,
 ) -> Parser:
     """A parser trained on files or directories of Penn trees; `silver` ones are a parser's.
 
-    `encoder` is a pretrained one to fine-tune as the guide: its name on the hub, or a folder.
+    `encoder` is "lstm", or a pretrained one to fine-tune: its name on the hub, or a folder.
+    `from_model` is a model that has either, to go on from.
     """
     plain = distance, guide, dev, head_rules, encoding, skip_bad, licence, silver, retag
-    return Parser(
-        new_pipeline(fit(path, Recipe(*plain, encoder, epochs, layers, cut_tags)), Settings())
-    )
+    recipe = Recipe(*plain, encoder, epochs, layers, cut_tags, pieces, from_model)
+    return Parser(Pipeline(fit(path, recipe), Settings()))
 
 
 def fit(paths: Paths, recipe: Recipe) -> Model:
     rules = HeadRules.read(recipe.head_rules) if recipe.head_rules else english_head_rules()
-    teach = _teacher(recipe) if recipe.encoder is not None else None
+    if recipe.needs_teacher:
+        require("teacher")
+        from collins._training.further import fit_further
+        from collins._training.teaching import fit_new
+
+        return (
+            fit_new(paths, rules, recipe)
+            if recipe.from_model is None
+            else fit_further(paths, recipe)
+        )
     material = read_material(paths, rules, recipe)
     trees, gold = material.trees, material.gold
-    symbols = symbols_of(trees, gold)
-    silver_counts = count_events(trees.between(gold, len(trees)), symbols, recipe.distance)
-
-    def counted(gold_trees: PackedTrees) -> Model:
-        counts = with_silver(count_events(gold_trees, symbols, recipe.distance), silver_counts)
-        return Model(symbols, rules, recipe.distance, *counts)
-
-    model = counted(trees.between(0, gold))
-    model.functions = material.functions.train()
-    model.tagger = None if teach else train_tagger(trees, gold, symbols, _bar("tagger"))
-    if teach:
-        model.guide = teach(material, _hold_out(model, material, counted))
-    elif recipe.guide and len(trees) < MIN_TREES_FOR_GUIDE:
-        log.info("leaving out the guide, which needs %d trees", MIN_TREES_FOR_GUIDE)
-    elif recipe.guide:
+    model, hold_out = counted_model(material, symbols_of(trees, gold), rules, recipe.distance)
+    model.tagger = train_tagger(trees, gold, model.symbols, _bar("tagger"))
+    if recipe.guide and len(trees) >= MIN_TREES_FOR_GUIDE:
         retag = bool(recipe.silver) if recipe.retag is None else recipe.retag
-        model.guide = _train_guide(model, material, retag, _hold_out(model, material, counted))
-    model.origin = material.origin if model.guide else material.origin._replace(dev=())
+        model.guide = _train_guide(model, material, retag, hold_out())
+    else:
+        model.origin = model.origin._replace(dev=())
+        if recipe.guide:
+            log.info("leaving out the guide, which needs %d trees", MIN_TREES_FOR_GUIDE)
     return model
-
-
-def _teacher(recipe: Recipe) -> Callable[[Material, Tuning], Guide]:
-    """The encoder is fetched and checked before any other work."""
-    require("teacher")
-    from collins._training.finetune import Teacher
-
-    return Teacher(recipe).teach
-
-
-def _hold_out(model: Model, material: Material, counted: Callable[[PackedTrees], Model]) -> Tuning:
-    """With no dev trees some gold ones are held out, from the counts that tune the guide too."""
-    (trees, gold, dev, *_), held_out = material, np.zeros(len(material.trees), bool)
-    if len(dev):
-        return Tuning(model, dev, held_out)
-    if gold < 2:
-        raise CollinsError("a guide needs two gold trees or more, since one is held out")
-    held_out[: gold : max(HELD_OUT_EVERY, gold // MAX_HELD_OUT)] = True
-    rest = trees.between(0, gold).select(~held_out[:gold])
-    return Tuning(counted(rest), trees.select(held_out), held_out)
 
 
 def _train_guide(model: Model, material: Material, retag: bool, tuning: Tuning) -> Guide:
@@ -122,8 +104,8 @@ def _train_guide(model: Model, material: Material, retag: bool, tuning: Tuning) 
     threshold = threshold_for(true_logits, course.closed, course.threshold)
     golds = [*map(to_penn_tree, dev)]
     guides = [Guide(network, weight, threshold, course.beam) for weight in course.weights]
-    sentences = packed_with(tuning.model, golds, dev_tags if retag else None)
-    return calibrate(tuning.model, guides, golds, sentences)
+    reading = read_with(replace(model, guide=guides[0]), golds, dev_tags if retag else None)
+    return calibrate(tuning.model, guides, golds, reading)
 
 
 def _bar(part: str) -> Callable[[range], Iterable[int]]:

@@ -12,7 +12,7 @@ import numpy as np
 
 from collins._running.progress import progress_bar
 from training.functions.learning import FunctionLessons
-from training.model import Corpus, Model, Origin, model_tree
+from training.model import Corpus, Origin, model_tree
 from training.packed import PackedTrees, pack_trees
 from treebank.clean import clean
 from treebank.errors import CollinsError, log
@@ -24,6 +24,7 @@ from treebank.tree import Tree
 
 Paths = PathLike | Iterable[PathLike]
 
+LSTM = "lstm"
 LARGE_TREEBANK, RARE_LABEL, RARE_LABELS_NAMED = 1000, 2, 10  # trees; times; labels
 PENN_TAGS = frozenset(
     """
@@ -46,23 +47,34 @@ class Recipe:
     licence: str | None = None
     silver: Paths | None = None
     retag: bool | None = None  # the guide learns from the tagger's tags; by default, with silver
-    encoder: PathLike | None = None  # a name on the hub, or a folder
+    encoder: PathLike | None = None  # LSTM, a name on the hub, or a folder
     epochs: int | None = None
     layers: int | None = None
     cut_tags: str | None = None  # the marks at which a tag's features begin
-    frozen: int = 1  # of those layers, which get no updates
-    cores: int | None = None
+    pieces: PathLike | None = None  # the encoder that lends its pieces to an LSTM, or "none"
+    from_model: PathLike | None = None  # the name or file of one to go on from
+
+    @property
+    def needs_teacher(self) -> bool:
+        return self.encoder is not None or self.from_model is not None
 
     def __post_init__(self) -> None:
         if not isinstance(self.licence, str | None):
             raise CollinsError(f"the licence must be text, not {self.licence!r}")
         for name in ("epochs", "layers"):
-            if (value := getattr(self, name)) is not None and self.encoder is None:
+            if (value := getattr(self, name)) is not None and not self.needs_teacher:
                 raise CollinsError(f"{name} can be set only for training with an encoder")
             if value is not None and not (isinstance(value, int) and value > 0):
                 raise CollinsError(f"{name} must be a whole number from 1 up, not {value!r}")
-        if self.encoder is not None and not self.guide:
+        if self.needs_teacher and not self.guide:
             raise CollinsError("an encoder is a guide, so the guide cannot be left out")
+        if self.needs_teacher and self.retag is not None:
+            raise CollinsError("an LSTM or encoder is its own tagger, so retag cannot be set")
+        if self.pieces is not None and self.encoder != LSTM:
+            raise CollinsError("pieces can be set only for training a new LSTM")
+        is_changed = self.head_rules or self.layers or not self.distance or self.encoder == LSTM
+        if self.from_model is not None and is_changed:
+            raise CollinsError("the starting model decides the network, head rules and distance")
 
 
 class Material(NamedTuple):
@@ -73,14 +85,6 @@ class Material(NamedTuple):
     dev: PackedTrees
     origin: Origin
     functions: FunctionLessons
-
-
-class Tuning(NamedTuple):
-    """What a guide's settings are chosen on."""
-
-    model: Model  # which has not counted these trees
-    trees: PackedTrees
-    held_out: np.ndarray  # [tree] whether it is among them, and so not to be learnt from
 
 
 def clean_trees(paths: Paths, encoding: str | None, skip_bad: bool = False) -> Iterator[Tree]:

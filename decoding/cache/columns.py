@@ -10,7 +10,6 @@ from decoding.cache.store import MISSING, Store, find, reserve
 from decoding.model1.chart import Chart, cell_index
 from training.compiled import inline, subroutine
 from training.compiled.memory import acquire, read, release, write
-from training.guide.inputs import LOOKAHEAD
 
 LONG_PREFIX = 6  # tokens
 FIRST_CREDIT, MAX_CREDIT, REWARD = 30, 100, 3  # sentences
@@ -24,20 +23,18 @@ def _parts(chart: Chart, end: int) -> tuple[np.ndarray, ...]:
         chart.cells[cell_index(0, end) : cell_index(0, end + 1)],
         chart.items[before.stored : after.stored],
         chart.offers[before.offers : after.offers],
-        chart.guide.rows[end + LOOKAHEAD - 1],
     )
 
 
 @subroutine
 def keep_column(store: Store, key: int, chart: Chart, end: int) -> None:
-    totals, (cells, items, offers, row) = chart.columns[end : end + 1], _parts(chart, end)
-    size = totals.nbytes + cells.nbytes + items.nbytes + offers.nbytes + row.nbytes
+    totals, (cells, items, offers) = chart.columns[end : end + 1], _parts(chart, end)
+    size = totals.nbytes + cells.nbytes + items.nbytes + offers.nbytes
     acquire(store.lock)
     at = reserve(store, key, size, 0)
     if at != MISSING:
         at = write(cells, store.ring, write(totals, store.ring, at))
-        at = write(offers, store.ring, write(items, store.ring, at))
-        write(row, store.ring, at)
+        write(offers, store.ring, write(items, store.ring, at))
     release(store.lock)
 
 
@@ -49,9 +46,9 @@ def recall_column(store: Store, key: int, chart: Chart, end: int) -> bool:
     if at != MISSING:
         at, totals = read(chart.columns[end : end + 1], store.ring, at), chart.columns[end]
         if max(totals.stored, totals.offers) <= len(chart.items):
-            cells, items, offers, row = _parts(chart, end)
+            cells, items, offers = _parts(chart, end)
             at = read(items, store.ring, read(cells, store.ring, at))
-            read(row, store.ring, read(offers, store.ring, at))
+            read(offers, store.ring, at)
         else:
             at = MISSING
     release(store.lock)

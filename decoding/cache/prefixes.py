@@ -1,13 +1,15 @@
 """The prefix cache from Python: its size, what it has saved, and its entries."""
 
-from dataclasses import dataclass
+import threading
+from dataclasses import dataclass, replace
+from operator import add
 
 import numpy as np
 
 from decoding.cache.columns import FIRST_CREDIT
 from decoding.cache.forks import call_after_fork
-from decoding.cache.store import MISSING, STATISTICS, Store, new_store, reserve
-from training.compiled import kernel
+from decoding.cache.store import Store, keep, new_store, recall
+from training.compiled import brief_kernel, kernel
 from training.compiled.memory import acquire, read, release, write
 
 MAX_CAPACITY = 1 << 36
@@ -37,11 +39,13 @@ class PrefixCache:
 
     def after_fork(self) -> None:
         """A thread that held the lock is not in this process, and may have left half an entry."""
+        self._counting = threading.Lock()
         if self.store.lock[0]:
             self.resize(self.capacity)
 
     def resize(self, capacity: int) -> None:
         """Start afresh. Memory is taken as it is used, but the system may refuse to promise it."""
+        self._counts, self._counting = CacheStats(), threading.Lock()
         try:
             self.store, self.capacity = new_store(capacity, FIRST_CREDIT), capacity
         except MemoryError:
@@ -50,13 +54,24 @@ class PrefixCache:
     def keep_all_columns(self) -> None:
         self.store.ledger["credit"] = ENDLESS_CREDIT
 
+    def recall(self, key: int, most: int) -> bytes:
+        """An entry of up to so many bytes, or none."""
+        room = np.empty(most, np.uint8)
+        return room[:size].tobytes() if (size := _recall(self.store, key, room)) else b""
+
+    def keep(self, key: int, contents: bytes, tokens: int) -> None:
+        _keep(self.store, key, np.frombuffer(contents, np.uint8), tokens)
+
+    def count(self, more: CacheStats) -> None:
+        with self._counting:
+            self._counts = CacheStats(*map(add, vars(self._counts).values(), vars(more).values()))
+
     def stats(self) -> CacheStats:
-        [ledger], room = self.store.ledger, len(self.store.ring)
-        held = min(int(ledger["written"]) - 2 * room, room)
-        return CacheStats(*(int(ledger[name]) for name in STATISTICS), bytes_held=held)  # type: ignore[misc]
+        written, room = int(self.store.ledger["written"][0]), len(self.store.ring)
+        return replace(self._counts, bytes_held=min(written - 2 * room, room))
 
     def reset_counts(self) -> None:
-        self.store.ledger[list(STATISTICS)] = 0
+        self._counts = CacheStats()
 
     def entries(self) -> tuple[np.ndarray, np.ndarray]:
         """The slots of what it holds, oldest first, and a ring in which their positions lie."""
@@ -66,10 +81,6 @@ class PrefixCache:
         live = live[np.argsort(live["position"])]
         live["position"] %= max(len(ring), 1)
         return live, ring
-
-    def refill(self, slots: np.ndarray, contents: np.ndarray) -> None:
-        """Add entries whose bytes lie end to end."""
-        _copy_in(self.store, slots, contents)
 
 
 @kernel
@@ -82,13 +93,11 @@ def _copy_out(store: Store, slots: np.ndarray, ring: np.ndarray) -> int:
     return written
 
 
-@kernel
-def _copy_in(store: Store, slots: np.ndarray, contents: np.ndarray) -> None:
-    start = 0
-    for slot in slots:
-        acquire(store.lock)
-        at = reserve(store, slot.key, slot.size + 0, slot.tokens + 0)
-        if at != MISSING:
-            write(contents[start : start + slot.size], store.ring, at)
-        release(store.lock)
-        start += slot.size
+@brief_kernel
+def _recall(store: Store, key: int, room: np.ndarray) -> int:
+    return recall(store, key, room)
+
+
+@brief_kernel
+def _keep(store: Store, key: int, contents: np.ndarray, tokens: int) -> None:
+    keep(store, key, contents, tokens)

@@ -9,14 +9,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from training.compiled import inline, subroutine
+from training.compiled.memory import acquire, read, release, write
 from training.compiled.structs import Struct
 
 MISSING = -1
 SLOT = np.dtype([("key", "i8"), ("position", "i8"), ("size", "i4"), ("tokens", "i4")])
 WAYS = 4  # slots in which a key may lie
 BYTES_PER_SLOT = 300
-STATISTICS = ("sentences", "repeats", "prefix_hits", "tokens", "tokens_saved", "work", "work_saved")
-LEDGER = np.dtype([(name, "i8") for name in ("written", "credit", *STATISTICS)])
+LEDGER = np.dtype([("written", "i8"), ("credit", "i8")])
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,15 +40,21 @@ def _first_slot(store: Store, key: int) -> int:
 
 
 @subroutine
-def find(store: Store, key: int) -> tuple[int, bool]:
-    """Where a key's bytes lie in the ring, or MISSING; and whether they are in its older half."""
+def _slot_of(store: Store, key: int) -> tuple[int, bool]:
+    """A key's slot, or MISSING; and whether its bytes are in the older half of the ring."""
     first, size = _first_slot(store, key), len(store.ring)
     for index in range(first, first + WAYS):
-        slot = store.slots[index]
-        age = store.ledger[0].written - slot.position
-        if slot.key == key and age <= size:
-            return slot.position % size, 2 * age > size
+        age = store.ledger[0].written - store.slots[index].position
+        if store.slots[index].key == key and age <= size:
+            return index, 2 * age > size
     return MISSING, False
+
+
+@inline
+def find(store: Store, key: int) -> tuple[int, bool]:
+    """Likewise, but with the place of its bytes."""
+    slot, is_old = _slot_of(store, key)
+    return MISSING if slot == MISSING else store.slots[slot].position % len(store.ring), is_old
 
 
 @subroutine
@@ -70,3 +76,27 @@ def reserve(store: Store, key: int, size: int, tokens: int) -> int:
     slot.key, slot.position, slot.size, slot.tokens = key, ledger.written, size, tokens
     ledger.written += size
     return slot.position % room
+
+
+@subroutine
+def keep(store: Store, key: int, contents: np.ndarray, tokens: int) -> None:
+    acquire(store.lock)
+    at = reserve(store, key, contents.nbytes, tokens)
+    if at != MISSING:
+        write(contents, store.ring, at)
+    release(store.lock)
+
+
+@inline
+def recall(store: Store, key: int, room: np.ndarray) -> int:
+    """Copy a key's bytes to the start of an array, and return how many: 0 if none, or too many."""
+    acquire(store.lock)
+    slot, is_old = _slot_of(store, key)
+    size = 0 if slot == MISSING or store.slots[slot].size > room.nbytes else store.slots[slot].size
+    contents, tokens = room[: size // room.itemsize], store.slots[max(slot, 0)].tokens + 0
+    if size:
+        read(contents, store.ring, store.slots[slot].position % len(store.ring))
+    release(store.lock)
+    if size and is_old:
+        keep(store, key, contents, tokens)  # so that what is in use stays
+    return size

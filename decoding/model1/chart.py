@@ -10,18 +10,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from decoding.guide.guidance import Activations, new_activations
 from decoding.model1.heap import QUEUED
 from decoding.model1.signatures import TAG_CHOICES
+from decoding.model1.span_head import Judging, new_judging
 from decoding.model1.tables import Tables
 from training.compiled import Record, inline
 from training.compiled.structs import Struct
-from training.guide.inputs import LOOKAHEAD
 
 NONE = -1
 MAX_LENGTH = 1000  # tokens; the lexeme field of a signature has room for 2048
 
-# `rows` are the guide's inputs. The candidate tags, each with -ln p, end at the first 0.
+# `rows` are an incremental reader's. The candidate tags, each with -ln p, end at the first 0.
 TOKEN = np.dtype(
     [("word", "i4"), ("rows", "i4", 3), ("tags", "i2", TAG_CHOICES), ("costs", "f4", TAG_CHOICES)]
 )
@@ -97,7 +96,7 @@ class Chart(Struct):
     queue: np.ndarray  # QUEUED, a binary heap
     memo: np.ndarray  # MEMO: recent probabilities, valid for any sentence
     tally: np.ndarray  # one TALLY
-    guide: Activations
+    guide: Judging
     # For reading a tree off.
     outline: np.ndarray  # as `stepback.py` writes it
     sources: np.ndarray  # for each mark that opens a phrase, its item
@@ -127,7 +126,7 @@ def new_chart(tables: Tables, room: Room) -> Chart:
     length, store, fringe, edges = room
     columns = min(length, MAX_LENGTH)
     return Chart(
-        tokens=np.zeros(length + LOOKAHEAD, TOKEN),
+        tokens=np.zeros(length, TOKEN),
         columns=np.zeros(columns + 1, COLUMN),
         cells=np.zeros(cell_index(0, columns + 1), CELL),
         items=np.zeros(store, ITEM),
@@ -139,7 +138,7 @@ def new_chart(tables: Tables, room: Room) -> Chart:
         queue=np.zeros(2 * fringe, QUEUED),
         memo=np.zeros(MEMO_SIZE, MEMO),
         tally=np.zeros(1, TALLY),
-        guide=new_activations(tables.network, columns, tables.first_tag, TAG_CHOICES),
+        guide=new_judging(tables.span_head, columns, tables.first_tag),
         outline=np.zeros(length + 2 * store, np.int16),
         sources=np.zeros(length + 2 * store, np.int32),
         stack=np.zeros(store + 2, np.int32),

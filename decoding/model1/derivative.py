@@ -12,7 +12,6 @@ read only settled items, and folded Dijkstra is needed just for the cycle betwee
 from math import inf
 from typing import NamedTuple
 
-from decoding.guide.guidance import judge_roles, may_build, read_row, span_gate
 from decoding.model1.chart import NONE, STORE_FULL, Chart, cell_of
 from decoding.model1.edges import close_edges
 from decoding.model1.fringe import clear, pop, push, relax
@@ -30,11 +29,11 @@ from decoding.model1.rules import (
     prior_of,
 )
 from decoding.model1.signatures import HEAD, LABEL, LEFTWARD, TAG_CHOICES, UNFINISHED, UNMET, get
+from decoding.model1.span_head import judge_roles, may_build, span_gate
 from decoding.model1.tables import Tables
 from training.compiled import Record, inline, subroutine
-from training.guide.examples import FINISHED
-from training.guide.inputs import LOOKAHEAD
 from training.model1.probabilities import Frame
+from training.readers.spans import FINISHED
 
 CONTEXT_GAIN = 2.0  # nats by which a modifier's weight is taken to fall below its prior, at most
 WORK_PER_ITEM = 100  # against 1 for a join that is tried, so that the work limit bounds memory too
@@ -46,7 +45,7 @@ class Search(NamedTuple):
     beam: float  # drop what ranks this many nats below a span's best
     max_work: int  # give up after this many steps in one sentence
     tag_weight: float  # the cost of a candidate tag, for each nat of the tagger's
-    lookahead: int  # how many tokens past its end a column reads
+    lookahead: int  # how many tokens past its end a column depends on
     guide_weight: float  # 0 leaves the guide out
     threshold: float  # the guide closes spans and roles with lower logits
     opens_prefixes: bool = False  # except spans from the first word, so that run-ons can be joined
@@ -58,9 +57,6 @@ def derive(tables: Tables, chart: Chart, search: Search, end: int) -> bool:
     tally = chart.tally[0]
     _copy_totals(chart.columns[end - 1], tally)
     tally.beam = search.beam
-    if search.guide_weight:
-        for row in range(end + LOOKAHEAD - 1 if end > 1 else 0, end + LOOKAHEAD):
-            read_row(tables.network, chart.guide, chart.tokens, row)
     for start in range(end - 1, -1, -1):
         cell = cell_of(chart, start, end)
         cell.finished = cell.rightward = cell.leftward = cell.end = 0
@@ -87,10 +83,10 @@ def _is_open(tables: Tables, chart: Chart, search: Search, start: int, end: int)
     weight, threshold = search.guide_weight, -inf if is_exempt else search.threshold
     if not weight:
         return True
-    gate = span_gate(tables.network, chart.guide, start, end)
+    gate = span_gate(tables.span_head, chart.guide, start, end)
     if end - start > 1 and (gate < threshold or not _has_join(chart, start, end)):
         return False
-    judge_roles(tables.network, chart.guide, gate, weight, threshold)
+    judge_roles(tables.span_head, chart.guide, gate, weight, threshold)
     return True
 
 

@@ -1,8 +1,8 @@
 """Recording every path that the search tries, and not just the best, to make a forest."""
 
-from decoding.guide.guidance import finished_logit
 from decoding.model1.chart import EDGES_FULL, NONE, Chart
 from decoding.model1.signatures import LABEL, get
+from decoding.model1.span_head import finished_logit
 from training.compiled import inline
 
 WORK_PER_EDGE = 50

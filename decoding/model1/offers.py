@@ -11,7 +11,7 @@ from decoding.model1.rules import turn_left
 from decoding.model1.signatures import BARE_NP, LABEL, LEFTWARD, UNFINISHED, UNMET, get
 from decoding.model1.tables import Tables
 from training.compiled import Record, inline, subroutine
-from training.guide.examples import BARE_WORD, MODIFIER, TAKES_LEFT, TAKES_RIGHT
+from training.readers.spans import BARE_WORD, MODIFIER, TAKES_LEFT, TAKES_RIGHT
 
 
 @subroutine

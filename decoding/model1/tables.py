@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from decoding.guide.weights import NO_NETWORK, Weights, prepare, prepare_head
+from decoding.model1.span_head import HeadWeights, prepare_head
 from training.compiled.structs import Struct
-from training.guide.encoder import EncoderNetwork
 from training.model import Model
 from training.model1.probabilities import HEAD_EVENT, LEFT_SIDE, MODIFIER_EVENT, ROOT_EVENT, Counts
+from training.readers.spans import SpanHead
 from treebank.heads import POSSESSIVE_NP, Claim
 from treebank.transforms import BASE_NP, PENN_LABELS
 from treebank.tree import TOP
@@ -24,6 +24,7 @@ TRAITS = np.dtype(
     align=True,
 )
 ABSENT = -1
+NO_HEAD = SpanHead(*(np.zeros(shape, np.float32) for shape in SpanHead.shapes(1, 1)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +34,7 @@ class Tables(Struct):
     parents: np.ndarray  # [head, k] the labels that it was seen to head, then zeros
     pairs: np.ndarray  # [parent, head] a row of `may_modify`, if the pair was seen
     may_modify: np.ndarray  # [pair, side, label]
-    network: Weights  # the guide's, or a stand-in that is never read
+    span_head: HeadWeights  # the guide's, or a stand-in that is never read
     distance: bool
     first_tag: int
     np_label: int  # these three are ABSENT if the model lacks them
@@ -60,7 +61,7 @@ def build_tables(model: Model) -> Tables:
         parents,
         pairs,
         np.ascontiguousarray(may_modify),
-        _guide_weights(model),
+        prepare_head(model.guide.network.span_head if model.guide else NO_HEAD),
         model.distance,
         model.symbols.first_tag,
         *special,
@@ -71,15 +72,6 @@ def penn_label_id(model: Model, name: str) -> int:
     """One number for all the phrase labels that are written as this one is; ABSENT if none is."""
     ids, wanted = model.symbols.phrase_ids, PENN_LABELS.get(name, name)
     return next((ids[each] for each in ids if PENN_LABELS.get(each, each) == wanted), ABSENT)
-
-
-def _guide_weights(model: Model) -> Weights:
-    if not model.guide:
-        return prepare(NO_NETWORK, np.zeros(1))
-    if isinstance(network := model.guide.network, EncoderNetwork):
-        return prepare_head(network.head)
-    word_counts = np.bincount(model.events["word"], model.times, len(model.symbols.words) + 1)
-    return prepare(network, word_counts)
 
 
 def _traits(model: Model) -> np.ndarray:

@@ -5,7 +5,6 @@ It searches the same trees as the compiled decoder's exact search, and must find
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from math import inf
 from typing import Any, NoReturn
 
@@ -14,15 +13,13 @@ import numpy as np
 from decoding.cache.prefixes import PrefixCache
 from decoding.general.stepback import Parse
 from decoding.model1.derivative import Search
-from decoding.model1.signatures import TAG_CHOICES
+from decoding.readers.reader import Reader, Reading
 from decoding.reference.opinions import guide_opinions
 from decoding.reference.uf_grammar import F, Model1, U, lexemes, uf_grammar
 from decoding.search.decoder import Decoder
 from decoding.search.results import Decoding, as_outline
-from decoding.search.tokens import PackedSentence, clues_of, tokens_of
 from training.model import Model
 from training.model1.probabilities import LEFT_SIDE, RIGHT_SIDE
-from training.tagger.features import TAG, WINDOW
 from treebank.errors import CollinsError, log
 
 SLOW_LENGTH, MAX_LENGTH = 8, 15  # words; time grows as the fifth power of the length
@@ -67,36 +64,24 @@ def _model_weight(node: Any, rules: Model1) -> float:
 class ReferenceDecoder(Decoder):
     """Gives the best parse, and refuses whatever would take the compiled search."""
 
-    def __init__(self, model: Model, searches: list[Search]) -> None:
-        super().__init__(model, searches)
-        self.cache = _NoCache(0)
+    def __init__(self, model: Model, searches: list[Search], reader: Reader) -> None:
+        super().__init__(model, searches, reader, _NoCache(0))
 
-    def decode(self, sentences: Sequence[PackedSentence], is_fed: bool = False) -> list[Decoding]:
-        return [self._parse(self.tokens(sentence)) for sentence in sentences]
+    def search(self, reading: Reading, is_fed: bool = False) -> list[Decoding]:
+        return [self._parse(each.tokens, each.vectors) for each in reading.each()]
 
-    def _parse(self, tokens: np.ndarray) -> Decoding:
+    def _parse(self, tokens: np.ndarray, vectors: np.ndarray) -> Decoding:
         model, search = self.model, self.searches[0]
         sentence = lexemes(tokens, search.tag_weight)
         if len(tokens) > SLOW_LENGTH:
             fate = "gives up on" if len(tokens) > MAX_LENGTH else "may take very long over"
             log.warning("the reference engine %s %d words", fate, len(tokens))
         if len(tokens) <= MAX_LENGTH:
-            opinions = guide_opinions(model, tokens, search)
+            opinions = guide_opinions(model, vectors, search)
             if parse := uf_grammar(model, self.tables, opinions).parse(sentence):
                 return untransform(parse, Model1(model, self.tables), self.tables.top_label)
         bare_words = as_outline([token[0].tag for token in sentence])
-        return self.reader.as_fallback(Decoding(bare_words, inf, inf))
-
-    def tokens(self, sentence: PackedSentence) -> np.ndarray:
-        """The sentence's tokens, with the tagger's choices for bare words."""
-        tokens, clues = tokens_of(sentence).copy(), clues_of(sentence)
-        if len(clues):
-            clues = np.pad(clues, [(WINDOW, WINDOW), (0, 0)])
-            clues[WINDOW:-WINDOW, TAG] = tokens["tags"][:, 0]
-            bare = np.flatnonzero(tokens["tags"][:, 0] == 0)
-            choices = self.tagging.fork().choices(clues, WINDOW + bare, TAG_CHOICES)
-            tokens["tags"][bare], tokens["costs"][bare] = choices
-        return tokens
+        return self.outlines.as_fallback(Decoding(bare_words, inf, inf))
 
     def runner(self, *arguments: Any, **options: Any) -> NoReturn:
         _refuse("k-best lists, constraints, confidence or incremental parsing")
@@ -106,7 +91,7 @@ class _NoCache(PrefixCache):
     def entries(self, *arguments: Any, **options: Any) -> NoReturn:
         _refuse("cache file")
 
-    refill = reset_counts = entries
+    keep = reset_counts = entries
 
 
 def _refuse(feature: str) -> NoReturn:

@@ -1,38 +1,33 @@
-"""The guide's costs for every span of a sentence at once, from the forward pass that trains it.
+"""The span head's costs for every span of a sentence at once, straight from its equations.
 
-The reference engine reads these. `guidance.py` defines the costs, and gets them span by span.
+The reference engine reads these. `decoding/model1/span_head.py` gets them span by span.
 """
 
 from math import inf
 
 import numpy as np
 
-from decoding.guide.guidance import FINISH_SHARE, MAX_LOGIT
 from decoding.model1.derivative import Search
-from training.guide.backprop import forward
-from training.guide.examples import (
+from decoding.model1.span_head import FINISH_SHARE, MAX_LOGIT
+from training.model import Model
+from training.readers.spans import (
     BARE_WORD,
     FINISHED,
+    MAX_SPAN,
     MODIFIER,
     ROLES,
-    Example,
-    make_batch,
-    tag_shares,
+    SpanHead,
+    all_spans,
 )
-from training.guide.inputs import FIRST_LABEL_ROW, LOOKAHEAD
-from training.guide.network import Network
-from training.model import Model
 
 Opinions = dict[tuple[int, int], list[list[float]]]  # [start, end][role][label]
 
 
-def guide_opinions(model: Model, tokens: np.ndarray, search: Search) -> Opinions | None:
-    if not (model.guide and search.guide_weight and len(tokens)):
+def guide_opinions(model: Model, vectors: np.ndarray, search: Search) -> Opinions | None:
+    if not (model.guide and search.guide_weight and len(vectors)):
         return None
-    assert isinstance(model.guide.network, Network)
-    spans = [(start, end) for end in range(len(tokens) + 1) for start in range(end)]
-    logits = _logits(model.guide.network, tokens, spans, ROLES * model.symbols.first_tag)
-    logits = logits.astype(float).reshape(len(spans), ROLES, -1)
+    spans = [(first, last + 1) for first, last in all_spans(len(vectors)).tolist()]
+    logits = span_logits(model.guide.network.span_head, vectors).reshape(len(spans), ROLES, -1)
     costs = np.maximum(MAX_LOGIT - logits, 0)
     costs[:, FINISHED] = FINISH_SHARE * np.maximum(-logits[:, FINISHED], 0)
     closed = logits < search.threshold
@@ -41,14 +36,13 @@ def guide_opinions(model: Model, tokens: np.ndarray, search: Search) -> Opinions
     return dict(zip(spans, costs.tolist(), strict=True))
 
 
-def _logits(
-    network: Network, tokens: np.ndarray, spans: list[tuple[int, int]], outputs: int
-) -> np.ndarray:
-    """[span, output], flattened. The forward pass scores its targets, so we make all targets."""
-    records = np.concatenate([tokens, np.zeros(LOOKAHEAD, tokens.dtype)])  # with end marks
-    inputs = np.column_stack([records["rows"], FIRST_LABEL_ROW + records["tags"]])
-    shares = tag_shares(records["tags"], records["costs"])
-    targets = np.array([(*span, output) for span in spans for output in range(outputs)])
-    unused_gradient = network
-    batch = make_batch([Example(inputs, shares, targets)])
-    return forward(network, unused_gradient, batch).target_logits
+def span_logits(head: SpanHead, vectors: np.ndarray) -> np.ndarray:
+    """[span, output] for `all_spans`. A role is no likelier than its span."""
+    starts, ends = (
+        half[:, : head.lengths.shape[1]] for half in np.hsplit(vectors.astype(float), 2)
+    )
+    first, last = all_spans(len(vectors)).T
+    v = np.maximum(
+        starts[first] + ends[last] + head.lengths[np.minimum(last - first, MAX_SPAN - 1)], 0
+    )
+    return np.minimum(v @ head.roles[:-1] + head.roles[-1], v @ head.gate[:-1] + head.gate[-1])

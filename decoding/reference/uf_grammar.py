@@ -26,7 +26,6 @@ from decoding.general.rules import ANY, Rule
 from decoding.model1.signatures import TAG_CHOICES
 from decoding.model1.tables import Tables
 from decoding.reference.opinions import Opinions
-from training.guide.examples import BARE_WORD, FINISHED, MODIFIER, TAKES_LEFT, TAKES_RIGHT
 from training.model import Model
 from training.model1.probabilities import (
     HEAD_EVENT,
@@ -37,6 +36,7 @@ from training.model1.probabilities import (
     STOP,
     Frame,
 )
+from training.readers.spans import BARE_WORD, FINISHED, MODIFIER, TAKES_LEFT, TAKES_RIGHT
 from treebank.tree import TOP
 
 NO_FRAME = Frame(0, 0, 0, 0, 0, 0, 0, 0)

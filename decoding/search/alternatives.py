@@ -7,13 +7,13 @@ from decoding.forest.nodes import Forest, new_forest
 from decoding.forest.reading import read_forest
 from decoding.model1.chart import Chart, Room
 from decoding.model1.required_spans import ANY_LABEL
+from decoding.readers.reader import Reading
 from decoding.search.batch import COLUMNS, PIECES
 from decoding.search.decoder import Decoder
 from decoding.search.plan import Plan, as_plan, consensus_searches, first_attempt
 from decoding.search.results import Decoding
 from decoding.search.runner import NO_STORE, Required, Runner
-from decoding.search.tokens import PackedSentence, length_of
-from training.guide.guide import Calibration
+from training.readers.guide import Calibration
 
 FOREST_ROOM = Room(edges=1 << 17)
 
@@ -36,9 +36,9 @@ class Alternatives:
         self._consensus_plans = [as_plan([each]) for each in consensus_searches(decoder.searches)]
         self._local = threading.local()
 
-    def answer(self, sentence: PackedSentence, question: Question) -> list[Decoding]:
+    def answer(self, sentence: Reading, question: Question) -> list[Decoding]:
         """Up to k parses in order, from the first search that has so many; or a fallback."""
-        runner, length = self._decoder.runner(FOREST_ROOM), length_of(sentence)
+        runner, length = self._decoder.runner(FOREST_ROOM), len(sentence.tokens)
         runner.require(question.required)
         first = first_attempt(self._decoder.plan, length)
         plans = self._consensus_plans if question.consensus else self._plans[first:]
@@ -56,10 +56,10 @@ class Alternatives:
         return found or self._decoder.trees_in(runner.run(furthest, NO_STORE, sentence, PIECES))
 
     def _search(
-        self, runner: Runner, plan: Plan, sentence: PackedSentence, question: Question
+        self, runner: Runner, plan: Plan, sentence: Reading, question: Question
     ) -> list[Decoding]:
         runner.run(plan, NO_STORE, sentence, COLUMNS)
-        if runner.columns < length_of(sentence):
+        if runner.columns < len(sentence.tokens):
             return []
         trees = self._read(runner, runner.columns, question)
         return self._search(runner, plan, sentence, question) if runner.grow_if_full() else trees

@@ -1,12 +1,13 @@
 """Saving a prefix cache and loading it again. `docs/formats.md` gives the layout.
 
 Columns are stored as the chart holds them, so they are good only for the code and processor that
-made them. Anywhere else they are derived again from the stored tokens.
+made them. Anywhere else they are derived again from the stored sentences.
 """
 
 import hashlib
-from collections.abc import Iterator
-from contextlib import contextmanager
+import json
+from collections.abc import Iterable
+from itertools import accumulate, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -16,16 +17,16 @@ from numba.core.codegen import get_host_cpu_features
 
 from decoding.cache.store import SLOT
 from decoding.model1.chart import TOKEN
-from decoding.search.decoder import Decoder
-from decoding.search.tokens import PackedSentence, from_tokens
+from decoding.readers.reader import PackedSentence, Reader
+from decoding.search.decoder import Decoder, sentence_in
 from training.archive import Archive, Format, read_archive, write_archive
-from training.guide.inputs import table_size
 from treebank.errors import CollinsError
 from treebank.reading.files import PathLike, source_name
 
 Arrays = dict[str, np.ndarray]
 
-CACHE_FORMAT = Format("cache", 1, compression=1)
+CACHE_FORMAT = Format("cache", 2, compression=1)
+SENTENCES_AT_ONCE = 100
 ENGINE_PACKAGES = ("treebank", "training", "decoding")
 
 
@@ -36,51 +37,39 @@ class ForeignCacheError(CollinsError):
 def save_cache(decoder: Decoder, path: PathLike, owner: dict[str, Any]) -> None:
     """Write the decoder's cache. `owner` names the model and settings that it is good for."""
     slots, ring = decoder.cache.entries()
-    results = slots[slots["tokens"] > 0][::-1]  # each begins with its tokens
-
-    def gathered(starts: np.ndarray, sizes: np.ndarray) -> np.ndarray:
-        parts = zip(starts.tolist(), sizes.tolist(), strict=True)
-        return np.frombuffer(b"".join(ring.data[at : at + size] for at, size in parts), np.uint8)
-
+    places = slots[["position", "size", "tokens"]].tolist()
+    entries = [(ring[at : at + size].tobytes(), tokens) for at, size, tokens in places]
+    sentences = [sentence_in(entry, tokens) for entry, tokens in reversed(entries) if tokens]
     arrays = {
-        "lengths": results["tokens"].astype("<i4"),
-        "tokens": gathered(results["position"], results["tokens"] * TOKEN.itemsize),
+        "lengths": np.array([each.length for each in sentences], "<i4"),
+        "tokens": _joined(each.tokens for each in sentences),
+        "clue_sizes": np.array([len(each.clues) for each in sentences], "<i4"),
+        "clues": _joined(each.clues for each in sentences),
         "slots": slots.view(np.uint8),
-        "columns": gathered(slots["position"], slots["size"]),
+        "columns": _joined(entry for entry, _ in entries),
     }
-    write_cache(path, owner, engine_of(decoder), arrays)
+    write_archive(
+        path, Archive({"owner": owner, "engine": engine_of(decoder)}, arrays), CACHE_FORMAT
+    )
 
 
 def load_cache(decoder: Decoder, path: PathLike, owner: dict[str, Any]) -> None:
     """Add a file's entries to the decoder's cache. If room is short, the newest stay."""
-    with read_cache(path, owner) as (engine, arrays):
-        if engine == engine_of(decoder):
-            decoder.cache.refill(_slots(arrays), arrays["columns"])
-        else:
-            decoder.decode(_sentences(decoder, arrays)[::-1], is_fed=True)  # which keeps columns
-    decoder.cache.reset_counts()
-
-
-def write_cache(path: PathLike, owner: dict[str, Any], engine: str, arrays: Arrays) -> None:
-    write_archive(path, Archive({"owner": owner, "engine": engine}, arrays), CACHE_FORMAT)
-
-
-@contextmanager
-def read_cache(path: PathLike, owner: dict[str, Any]) -> Iterator[tuple[str, Arrays]]:
-    """The engine that wrote a file, and its arrays. Errors in using them are the file's."""
     header, arrays = read_archive(path, CACHE_FORMAT)
-    if header.get("owner") != owner:
+    if (found := header.get("owner")) != owner:
         error = ForeignCacheError(
             "the cache is for another model or other settings", source_name(path)
         )
-        error.model = (
-            header["owner"].get("model") if isinstance(header.get("owner"), dict) else None
-        )
+        error.model = found.get("model") if isinstance(found, dict) else None
         raise error
     try:
-        yield header["engine"], arrays
+        if header["engine"] == engine_of(decoder):
+            _refill(decoder, arrays["slots"].view(SLOT), arrays["columns"])
+        else:
+            _parse_again(decoder, _oldest_first(decoder.reader, arrays))
     except (KeyError, IndexError, TypeError, ValueError) as fault:
         raise CollinsError(f"the cache is malformed: {fault}", source_name(path)) from None
+    decoder.cache.reset_counts()
 
 
 def engine_of(decoder: Decoder) -> str:
@@ -88,24 +77,44 @@ def engine_of(decoder: Decoder) -> str:
     for package in ENGINE_PACKAGES:
         for file in sorted((Path(__file__).parents[2] / package).rglob("*.py")):
             source.update(file.read_bytes())
-    return repr((source.hexdigest(), numba.__version__, get_host_cpu_features(), decoder.searches))
+    machine = numba.__version__, get_host_cpu_features(), decoder.reader.library
+    return repr((source.hexdigest(), machine, decoder.searches))
 
 
-def _sentences(decoder: Decoder, arrays: Arrays) -> list[PackedSentence]:
-    records, symbols = np.frombuffer(arrays["tokens"].tobytes(), TOKEN), decoder.model.symbols
-    limits = {
-        "word": len(symbols.words) + 1,
-        "rows": table_size(symbols),
-        "tags": len(symbols.labels),
-    }
-    if not all(((records[name] >= 0) & (records[name] < limits[name])).all() for name in limits):
-        raise ValueError("a token is out of range")
-    ends = np.cumsum(arrays["lengths"])
-    return [from_tokens(tokens) for tokens in np.split(records, ends)[:-1]]
+def _refill(decoder: Decoder, slots: np.ndarray, contents: np.ndarray) -> None:
+    for slot, entry in zip(
+        slots[["key", "tokens"]].tolist(), _parts(contents, slots["size"]), strict=True
+    ):
+        decoder.cache.keep(slot[0], entry, slot[1])
 
 
-def _slots(arrays: Arrays) -> np.ndarray:
-    slots = arrays["slots"].view(SLOT)
-    if (slots["size"] < 0).any() or slots["size"].sum() != arrays["columns"].nbytes:
+def _parse_again(decoder: Decoder, sentences: list[PackedSentence]) -> None:
+    for first in range(0, len(sentences), SENTENCES_AT_ONCE):
+        decoder.decode(sentences[first : first + SENTENCES_AT_ONCE], is_fed=True)  # keeps columns
+
+
+def _oldest_first(reader: Reader, arrays: Arrays) -> list[PackedSentence]:
+    """Format 1 had no clues. For an encoder it had the words and tags, a sentence to a line."""
+    if "sentences" in arrays:
+        return [
+            reader.pack(*json.loads(line)) for line in arrays["sentences"].tobytes().splitlines()
+        ]
+    tokens = _parts(arrays["tokens"], arrays["lengths"] * TOKEN.itemsize)
+    clues = (
+        _parts(arrays["clues"], arrays["clue_sizes"]) if "clues" in arrays else [b""] * len(tokens)
+    )
+    sentences = [PackedSentence(*each) for each in zip(tokens, clues, strict=True)]
+    for sentence in sentences:
+        reader.check(sentence)
+    return sentences[::-1]
+
+
+def _joined(parts: Iterable[bytes]) -> np.ndarray:
+    return np.frombuffer(b"".join(parts), np.uint8)
+
+
+def _parts(joined: np.ndarray, sizes: np.ndarray) -> list[bytes]:
+    if (sizes < 0).any() or sizes.sum() != joined.nbytes:
         raise ValueError("its entries have the wrong sizes")
-    return slots
+    contents = joined.tobytes()
+    return [contents[start:end] for start, end in pairwise(accumulate(sizes.tolist(), initial=0))]

@@ -3,20 +3,27 @@
 import threading
 from collections.abc import Sequence
 from math import inf
+from zlib import crc32
 
-import numpy as np
-
-from decoding.cache.prefixes import PrefixCache
-from decoding.model1.chart import Room
+from decoding.cache.prefixes import CacheStats, PrefixCache
+from decoding.model1.chart import MAX_LENGTH, TOKEN, Room
 from decoding.model1.derivative import Search
 from decoding.model1.tables import build_tables
+from decoding.readers.reader import PackedSentence, Reader, Reading
 from decoding.search.batch import PIECES, SETTLED_COLUMNS, TREE
 from decoding.search.plan import as_plan
-from decoding.search.results import Decoding, OutlineReader, decodings_in
+from decoding.search.results import (
+    VERDICT_FIELDS,
+    Decoding,
+    OutlineReader,
+    as_decoding,
+    result_size,
+    results_in,
+)
 from decoding.search.runner import Runner
-from decoding.search.tokens import PackedSentence
 from training.model import Model
-from training.tagger.tagger import start_tagging
+from training.readers import WHOLE_SENTENCE
+from training.tagger.features import WINDOW
 
 PLAIN_ROOM = Room()
 
@@ -24,38 +31,99 @@ PLAIN_ROOM = Room()
 class Decoder:
     """Parses with one model and one plan of searches. Any number of threads may share it."""
 
-    def __init__(self, model: Model, searches: list[Search], cache_size: int = 0) -> None:
-        self.model = model
+    def __init__(
+        self, model: Model, searches: list[Search], reader: Reader, cache: PrefixCache | None = None
+    ) -> None:
+        self.model, self.reader, self.cache = model, reader, cache or PrefixCache(0)
         self.searches, self.plan = searches, as_plan(searches)
         self.tables = build_tables(model)
-        self.cache = PrefixCache(cache_size)
-        self.reader = OutlineReader(model.symbols.labels, model.symbols.first_tag)
-        weights = model.tagger.weights if model.tagger else np.zeros((0, 0), np.int8)
-        self.tagging = start_tagging(weights, model.symbols.first_tag)
+        self.outlines = OutlineReader(model.symbols.labels, model.symbols.first_tag)
         self._local = threading.local()
 
     def decode(self, sentences: Sequence[PackedSentence], is_fed: bool = False) -> list[Decoding]:
-        """The best parses, reusing and adding to the prefix cache."""
-        output = self.runner().run(self.plan, self.cache.store, b"".join(sentences), TREE, is_fed)
-        return self.trees_in(output)
+        """The best parses. Only sentences that the cache lacks are read and searched."""
+        if not len(self.cache.store.ring):
+            return self.search(self.reader.read(sentences, is_fed), is_fed)
+        sentences = self.reader.as_cached(sentences)
+        results = {each: self._recall(each) for each in sentences}
+        if new := [each for each, result in results.items() if not result]:
+            output = self._run(self.reader.read(new, is_fed), TREE, is_fed)
+            for sentence, result in zip(new, results_in(output), strict=True):
+                results[sentence] = result
+                self._keep(sentence, result)
+        self.cache.count(_savings(sentences, results, set(new)))
+        return [self._tree(results[each]) for each in sentences]
+
+    def search(self, reading: Reading, is_fed: bool = False) -> list[Decoding]:
+        return self.trees_in(self._run(reading, TREE, is_fed))
 
     def advance(self, prefix: PackedSentence) -> None:
         """Derive and keep every column that these words decide, whatever may follow them."""
-        self.runner().run(self.plan, self.cache.store, prefix, SETTLED_COLUMNS, True)
+        runner = self.runner()
+        if self.model.lookahead < WHOLE_SENTENCE:
+            reading = self.reader.read([prefix], is_fed=True)
+            reading.bounds[1] -= min(WINDOW * bool(prefix.clues), prefix.length)  # tags may change
+            runner.run(self.plan, self.cache.store, reading, SETTLED_COLUMNS, True)
 
     def pieces(self, prefix: PackedSentence) -> Decoding:
         """The best phrases over these words, side by side."""
-        return next(
-            decodings_in(self.runner().run(self.plan, self.cache.store, prefix, PIECES, True))
-        )
+        return as_decoding(self._run(self.reader.read([prefix], is_fed=True), PIECES, True))
 
     def trees_in(self, output: bytes) -> list[Decoding]:
-        found = decodings_in(output)
-        return [each if each.cost < inf else self.reader.as_fallback(each) for each in found]
+        return [*map(self._tree, results_in(output))]
 
     def runner(self, room: Room = PLAIN_ROOM) -> Runner:
         """This thread's runner for charts that start with this much room."""
         runners = vars(self._local).setdefault("runners", {})
         if room not in runners:
-            runners[room] = Runner(self.tables, self.tagging.fork(), room)
+            runners[room] = Runner(self.tables, room)
         return runners[room]
+
+    def _run(self, reading: Reading, goal: int, is_fed: bool) -> bytes:
+        return self.runner().run(self.plan, self.cache.store, reading, goal, is_fed)
+
+    def _tree(self, result: bytes) -> Decoding:
+        found = as_decoding(result)
+        return found if found.cost < inf else self.outlines.as_fallback(found)
+
+    def _keep(self, sentence: PackedSentence, result: bytes) -> None:
+        """With its sentence: to tell it from another with the same key, and to make it again."""
+        if 0 < (length := sentence.length) <= MAX_LENGTH:
+            self.cache.keep(_key(sentence), b"".join((result, *sentence)), length)
+
+    def _recall(self, sentence: PackedSentence) -> bytes:
+        room = VERDICT_FIELDS.size + 2 * len(sentence.tokens) + len(sentence.clues)
+        entry = self.cache.recall(_key(sentence), room)
+        is_its_own = entry and sentence_in(entry, sentence.length) == sentence
+        return entry[: result_size(entry)] if is_its_own else b""
+
+
+def sentence_in(entry: bytes, length: int) -> PackedSentence:
+    """The one of this length whose result a cache's entry holds."""
+    start = result_size(entry)
+    return PackedSentence(entry[start : (end := start + length * TOKEN.itemsize)], entry[end:])
+
+
+def _key(sentence: PackedSentence) -> int:
+    return crc32(sentence.clues, crc32(sentence.tokens)) << 2
+
+
+def _savings(
+    sentences: Sequence[PackedSentence],
+    results: dict[PackedSentence, bytes],
+    new: set[PackedSentence],
+) -> CacheStats:
+    stats = CacheStats()
+    for sentence in sentences:
+        if 0 < (length := sentence.length) <= MAX_LENGTH:
+            _, _, work, _, reused, saved = VERDICT_FIELDS.unpack_from(results[sentence])
+            is_repeat = sentence not in new
+            new.discard(sentence)
+            stats.sentences += 1
+            stats.repeats += is_repeat
+            stats.prefix_hits += reused > 0 and not is_repeat
+            stats.tokens += length
+            stats.tokens_saved += length if is_repeat else reused
+            stats.work += work
+            stats.work_saved += work if is_repeat else saved
+    return stats

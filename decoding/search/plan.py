@@ -5,13 +5,12 @@ from math import inf
 
 import numpy as np
 
-from decoding.guide.guidance import MAX_LOGIT
 from decoding.model1.derivative import Search
+from decoding.model1.span_head import MAX_LOGIT
 from training.compiled import inline
 from training.compiled.structs import Struct
-from training.guide.guide import DEFAULT_BEAM, Calibration
-from training.guide.inputs import LOOKAHEAD
 from training.model import Model
+from training.readers.guide import DEFAULT_BEAM, Calibration
 
 # For each retry: the nats added to the beam, and the logits taken off the guide's threshold.
 RETRIES = ((2.0, 1.0), (4.0, 2.0), (4.0, 4.0), (7.0, inf))
@@ -38,7 +37,7 @@ def plan_searches(
     if guide:
         # A wider beam opens more spans too, so that one setting trades speed for accuracy.
         threshold = guide.threshold - (beam - DEFAULT_BEAM) / 2
-        first = Search(beam, max_work, TAG_WEIGHT, LOOKAHEAD, guide.weight, threshold)
+        first = Search(beam, max_work, TAG_WEIGHT, model.lookahead, guide.weight, threshold)
     if first.beam == inf:
         return [first]
     retry = first._replace(opens_prefixes=True)

@@ -12,7 +12,7 @@ from treebank.tree import TOP
 from treebank.writer import escape, escaped
 
 FALLBACK, FALLBACK_LABEL = 0, "FRAG"  # that number is STOP's, which labels no phrase
-VERDICT_FIELDS = struct.Struct("=2d2q")
+VERDICT_FIELDS = struct.Struct("=2d4q")
 
 
 class Decoding(NamedTuple):
@@ -23,13 +23,21 @@ class Decoding(NamedTuple):
     confidences: bytes | None = None  # a double for each mark, if they were asked for
 
 
-def decodings_in(output: bytes) -> Iterator[Decoding]:
-    end = 0
-    while end < len(output):
-        cost, model_cost, _, marks = VERDICT_FIELDS.unpack_from(output, end)
-        start = end + VERDICT_FIELDS.size
-        end = start + 2 * marks
-        yield Decoding(output[start:end], cost, model_cost)
+def results_in(output: bytes) -> Iterator[bytes]:
+    """Each sentence's part of the kernel's output: its verdict and its outline."""
+    start = 0
+    while start < len(output):
+        end = start + result_size(output, start)
+        yield output[start:end]
+        start = end
+
+
+def result_size(output: bytes, start: int = 0) -> int:
+    return VERDICT_FIELDS.size + 2 * VERDICT_FIELDS.unpack_from(output, start)[3]
+
+
+def as_decoding(result: bytes) -> Decoding:
+    return Decoding(result[VERDICT_FIELDS.size :], *VERDICT_FIELDS.unpack_from(result)[:2])
 
 
 def as_outline(marks: Sequence[int]) -> bytes:

@@ -5,28 +5,32 @@ from collections.abc import Sequence
 from decoding.cache.store import Store, new_store
 from decoding.model1.chart import TOKENS_FULL, Room
 from decoding.model1.tables import Tables
+from decoding.readers.reader import Reading
 from decoding.search.batch import parse_batch
 from decoding.search.plan import Plan
 from decoding.search.workspace import new_workspace
-from training.tagger.tagger import Tagging
 
 NO_STORE = new_store(0, 0)
 Required = Sequence[tuple[int, int, int]]  # start, end, label
 
 
 class Runner:
-    def __init__(self, tables: Tables, tagging: Tagging, room: Room) -> None:
+    def __init__(self, tables: Tables, room: Room) -> None:
         self._tables, self._room = tables, room
         self._required: Required = ()
-        self.space = new_workspace(tables, tagging, room)
+        self.space = new_workspace(tables, room)
 
-    def run(self, plan: Plan, store: Store, batch: bytes, goal: int, is_fed: bool = False) -> bytes:
-        """The output for sentences that lie end to end."""
-        outputs, at = [], 0
-        while at < len(batch):
-            at = parse_batch(self._tables, plan, store, self.space, batch, at, goal, is_fed)
+    def run(
+        self, plan: Plan, store: Store, reading: Reading, goal: int, is_fed: bool = False
+    ) -> bytes:
+        """The output for all the sentences, end to end."""
+        (bounds, tokens, vectors), outputs = reading, []
+        while len(bounds) > 1:
+            done = parse_batch(
+                self._tables, plan, store, self.space, bounds, tokens, vectors, goal, is_fed
+            )
             outputs.append(self.space.output[: self.space.progress.item()[-1]].tobytes())
-            if at < len(batch):
+            if len(bounds := bounds[done:]) > 1:
                 self.grow_if_full()
         return b"".join(outputs)
 
@@ -49,5 +53,5 @@ class Runner:
 
     def _grow(self, full: int) -> None:
         self._room = self._room.grown(full)
-        self.space = new_workspace(self._tables, self.space.tagging, self._room)
+        self.space = new_workspace(self._tables, self._room)
         self.require(self._required)

@@ -7,12 +7,15 @@ import numpy as np
 from decoding.model1.chart import Chart, Room, new_chart
 from decoding.model1.tables import Tables
 from training.compiled.structs import Struct
-from training.tagger.features import CLUES, WINDOW
-from training.tagger.tagger import Tagging
 
-# What comes before a sentence's tokens, and before a tree's outline.
-HEADING = np.dtype([("length", "i4"), ("clued", "i4"), ("vectors", "i4")])
-VERDICT = np.dtype([("cost", "f8"), ("model_cost", "f8"), ("work", "i8"), ("marks", "i8")])
+# What comes before a tree's outline. `saved` is the work of the columns that were `reused`.
+VERDICT = np.dtype(
+    [
+        ("cost", "f8"),
+        ("model_cost", "f8"),
+        *((name, "i8") for name in ("work", "marks", "reused", "saved")),
+    ]
+)
 PROGRESS = np.dtype(
     [
         ("columns", "i8"),  # that the chart holds
@@ -28,26 +31,22 @@ OUTPUT_LIMIT = 1 << 18  # bytes after which a batch is broken off
 @dataclass(frozen=True, eq=False)
 class Workspace(Struct):
     chart: Chart
-    tagging: Tagging
-    heading: np.ndarray  # one HEADING
-    clues: np.ndarray  # the tagger's rows, between margins
     token_words: np.ndarray  # the chart's tokens again, as rows of 64-bit numbers
-    prefix_keys: np.ndarray  # [length] a fingerprint of the first so many tokens
+    prefix_keys: (
+        np.ndarray
+    )  # [length] a fingerprint of the first so many tokens, or of all and the end
     column_keys: np.ndarray  # [end] the key of each column that the chart holds
     verdict: np.ndarray  # one VERDICT
     progress: np.ndarray  # one PROGRESS
     output: np.ndarray  # for each tree, its verdict and outline
 
 
-def new_workspace(tables: Tables, tagging: Tagging, room: Room) -> Workspace:
+def new_workspace(tables: Tables, room: Room) -> Workspace:
     chart = new_chart(tables, room)
     return Workspace(
         chart=chart,
-        tagging=tagging,
-        heading=np.zeros(1, HEADING),
-        clues=np.zeros((room.length + 2 * WINDOW, len(CLUES)), np.int32),
         token_words=chart.tokens.view(np.int64).reshape(len(chart.tokens), -1),
-        prefix_keys=np.ones(len(chart.tokens) + 1, np.int64),
+        prefix_keys=np.ones(len(chart.tokens) + 2, np.int64),
         column_keys=np.zeros(len(chart.columns), np.int64),
         verdict=np.zeros(1, VERDICT),
         progress=np.zeros(1, PROGRESS),

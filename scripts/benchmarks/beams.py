@@ -6,7 +6,7 @@ from benchmarks.harness import COLLINS, Bench, Run, print_table, timed
 from benchmarks.opennlp import measure_opennlp
 from benchmarks.plots import new_plot, save_plot
 from benchmarks.tags import measure_from_tokens
-from collins._parsing.settings import ACCURATE_MODEL, BUNDLED_MODEL
+from collins._parsing.settings import BUNDLED_MODELS
 
 BEAMS = ("2", "3", "4", "5", "6", "8", "10")
 MODELS = {"With the guide": (), "Plain Model 1": ("--no-guide",)}
@@ -55,7 +55,7 @@ def _plot(
         axes.plot(*zip(*points, strict=True), "o-", label=f"{name}, from gold tags, by beam")
         for beam, point in zip(BEAMS, points, strict=True):
             axes.annotate(beam, point, xytext=(4, 4), textcoords="offset points", fontsize=8)
-    for name, model in {"default": BUNDLED_MODEL, "accurate": ACCURATE_MODEL}.items():
+    for name, model in BUNDLED_MODELS.items():
         f1, _, speed = measure_from_tokens(bench, model, "wsj-sample", runs=3)
         axes.plot(speed / peer_speed, f1, "*", markersize=12, label=f"The {name} English model")
     axes.plot(1, peer_f1, "ks", label="OpenNLP, with its own tags")

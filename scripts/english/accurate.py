@@ -4,7 +4,6 @@ import tempfile
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from collins._parsing.settings import ACCURATE_MODEL
 from collins._training.fit import fit
 from collins._training.material import Recipe
 from english.command import run_build
@@ -26,4 +25,5 @@ if __name__ == "__main__":
     parser = ArgumentParser(prog="scripts/build-accurate", description=__doc__)
     parser.add_argument("--encoder", default=ENCODER, help="default: %(default)s")
     parser.add_argument("--epochs", type=int, default=EPOCHS, help="default: %(default)s")
-    run_build(parser, build, ACCURATE_MODEL)
+    parser.set_defaults(name="accurate")
+    run_build(parser, build)

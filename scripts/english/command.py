@@ -6,6 +6,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from pathlib import Path
 
+from collins._parsing.settings import BUNDLED_MODELS
 from english.gold import NEEDED
 from training.model import Model
 from training.modelfile import save_model
@@ -13,13 +14,15 @@ from treebank.errors import CollinsError, log
 
 
 def run_build(
-    parser: ArgumentParser, build: Callable[[Namespace], Model], output: Path, *also_needed: str
+    parser: ArgumentParser, build: Callable[[Namespace], Model], *also_needed: str
 ) -> None:
+    """Unless an output is given, it replaces the package's model that has the arguments' `name`."""
     parser.add_argument("data", type=Path, help="the directory of corpora")
-    parser.add_argument("output", type=Path, nargs="?", default=output)
+    parser.add_argument("output", type=Path, nargs="?")
     args, needed = parser.parse_args(), (*NEEDED, *also_needed)
     if not all((args.data / name).is_dir() for name in needed):
         parser.error(f"{args.data} must hold {', '.join(needed)}")
+    args.output = args.output or BUNDLED_MODELS[args.name]
     log.addHandler(logging.StreamHandler())
     log.setLevel(logging.INFO)
     try:

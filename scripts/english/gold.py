@@ -1,4 +1,4 @@
-"""The gold trees that both English models are built from, with MASC's tags brought into line.
+"""The gold trees that both English models are built from, brought into line.
 
 MASC departs from the Penn guidelines for a few common words. Patterns and converters that were
 written for Penn trees expect the Penn tags, and GUM and CRAFT use them.
@@ -10,6 +10,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+from collins._reading.tokenizer import PREFIXES
+from english.pairs import mend_pairs
 from treebank.clean import EMPTY_TAG
 from treebank.reading.reader import read_treebank
 from treebank.tree import Tree
@@ -17,6 +19,7 @@ from treebank.writer import format_tree
 
 NEEDED = ("masc/train", "masc/dev", "gum/train", "craft/train")
 CRAFT_EVERY = 6  # articles; more of CRAFT helps on biomedical text alone, and costs on the rest
+COMPOUND_VERB = re.compile(rf"(?i)(?!(?:{PREFIXES})-)([a-z]{{3,}})-(?!along)([a-z]{{3,}})")
 CREDITS = (
     "CC BY-SA 4.0. Derived from MASC (American National Corpus project; CC BY 3.0 US), GUM "
     "(Georgetown University; annotations CC BY 4.0, texts CC BY or CC BY-SA), CRAFT (University of "
@@ -56,8 +59,25 @@ class Gold(NamedTuple):
 
 def english_gold(data: Path, work: Path) -> Gold:
     """What differs from the data is written under `work`."""
-    masc, dev = (_retagged_copy(data / part, work / part) for part in ("masc/train", "masc/dev"))
-    return Gold([masc, data / "gum/train", _craft_sample(data, work)], dev)
+    masc, dev, gum = (_mended_copy(data / part, work / part) for part in NEEDED[:3])
+    return Gold([masc, gum, _craft_sample(data, work)], dev)
+
+
+def mended(tree: Tree) -> Tree:
+    return mend_pairs(split_verbs(retag(tree)))
+
+
+def split_verbs(tree: Tree) -> Tree:
+    """MASC leaves most hyphenated verbs whole, so a model would hardly ever see one in parts."""
+    for node in [node for node in tree.nodes() if node.label.startswith("VP")]:
+        node.children = [part for child in node.children for part in _verb_parts(child)]
+    return tree
+
+
+def _verb_parts(leaf: Tree) -> list[Tree]:
+    if not (leaf.label.startswith("VB") and (parts := COMPOUND_VERB.fullmatch(leaf.word))):
+        return [leaf]
+    return [Tree("NN", word=parts[1]), Tree("HYPH", word="-"), Tree(leaf.label, word=parts[2])]
 
 
 def retag(tree: Tree) -> Tree:
@@ -75,10 +95,10 @@ def _new_tags(tag: str, three_words: list[str]) -> Iterator[str]:
             yield rule.new
 
 
-def _retagged_copy(source: Path, copy: Path) -> Path:
+def _mended_copy(source: Path, copy: Path) -> Path:
     copy.mkdir(parents=True, exist_ok=True)
     for file in sorted(source.iterdir()):
-        lines = (format_tree(retag(located.tree)) + "\n" for located in read_treebank(file))
+        lines = (format_tree(mended(located.tree)) + "\n" for located in read_treebank(file))
         (copy / file.name).write_text("".join(lines), encoding="utf-8")
     return copy
 

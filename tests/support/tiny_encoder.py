@@ -7,9 +7,16 @@ import numpy as np
 import pytest
 
 from common import SAMPLE
-from training.guide.encoder import MAPS, EncoderNetwork, Head, Update, first_update, random_head
-from training.guide.examples import ROLES
-from training.guide.guide import Guide
+from training.readers.encoder.network import (
+    MAPS,
+    EncoderNetwork,
+    Head,
+    Update,
+    first_update,
+    random_head,
+)
+from training.readers.guide import Guide
+from training.readers.incremental.examples import ROLES
 
 WIDTH, INNER, LAYERS, POSITIONS = 32, 48, 2, 66
 FAMILIES = "roberta", "bert", "xlm-roberta"
@@ -96,7 +103,7 @@ def _weights(pieces, seed):
 
 def with_random_guide(model, folder, **source_changes):
     """The model, guided by an encoder whose updates and head are as random as the rest."""
-    from training.encoder.locating import choose_encoder
+    from training.readers.encoder.locating import choose_encoder
 
     source, pretrained = choose_encoder(str(folder), None)
     rng, symbols, updates = np.random.default_rng(0), model.symbols, []

@@ -21,13 +21,13 @@ from hypothesis import strategies as st
 import collins
 from decoding.search.alternatives import FOREST_ROOM
 from training.archive import ARRAY_TYPES, PREAMBLE, Archive, Format, pack, read_archive
-from training.guide.examples import ROLES
-from training.guide.inputs import table_size
-from training.guide.network import Network, Sizes, shapes
 from training.model import MAX_HEAD_PAIRS
 from training.model1.probabilities import HEAD_EVENT, MODIFIER_EVENT, ROOT_EVENT, count_table
 from training.model1.symbols import MAX_LABELS
 from training.modelfile import EVENT_FIELDS, MAX_GUIDE_WEIGHT, MODEL_FORMAT, from_archive
+from training.readers.incremental.examples import ROLES
+from training.readers.incremental.inputs import table_size
+from training.readers.incremental.network import Network, Sizes, shapes
 from treebank.reading.reader import parse_tree
 
 QUICK_FORMAT = Format("model", MODEL_FORMAT.version, compression=0)

@@ -80,8 +80,17 @@ def _part(function: Function, compiler: type, **options: Any) -> Function:
 
 def kernel(function: Function) -> Function:
     """A compiled function that Python calls. It releases the GIL and is cached on disk."""
+    return _cached(function, nogil=True)
+
+
+def brief_kernel(function: Function) -> Function:
+    """One that keeps the GIL, since getting that back from a busy thread would take far longer."""
+    return _cached(function, nogil=False)
+
+
+def _cached(function: Function, nogil: bool) -> Function:
     _kernels.add(function)
-    dispatcher = numba.njit(nogil=True, **OPTIONS)(function)
+    dispatcher = numba.njit(nogil=nogil, **OPTIONS)(function)
     source, digest = Path(function.__code__.co_filename), source_digest(function.__module__)
     dispatcher._cache = KernelCache(f"{source.stem}.{function.__name__}", source, digest)
     return dispatcher

@@ -16,7 +16,10 @@ from numba.core import cgutils
 from numba.core.registry import cpu_target
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
+Lanes = Any
+
 LANES, CACHE_LINE = 64, 64
+MAX_SHORT, ROUNDER = (1 << 15) - 1, 1.5 * (1 << 23)
 FLOATS = ir.VectorType(ir.FloatType(), LANES)
 
 
@@ -46,42 +49,67 @@ def aligned(array: np.ndarray) -> np.ndarray:
     return copy
 
 
+def has_feature(name: str) -> bool:
+    """Whether the processor that kernels are compiled for has it."""
+    return f"+{name}" in cpu_target.target_context.codegen().magic_tuple()[2].split(",")
+
+
 def narrowest(matrix: np.ndarray) -> np.ndarray:
     """A copy of 16-bit values: as their bits, if the processor can widen those as it loads them."""
-    features = cpu_target.target_context.codegen().magic_tuple()[2]
-    has_halves = "+f16c" in features or platform.machine().lower() in ("arm64", "aarch64")
+    has_halves = has_feature("f16c") or platform.machine().lower() in ("arm64", "aarch64")
     return aligned(matrix.astype(np.float16).view(np.uint16) if has_halves else matrix)
 
 
-def _pointer(context: Any, builder: Any, kind: Any, array: Any, first: Any) -> Any:
+def pointer(context: Any, builder: Any, kind: Any, array: Any, first: Any, vector: Any) -> Any:
+    """To a vector of this type, from an array's element `first` on."""
     parts = context.make_array(kind)(context, builder, array)
     if numba.config.BOUNDSCHECK:
-        for index in (first, builder.add(first, first.type(LANES - 1))):
+        for index in (first, builder.add(first, first.type(vector.count - 1))):
             cgutils.do_boundscheck(context, builder, index, parts.nitems)
+    return builder.bitcast(builder.gep(parts.data, [first]), vector.as_pointer())
+
+
+def _lanes_of(context: Any, kind: Any) -> Any:
     element = ir.HalfType() if kind.dtype == types.uint16 else context.get_data_type(kind.dtype)
-    return builder.bitcast(
-        builder.gep(parts.data, [first]), ir.VectorType(element, LANES).as_pointer()
-    )
+    return ir.VectorType(element, LANES)
 
 
 @intrinsic
 def load(_: Any, array: Any, first: Any) -> Any:
-    """Lanes from an array of floats, of small integers, or of what `narrowest` gives."""
+    """Lanes from an array of floats, of integers, or of what `narrowest` gives."""
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        values = builder.load(_pointer(context, builder, array, *arguments), align=1)
+        place = pointer(context, builder, array, *arguments, _lanes_of(context, array))
         widen = builder.sitofp if array.dtype in types.signed_domain else builder.fpext
-        return widen(values, FLOATS)
+        return widen(builder.load(place, align=1), FLOATS)
 
     return _LANES(array, types.int64), build
 
 
 @intrinsic
 def store(_: Any, values: Any, array: Any, first: Any) -> Any:
+    """Into an array of floats or, rounded, of 16-bit integers."""
+
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        builder.store(arguments[0], _pointer(context, builder, array, *arguments[1:]), align=1)
+        stored = _rounded(builder, arguments[0]) if array.dtype == types.int16 else arguments[0]
+        builder.store(
+            stored, pointer(context, builder, array, *arguments[1:], stored.type), align=1
+        )
 
     return types.void(_LANES, array, types.int64), build
+
+
+def _rounded(builder: Any, values: Any) -> Any:
+    """Adding ROUNDER pushes the fraction out of a float, and leaves the rest in its low bits."""
+    for sign, limit in ((">", -MAX_SHORT), ("<", MAX_SHORT)):
+        values = _chosen(builder, sign, values, FLOATS([float(limit)] * LANES))
+    shifted = builder.fadd(values, FLOATS([ROUNDER] * LANES))
+    bits = builder.bitcast(shifted, ir.VectorType(ir.IntType(32), LANES))
+    return builder.trunc(bits, ir.VectorType(ir.IntType(16), LANES))
+
+
+def _chosen(builder: Any, sign: str, one: Any, other: Any) -> Any:
+    return builder.select(builder.fcmp_ordered(sign, one, other), one, other)
 
 
 @intrinsic
@@ -90,17 +118,19 @@ def spread(_: Any, number: Any) -> Any:
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         first = builder.insert_element(FLOATS(None), arguments[0], ir.IntType(32)(0))
-        return _shuffled(builder, first, [0] * LANES)
+        return shuffled(builder, first, [0] * LANES)
 
     return _LANES(types.float32), build
 
 
 @intrinsic
 def larger(_: Any, one: Any, other: Any) -> Any:
-    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.select(builder.fcmp_ordered(">", *arguments), *arguments)
+    return _LANES(_LANES, _LANES), lambda _, builder, __, both: _chosen(builder, ">", *both)
 
-    return _LANES(_LANES, _LANES), build
+
+@intrinsic
+def smaller(_: Any, one: Any, other: Any) -> Any:
+    return _LANES(_LANES, _LANES), lambda _, builder, __, both: _chosen(builder, "<", *both)
 
 
 @intrinsic
@@ -108,7 +138,7 @@ def total(_: Any, values: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         [sums] = arguments
         while half := sums.type.count // 2:
-            halves = (_shuffled(builder, sums, [*range(at, at + half)]) for at in (0, half))
+            halves = (shuffled(builder, sums, [*range(at, at + half)]) for at in (0, half))
             sums = builder.fadd(*halves)
         return builder.extract_element(sums, ir.IntType(32)(0))
 
@@ -125,7 +155,7 @@ def differing(_: Any, one: Any, other: Any) -> Any:
     return types.int64(_LANES, _LANES), build
 
 
-def _shuffled(builder: Any, vector: Any, lanes: list[int]) -> Any:
+def shuffled(builder: Any, vector: Any, lanes: list[int]) -> Any:
     return builder.shuffle_vector(vector, vector, ir.VectorType(ir.IntType(32), len(lanes))(lanes))
 
 
@@ -141,3 +171,4 @@ def _define(operation: Callable[[Any, Any], Any], instruction: str) -> None:
 
 _define(operator.add, "fadd")
 _define(operator.mul, "fmul")
+_define(operator.truediv, "fdiv")

@@ -105,7 +105,7 @@ def tag_token(
         for bucket in tagging.features:
             scores = scores + load(tagging.weights, bucket * tagging.tags + first)
         store(scores, tagging.scores, first)
-    _choose(tagging.scores[: tagging.tags], tagging.first_tag, tags, costs)
+    choose_tags(tagging.scores[: tagging.tags], UNIT, TAG_BEAM, tagging.first_tag, tags, costs)
     clues[row, TAG] = tags[0]
 
 
@@ -119,12 +119,19 @@ def best_of(scores: np.ndarray) -> int:
 
 
 @inline
-def _choose(scores: np.ndarray, first_tag: int, tags: np.ndarray, costs: np.ndarray) -> None:
+def choose_tags(
+    scores: np.ndarray,
+    unit: float,
+    beam: float,
+    first_tag: int,
+    tags: np.ndarray,
+    costs: np.ndarray,
+) -> None:
     """Write the best tags inside the beam, with probabilities that sum to one over those."""
     best = best_of(scores)
     top, total, chosen = scores[best], 0.0, 0
-    while chosen < len(tags) and UNIT * (top - scores[best]) <= TAG_BEAM:
-        cost = UNIT * (top - scores[best])
+    while chosen < len(tags) and unit * (top - scores[best]) <= beam:
+        cost = unit * (top - scores[best])
         tags[chosen], costs[chosen] = first_tag + best, cost
         total += exp(-cost)
         chosen += 1

@@ -29,7 +29,7 @@ def test_training_fits_the_trees(encoder_folder, sample_trees, tmp_path, capsys)
 
 def test_a_killed_run_goes_on_to_the_same_model(encoder_folder, monkeypatch, caplog):
     from collins._training import finetune
-    from training.finetuning import learning
+    from training.readers.learner import learning
 
     def train():
         parser = collins.train(SAMPLE / "train", encoder=encoder_folder, epochs=8, layers=1)
@@ -54,9 +54,9 @@ def test_training_parsing_and_transformers_compute_the_same(family, model_path, 
     import torch
     import transformers
 
-    from decoding.encoder.engine import Engine
-    from training.encoder.pretrained import read_pretrained
-    from training.finetuning.transformer import Transformer
+    from decoding.readers.encoder.engine import Engine
+    from training.readers.encoder.pretrained import read_pretrained
+    from training.readers.encoder.transformer import Transformer
 
     network = with_random_guide(load_model(model_path), write_encoder(tmp_path, family)).encoder
     pretrained = read_pretrained(tmp_path, 2)

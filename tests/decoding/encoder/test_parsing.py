@@ -12,9 +12,9 @@ from operator import methodcaller
 
 import numpy as np
 import pytest
+from collins._parsing.encoder_pipeline import EncoderPipeline
 
 import collins
-from collins._parsing.encoder_pipeline import EncoderPipeline
 from collins._parsing.loading import new_pipeline
 from collins._parsing.settings import Settings
 from collins.nltk import CollinsParser
@@ -48,7 +48,7 @@ def test_a_result_depends_on_no_neighbour_job_or_cache(parser, encoder_model_pat
 
 def test_the_kernel_reads_the_heads_vectors(parser):
     """Against the network's equations, for the last span that the kernel judged."""
-    from decoding.encoder.head import word_vectors
+    from decoding.readers.encoder.head import word_vectors
 
     reader, words = parser._pipeline._reader, TEXT.split()
     head, (windows, firsts, lasts) = reader._network.head, reader._engine.cutter.cut(words)
@@ -97,7 +97,7 @@ def test_nothing_of_a_long_sentence_is_cut_off(encoder_model_path, length):
 
 
 def test_batches_are_bounded_in_pieces(parser):
-    from decoding.encoder.engine import PIECES_IN_A_BATCH, _batches
+    from decoding.readers.encoder.engine import PIECES_IN_A_BATCH, _batches
 
     sizes = [3, 400, 17, 512] * 50
     batches = list(_batches(sizes))

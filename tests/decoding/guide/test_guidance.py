@@ -1,9 +1,9 @@
 import pytest
+from decoding.guide import weights
 
 import collins
 from collins._parsing.pipeline import Pipeline
 from common import tagged
-from decoding.guide import weights
 from decoding.model1.signatures import LEXEME, TAG_CHOICES, UNFINISHED, get
 from decoding.search.decoder import Decoder
 from treebank.interop import as_tree

@@ -7,11 +7,11 @@ import pytest
 import collins
 from common import run_collins, tagged
 from decoding.model1.signatures import TAG_CHOICES
+from decoding.readers.reader import Packer, from_tokens, tokens_of
 from decoding.reference.decoder import ReferenceDecoder
 from decoding.reference.uf_grammar import lexemes, uf_grammar
 from decoding.search.decoder import Decoder
 from decoding.search.plan import plan_searches
-from decoding.search.tokens import Packer, from_tokens, tokens_of
 from enumeration import TOY_TREES, TOY_WORDS
 from plain_model import train_model
 from training.modelfile import load_model

@@ -109,7 +109,7 @@ def test_a_missing_or_damaged_file_is_named(encoder_model_path, encoder_folder, 
 
 
 def test_another_architecture_is_refused_before_its_weights_are_read(encoder_folder, tmp_path):
-    from training.encoder.locating import choose_encoder
+    from training.readers.encoder.locating import choose_encoder
 
     (tmp_path / "config.json").write_text(json.dumps({"model_type": "gpt2"}))
     with pytest.raises(collins.CollinsError, match="gpt2 model; the encoder must be BERT"):

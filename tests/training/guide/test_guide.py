@@ -2,13 +2,15 @@ import math
 
 import numpy as np
 import pytest
+from training.guide import learning
 
 import collins
 from common import SAMPLE, run_collins, tagged
 from training.archive import read_archive, write_archive
-from training.guide import learning
-from training.guide.backprop import forward
-from training.guide.examples import (
+from training.modelfile import MODEL_FORMAT
+from training.packed import pack_trees
+from training.readers.incremental.backprop import forward
+from training.readers.incremental.examples import (
     FINISHED,
     MODIFIER,
     ROLES,
@@ -17,10 +19,8 @@ from training.guide.examples import (
     Examples,
     make_batch,
 )
-from training.guide.inputs import table_size
-from training.guide.network import Network, Sizes, random_network
-from training.modelfile import MODEL_FORMAT
-from training.packed import pack_trees
+from training.readers.incremental.inputs import table_size
+from training.readers.incremental.network import Network, Sizes, random_network
 from training.tagger.tagger import own_tags
 from treebank.clean import clean
 from treebank.reading.reader import parse_tree

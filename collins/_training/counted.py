@@ -1,0 +1,52 @@
+"""Model 1 from the trees' counts, and the trees that are held out to tune a guide on."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from collins._training.material import Material
+from training.counting import EventCounts, count_events, merged, with_silver
+from training.model import Model
+from training.model1.symbols import Symbols
+from training.packed import PackedTrees
+from treebank.errors import CollinsError
+from treebank.heads import HeadRules
+
+HELD_OUT_EVERY, MAX_HELD_OUT = 20, 500
+
+
+class Tuning(NamedTuple):
+    """What a guide's settings are chosen on."""
+
+    model: Model  # which has not counted these trees
+    trees: PackedTrees
+    held_out: np.ndarray  # [tree] whether it is among them, and so not to be learnt from
+
+
+def counted_model(
+    material: Material, symbols: Symbols, rules: HeadRules, distance: bool, *earlier: EventCounts
+) -> tuple[Model, Callable[[], Tuning]]:
+    """A model with no guide or tagger yet, and a way to get what its guide is tuned on."""
+    trees, gold = material.trees, material.gold
+    silver = count_events(trees.between(gold, len(trees)), symbols, distance)
+
+    def counted(gold_trees: PackedTrees) -> Model:
+        counts = with_silver(count_events(gold_trees, symbols, distance), silver)
+        return Model(symbols, rules, distance, *merged([counts, *earlier]))
+
+    model = counted(trees.between(0, gold))
+    model.functions, model.origin = material.functions.train(), material.origin
+    return model, lambda: _hold_out(model, material, counted)
+
+
+def _hold_out(model: Model, material: Material, counted: Callable[[PackedTrees], Model]) -> Tuning:
+    """With no dev trees some gold ones are held out, from the counts that tune the guide too."""
+    (trees, gold, dev, *_), held_out = material, np.zeros(len(material.trees), bool)
+    if len(dev):
+        return Tuning(model, dev, held_out)
+    if gold < 2:
+        raise CollinsError("a guide needs two gold trees or more, since one is held out")
+    held_out[: gold : max(HELD_OUT_EVERY, gold // MAX_HELD_OUT)] = True
+    rest = trees.between(0, gold).select(~held_out[:gold])
+    return Tuning(counted(rest), trees.select(held_out), held_out)

@@ -1,0 +1,101 @@
+"""Going on from a trained model with more trees."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+
+from collins._parsing.settings import model_file
+from collins._training.calibration import calibrate, f1_of, read_bare
+from collins._training.counted import counted_model
+from collins._training.material import Paths, Recipe, read_material
+from collins._training.teaching import LSTM_MODEL_WORDS, taught
+from training.counting import renumbered, symbols_of
+from training.model import Ancestor, Model, Origin
+from training.model1.symbols import Symbols
+from training.modelfile import load_model
+from training.packed import PackedTrees
+from training.readers import NEW_TAG
+from training.readers.encoder import student as encoder
+from training.readers.encoder.locating import find_encoder
+from training.readers.encoder.network import EncoderNetwork
+from training.readers.incremental.network import Network
+from training.readers.learner.student import Student
+from training.readers.lstm import student as lstm
+from training.readers.lstm.network import LstmNetwork
+from treebank.errors import CollinsError, log
+from treebank.reading.files import PathLike
+from treebank.transforms import to_penn_tree
+
+TREES_TO_TELL = 100  # with fewer, F1 varies by more than a point from one sample to the next
+HYPHEN_TAG = "HYPH"
+
+
+def fit_further(paths: Paths, recipe: Recipe) -> Model:
+    name, folder = os.fspath(recipe.from_model or ""), recipe.encoder
+    start = load_model(model_file(name))
+    if not start.guide or isinstance(network := start.guide.network, Network):
+        cause = "has no LSTM or pretrained encoder to go on from, as `default` and `accurate` have"
+        raise CollinsError(f"the model {cause}", name)
+    material = read_material(paths, start.head_rules, replace(recipe, distance=start.distance))
+    most_words = LSTM_MODEL_WORDS if isinstance(network, LstmNetwork) else None
+    symbols = _extended(
+        start.symbols,
+        symbols_of(material.trees, material.gold, most_words=most_words),
+        material.trees,
+    )
+    earlier = renumbered(start.events, start.times, start.symbols, symbols)
+    model, hold_out = counted_model(material, symbols, start.head_rules, start.distance, earlier)
+    model.origin, tuning = _descended(material.origin, name, start.origin), hold_out()
+    golds = [*map(to_penn_tree, tuning.trees)]
+    before = f1_of(start, start.guide, golds, read_bare(start, golds, folder))
+    student = _student(network, start.symbols, symbols, material.trees, folder)
+    with taught(student, material, symbols, tuning.held_out, recipe.epochs) as further:
+        model.guide = start.guide._replace(network=further)
+        reading = read_bare(model, golds, folder)
+        _report(before, f1_of(tuning.model, model.guide, golds, reading), len(golds))
+        if len(golds) >= TREES_TO_TELL:
+            model.guide = calibrate(tuning.model, [model.guide], golds, reading)
+    return model
+
+
+def _extended(old: Symbols, new: Symbols, trees: PackedTrees) -> Symbols:
+    """The old symbols and then the new. Text is split at hyphens if a model has their tag."""
+    keeps_hyphens = HYPHEN_TAG not in new.tags and any("-" in w[1:-1] for w in trees.spellings)
+    tags = [tag for tag in old.tags if not (keeps_hyphens and tag == HYPHEN_TAG)]
+    parts = old.phrases + new.phrases, tags + new.tags, old.words + new.words
+    return Symbols(*([*dict.fromkeys(names)] for names in parts))
+
+
+def _descended(own: Origin, name: str, start: Origin) -> Origin:
+    parent = Ancestor(os.path.basename(name), start.corpora, start.silver)
+    licence = start.licence or own.licence
+    if start.licence and own.licence:
+        licence = f"{own.licence} (what it took from {parent.name}: {start.licence})"
+    return own._replace(licence=licence, descent=(parent, *start.descent))
+
+
+def _student(
+    network: LstmNetwork | EncoderNetwork,
+    old: Symbols,
+    symbols: Symbols,
+    trees: PackedTrees,
+    folder: PathLike | None,
+) -> Student:
+    tags = [old.tags.index(tag) if tag in old.tag_ids else NEW_TAG for tag in symbols.tags]
+    network = network.with_labels(symbols.first_tag, tags)
+    if isinstance(network, LstmNetwork):
+        return lstm.further_student(network, trees)
+    return encoder.further_student(
+        network, find_encoder(network.source, Path(folder) if folder else None)
+    )
+
+
+def _report(before: float, after: float, trees: int) -> None:
+    log.info(
+        "F1 on %d held-out trees, from bare words: %.1f before, %.1f after", trees, before, after
+    )
+    if trees < TREES_TO_TELL:
+        log.warning(
+            "those are too few to tell which model is better; give %d or more as --dev",
+            TREES_TO_TELL,
+        )

@@ -1,0 +1,1 @@
+"""A pretrained encoder at parsing time: words -> pieces -> encoder -> head."""

@@ -1,0 +1,1 @@
+"""The LSTM at parsing time: in integers, with sentences abreast."""

@@ -1,0 +1,191 @@
+"""The equations of `training/readers/lstm/network.py`, for up to ROWS sentences abreast.
+
+Each sentence has a lane, and rows for its words and two marks. A layer's inputs are mapped for all
+the rows at once. Then the lanes step together, so that each load of a weight serves them all.
+"""
+
+from math import sqrt
+
+import numpy as np
+
+from decoding.readers.lstm.weights import UNIT, Activations, Weights
+from training.compiled import Record, inline, kernel, subroutine
+from training.compiled.lanes import LANES, Lanes, larger, load, smaller, spread, store, total
+from training.compiled.memory import prefetch
+from training.compiled.products import ROWS, multiply
+from training.readers.lstm.network import AFTER, BEFORE, EPSILON, FORWARD, MAPS_IN_A_LAYER, TAGS
+from training.tagger.tagger import choose_tags
+
+TAG_BEAM = 4.0  # nats; tags further than this from the best are not offered
+TANH_LIMIT = 4.97  # where the fraction below reaches 1
+# A run of words that is read as a sentence. Only one that is too long to search has several.
+RUN = np.dtype([("first", "i8"), ("length", "i8"), ("is_whole", "i8")])
+
+
+@kernel
+def read_runs(
+    weights: Weights,
+    work: Activations,
+    runs: np.ndarray,
+    clues: np.ndarray,
+    tokens: np.ndarray,
+    vectors: np.ndarray,
+) -> None:
+    """Give the words their tags and vectors. Lanes idle least if runs are in order of length."""
+    for first in range(0, len(runs), ROWS):
+        group = runs[first : first + ROWS]
+        _look_up(weights, work, group, clues)
+        for inputs in range(0, len(weights.places) + BEFORE, MAPS_IN_A_LAYER):
+            _run_layer(weights, work, inputs)
+        _write_outputs(weights, work, group, tokens, vectors)
+
+
+@inline
+def _look_up(weights: Weights, work: Activations, group: np.ndarray, clues: np.ndarray) -> None:
+    row = 0
+    for lane in range(ROWS):
+        if lane < len(group):
+            words = clues[group[lane].first : group[lane].first + group[lane].length]
+            for table_row in words.reshape(-1):
+                prefetch(weights.table, table_row * weights.table.shape[1])
+            for at in range(-1, len(words) + 1):
+                is_word = 0 <= at < len(words)
+                _embed(weights, work, words[at] if is_word else weights.marks[min(at + 1, 1)], row)
+                row += 1
+        work.starts[lane + 1] = row
+
+
+@inline
+def _embed(weights: Weights, work: Activations, table_rows: np.ndarray, row: int) -> None:
+    """w = norm(the sum of the rows), and f = b = 0"""
+    width, sums, squares = weights.table.shape[1], spread(0), spread(0)
+    for k in range(0, width, LANES):
+        x = spread(0)
+        for each in table_rows:
+            x = x + spread(weights.table_scales[each]) * load(weights.table, each * width + k)
+        store(x, work.floats, k)
+        sums, squares = sums + x, squares + x * x
+    mean = total(sums) / width
+    factor = 1 / sqrt(max(total(squares) / width - mean * mean, 0.0) + EPSILON)
+    for k in range(0, width, LANES):
+        x = (load(work.floats, k) + spread(-mean)) * spread(factor)
+        store(x * load(weights.norm, k) + load(weights.norm, width + k), work.rows[row], k)
+    for k in range(width, work.rows.shape[1], LANES):
+        store(spread(0), work.rows[row], k)
+
+
+@inline
+def _run_layer(weights: Weights, work: Activations, first_map: int) -> None:
+    inputs, word = weights.places[first_map], weights.table.shape[1]
+    _map(weights, inputs, work.rows, word if first_map else 0, work.starts[ROWS], work.sums)
+    for side in range(2):
+        recurrent, step, is_running = weights.places[first_map + FORWARD + side], 0, True
+        for k in range(0, work.held.size, LANES):
+            store(spread(0), work.held, k)
+            store(spread(0), work.cells, k)
+        while is_running:
+            _map(weights, recurrent, work.held, 0, ROWS, work.recurrent)
+            is_running = False
+            for lane in range(ROWS):
+                start, end = work.starts[lane], work.starts[lane + 1]
+                if start + step < end:
+                    row = end - 1 - step if side else start + step
+                    _step(weights, work, inputs, recurrent, side, lane, row)
+                is_running |= start + step + 1 < end
+            step += 1
+
+
+@inline
+def _step(
+    weights: Weights,
+    work: Activations,
+    inputs: Record,
+    recurrent: Record,
+    side: int,
+    lane: int,
+    row: int,
+) -> None:
+    """Move a lane on by one row, and add its new h to the row's f or b."""
+    state, cells = weights.state, work.cells[lane]
+    for k in range(0, state, LANES):
+        for gate in range(k, recurrent.width, state):
+            x = _output(weights, inputs, work.sums, row, side * recurrent.width + gate)
+            x = x + _output(weights, recurrent, work.recurrent, lane, gate)
+            store(x, work.floats, gate)
+        let_in, keep = _sigmoid(load(work.floats, k)), _sigmoid(load(work.floats, state + k))
+        cell = keep * load(cells, k) + let_in * _tanh(load(work.floats, 2 * state + k))
+        h = _sigmoid(load(work.floats, 3 * state + k)) * _tanh(cell) * spread(1 / UNIT)
+        store(cell, cells, k)
+        store(h, work.held[lane], k)
+        column = weights.table.shape[1] + side * state + k
+        store(load(work.rows[row], column) + h, work.rows[row], column)
+
+
+@inline
+def _write_outputs(
+    weights: Weights, work: Activations, group: np.ndarray, tokens: np.ndarray, vectors: np.ndarray
+) -> None:
+    for number in (BEFORE, AFTER, TAGS):
+        place = weights.places[len(weights.places) + number]
+        column = 0 if number == TAGS else weights.table.shape[1] + (number - BEFORE) * weights.state
+        _map(weights, place, work.rows, column, work.starts[ROWS], work.sums)
+        for lane in range(len(group)):
+            for at in range(group[lane].length):
+                row, word = work.starts[lane] + 1 + at, group[lane].first + at
+                if number == TAGS:
+                    _write_tags(weights, work, place, row, tokens[word])
+                elif group[lane].is_whole:
+                    _add_vectors(weights, work, place, row, number == AFTER, vectors[word])
+
+
+@inline
+def _add_vectors(
+    weights: Weights, work: Activations, place: Record, row: int, is_after: bool, vector: np.ndarray
+) -> None:
+    """s[t] = before(f[t-1]) + after(b[t]), and e[t] likewise from one row on."""
+    for k in range(0, len(vector), LANES):
+        x = _output(weights, place, work.sums, row - 1 + is_after + (2 * k >= len(vector)), k)
+        store(x + load(vector, k) if is_after else x, vector, k)
+
+
+@inline
+def _write_tags(
+    weights: Weights, work: Activations, place: Record, row: int, token: Record
+) -> None:
+    if not token.tags[0]:  # a given tag is kept
+        for k in range(0, place.width, LANES):
+            store(_output(weights, place, work.sums, row, k), work.floats, k)
+        logits = work.floats[: weights.tags]
+        choose_tags(logits, 1.0, TAG_BEAM, weights.first_tag, token.tags, token.costs)
+
+
+@subroutine
+def _map(
+    weights: Weights, place: Record, rows: np.ndarray, column: int, count: int, sums: np.ndarray
+) -> None:
+    """A map's sums for so many rows, whose inputs start at this column."""
+    multiply(rows, column, count, weights.tiles[place.tiles :], place.depth, place.width, sums)
+
+
+@inline
+def _output(weights: Weights, place: Record, sums: np.ndarray, row: int, first: int) -> Lanes:
+    scales, biases = (
+        load(weights.scales, place.outputs + first),
+        load(weights.biases, place.outputs + first),
+    )
+    return load(sums, row * place.width + first) * scales + biases
+
+
+@inline
+def _tanh(x: Lanes) -> Lanes:
+    """Lambert's continued fraction to seven terms, which is within 0.0001."""
+    x = larger(smaller(x, spread(TANH_LIMIT)), spread(-TANH_LIMIT))
+    y = x * x
+    above = ((y + spread(378)) * y + spread(17325)) * y + spread(135135)
+    below = ((spread(28) * y + spread(3150)) * y + spread(62370)) * y + spread(135135)
+    return x * above / below
+
+
+@inline
+def _sigmoid(x: Lanes) -> Lanes:
+    return spread(0.5) + spread(0.5) * _tanh(spread(0.5) * x)

@@ -1,0 +1,52 @@
+"""The reader of a model with an LSTM. A word's clues are its rows of the table."""
+
+import struct
+import threading
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from operator import itemgetter
+
+import numpy as np
+
+from decoding.model1.chart import MAX_LENGTH
+from decoding.readers.lstm.layers import RUN, read_runs
+from decoding.readers.lstm.weights import new_activations, prepare
+from decoding.readers.reader import PackedSentence, Reader, Reading, check_range, clues_of
+from training.model import Model
+from training.readers.lstm.lexicon import INPUTS
+from training.readers.lstm.network import LstmNetwork
+
+CLUE_FIELDS = struct.Struct(f"={INPUTS}i")
+
+
+class LstmReader(Reader):
+    def __init__(self, model: Model, network: LstmNetwork) -> None:
+        super().__init__(model)
+        self._lexicon, self._width = network.lexicon, 2 * network.sizes().span
+        self._weights = prepare(network, model.symbols.first_tag)
+        self._local = threading.local()
+
+    def read(self, sentences: Sequence[PackedSentence], is_fed: bool = False) -> Reading:
+        if not hasattr(self._local, "work"):
+            self._local.work = new_activations(self._weights)
+        bounds, tokens, vectors = reading = Reading.unread(sentences, self._width)
+        runs = np.array(sorted(_runs(bounds.tolist()), key=itemgetter(1), reverse=True), RUN)
+        read_runs(
+            self._weights, self._local.work, runs, clues_of(sentences, INPUTS), tokens, vectors
+        )
+        return reading
+
+    def check(self, sentence: PackedSentence) -> None:
+        super().check(sentence)
+        check_range(
+            clues_of([sentence], INPUTS).reshape(sentence.length, INPUTS), self._lexicon.size
+        )
+
+    def _clue_row(self, word: str) -> bytes:
+        return CLUE_FIELDS.pack(*self._lexicon.rows(word))
+
+
+def _runs(bounds: list[int]) -> Iterator[tuple[int, int, bool]]:
+    for start, end in pairwise(bounds):
+        for first in range(start, end, MAX_LENGTH):
+            yield first, min(end - first, MAX_LENGTH), end - start <= MAX_LENGTH

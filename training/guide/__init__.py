@@ -1,1 +1,0 @@
-"""The guide: a small network that says which spans are worth building, and as what."""

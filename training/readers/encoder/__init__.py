@@ -1,0 +1,1 @@
+"""A pretrained encoder. `student.py`, `transformer.py` and `products.py` import PyTorch."""

@@ -1,0 +1,1 @@
+"""A small bidirectional LSTM. Only `student.py` imports PyTorch."""
