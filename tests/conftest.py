@@ -7,7 +7,7 @@ from hypothesis import HealthCheck, settings
 import collins
 from collins._training.material import clean_trees
 from common import SAMPLE
-from tiny_encoder import with_random_guide, write_encoder
+from tiny_encoder import with_random_guide, with_random_lstm, write_encoder
 from training.modelfile import load_model, save_model
 
 settings.register_profile(
@@ -90,6 +90,13 @@ def encoder_folder(tmp_path_factory):
 def encoder_model_path(encoder_folder, model_path, tmp_path_factory):
     path = tmp_path_factory.mktemp("models") / "encoder.model"
     save_model(with_random_guide(load_model(model_path), encoder_folder), path)
+    return path
+
+
+@pytest.fixture(scope="session")
+def lstm_model_path(model_path, tmp_path_factory):
+    path, model = tmp_path_factory.mktemp("models") / "lstm.model", load_model(model_path)
+    save_model(with_random_lstm(model, model.symbols.words), path)
     return path
 
 

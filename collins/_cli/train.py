@@ -47,9 +47,9 @@ def configure(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     from collins._training.fit import fit
     from collins._training.material import Recipe
-    from training.modelfile import save_model
+    from training.modelfile import MODEL_FORMAT, save_model
 
-    check_writable(args.output)
+    check_writable(args.output, MODEL_FORMAT.file_kind)
     recipe = Recipe(
         distance=not args.no_distance,
         guide=not args.no_guide,

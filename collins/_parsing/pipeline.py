@@ -28,6 +28,7 @@ from collins._running.parallel import BATCH_SIZE, batched_map
 from decoding.cache.prefixes import PrefixCache
 from decoding.model1.required_spans import ANY_LABEL
 from decoding.readers.opening import open_reader
+from decoding.readers.reader import Reading
 from decoding.search import cachefile
 from decoding.search.alternatives import Alternatives, Question
 from decoding.search.decoder import Decoder
@@ -45,6 +46,8 @@ from training.modelfile import load_model, model_digest
 from treebank.brackets import build_tree
 from treebank.errors import CollinsError
 from treebank.reading.files import PathLike
+
+DOUBT = 2.0  # nats: the most that a candidate tag costs in a required phrase
 
 
 def load_pipeline(name: PathLike | None, settings: Settings) -> Pipeline:
@@ -106,11 +109,19 @@ class Pipeline:
     def kbest(
         self, sentence: GivenSentence, k: int, spans: Iterable[Span], root: str | None
     ) -> list[Result]:
-        checked = self.pack(sentence)
+        checked, spans = self.pack(sentence), list(spans)
         required = required_spans(self.model, spans, root, len(checked.sentence.words))
         question = self._question(k, required, label_id(self.model, root))
-        reading = self.decoder.reader.read([checked.packed])
+        labelled = [span[:2] for span in spans if len(span) == 3 and span[2]]
+        reading = self._with_doubtful_tags(checked, labelled)
         return [self.result(checked, each) for each in self._alternatives.answer(reading, question)]
+
+    def _with_doubtful_tags(self, checked: Checked, spans: list[tuple[int, int]]) -> Reading:
+        """A reader that missed a phrase may have missed its tags, so there others cost little."""
+        reading = self.decoder.reader.read([checked.packed], all_tags=bool(spans))
+        for start, end in spans:
+            reading.tokens["costs"][start:end] = reading.tokens["costs"][start:end].clip(0, DOUBT)
+        return reading
 
     def pack(self, sentence: GivenSentence) -> Checked:
         return self._packer.pack(as_sentence(sentence, self.tags))
@@ -150,7 +161,7 @@ class Pipeline:
         cachefile.load_cache(self.decoder, path, self.owner())
 
     def owner(self, earlier: str | None = None) -> dict[str, Any]:
-        """The model and the settings that a user chose; or as the model that it succeeds had them."""
+        """The model and the settings that a user chose, or both as an earlier model had them."""
         settings, guided = self.settings, bool(self.decoder.searches[0].guide_weight)
         usual = (
             EARLIER_MODELS[earlier][1] if earlier and guided else default_beam(self.model, guided)

@@ -20,6 +20,8 @@ from training.model1.symbols import directed_quotes
 
 TOKEN_FIELDS = struct.Struct(f"=4ih{TOKEN.itemsize - 18}x")  # with one tag at no cost, or none
 REMEMBERED_WORDS = 1 << 16
+# In nats from the best, past which no tag is offered: by a whole-sentence reader, or for all tags.
+NETWORK_TAG_BEAM, WIDEST_TAG_BEAM = 4.0, 1000.0
 
 
 class PackedSentence(NamedTuple):
@@ -94,8 +96,13 @@ class Reader:
         """The sentences in the form by which the cache knows them. `read` takes either form."""
         return sentences
 
-    def read(self, sentences: Sequence[PackedSentence], is_fed: bool = False) -> Reading:
-        """Words that are fed one by one may reuse the work on those before, even with no cache."""
+    def read(
+        self, sentences: Sequence[PackedSentence], is_fed: bool = False, all_tags: bool = False
+    ) -> Reading:
+        """Words that are fed one by one may reuse the work on those before, even with no cache.
+
+        With `all_tags`, a bare word gets as many candidates as it has room for, however unlikely.
+        """
         return Reading.unread(sentences, 0)
 
     def check(self, sentence: PackedSentence) -> None:

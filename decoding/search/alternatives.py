@@ -10,7 +10,7 @@ from decoding.model1.required_spans import ANY_LABEL
 from decoding.readers.reader import Reading
 from decoding.search.batch import COLUMNS, PIECES
 from decoding.search.decoder import Decoder
-from decoding.search.plan import Plan, as_plan, consensus_searches, first_attempt
+from decoding.search.plan import Plan, as_plan, consensus_searches, first_attempt, wider_searches
 from decoding.search.results import Decoding
 from decoding.search.runner import NO_STORE, Required, Runner
 from training.readers.guide import Calibration
@@ -34,6 +34,7 @@ class Alternatives:
         self._decoder = decoder
         self._plans = [as_plan([search]) for search in decoder.searches]
         self._consensus_plans = [as_plan([each]) for each in consensus_searches(decoder.searches)]
+        self._wider_plans = [as_plan([each]) for each in wider_searches(decoder.searches)]
         self._local = threading.local()
 
     def answer(self, sentence: Reading, question: Question) -> list[Decoding]:
@@ -44,7 +45,9 @@ class Alternatives:
         plans = self._consensus_plans if question.consensus else self._plans[first:]
         found: list[Decoding] = []
         furthest = self._plans[0]
-        for plan in plans if length else ():
+        for plan in plans + self._wider_plans if length else ():
+            if plan in self._wider_plans and not found:
+                break
             trees = self._search(runner, plan, sentence, question)
             if runner.columns < length:
                 break  # a wider search would only run out of work sooner

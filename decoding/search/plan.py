@@ -14,6 +14,7 @@ from training.readers.guide import DEFAULT_BEAM, Calibration
 
 # For each retry: the nats added to the beam, and the logits taken off the guide's threshold.
 RETRIES = ((2.0, 1.0), (4.0, 2.0), (4.0, 4.0), (7.0, inf))
+MORE_TREES = (5.0, 12.0, 24.0)  # nats added to the last of those, while a k-best list is too short
 CONSENSUS = 6.0, 3.0  # the same two, for the search that a consensus is drawn from
 # The guide may close all of a short sentence's good trees and leave a bad one, so that no retry
 # follows. A wide search costs little there, so its tree comes from this retry, or a later one.
@@ -61,6 +62,11 @@ def consensus_searches(searches: list[Search]) -> list[Search]:
             if search.threshold <= first.threshold and search.beam > first.beam
         ),
     ]
+
+
+def wider_searches(searches: list[Search]) -> list[Search]:
+    last = searches[-1]
+    return [last._replace(beam=last.beam + wider) for wider in MORE_TREES if last.beam < inf]
 
 
 def default_beam(model: Model, guided: bool) -> float:

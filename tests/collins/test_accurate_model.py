@@ -4,14 +4,14 @@ import pytest
 
 import collins
 from benchmarks.bundled import everyday_errors
-from collins._parsing.settings import ACCURATE_MODEL, BUNDLED_MODEL
+from collins._parsing.settings import BUNDLED_MODELS
 from collins._training.material import clean_trees
 from commands import run_here
 from common import run_collins
 
 
 def test_it_is_small_and_names_its_encoder_and_licence(capsys):
-    assert ACCURATE_MODEL.stat().st_size + BUNDLED_MODEL.stat().st_size < 28_000_000
+    assert BUNDLED_MODELS["accurate"].stat().st_size < 12_000_000
     facts, default = (
         json.loads(run_here(capsys, "info", *m, "--json").out) for m in (["accurate"], [])
     )

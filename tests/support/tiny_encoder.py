@@ -1,4 +1,4 @@
-"""Tiny encoders with random weights, and models on them, made without PyTorch or the hub."""
+"""Tiny encoders and LSTMs with random weights, made without PyTorch or the hub."""
 
 import json
 from dataclasses import replace
@@ -16,7 +16,8 @@ from training.readers.encoder.network import (
     random_head,
 )
 from training.readers.guide import Guide
-from training.readers.incremental.examples import ROLES
+from training.readers.lstm.lexicon import Lexicon
+from training.readers.lstm.network import Map, Sizes, random_network
 
 WIDTH, INNER, LAYERS, POSITIONS = 32, 48, 2, 66
 FAMILIES = "roberta", "bert", "xlm-roberta"
@@ -110,7 +111,18 @@ def with_random_guide(model, folder, **source_changes):
     for name in MAPS:
         down, up = first_update(1, *getattr(pretrained.layers[0], name).weight.shape, rng)
         updates.append(Update(down.astype("f2"), rng.normal(0, 0.1, up.shape).astype("f2")))
-    head = random_head(WIDTH, len(symbols.tags), ROLES * symbols.first_tag, rng)
+    head = random_head(WIDTH, symbols, rng)
     head = Head(*(each.astype("f2").astype("f4") for each in head))
     network = EncoderNetwork(source._replace(**source_changes), tuple(updates), head)
     return replace(model, guide=Guide(network, 0.5, -6.0), tagger=None)
+
+
+def with_random_lstm(model, words):
+    """Likewise with an LSTM, whose weights are large enough for each word to sway the others."""
+    rng, lexicon = np.random.default_rng(0), Lexicon(words, ["The", "c", "co"], ["ed", "k"])
+    network = random_network(Sizes(64, 64, 64, 2), lexicon, model.symbols, rng)
+    maps = (Map.of(3 * w.floats(), rng.normal(0, 0.3, bias.shape)) for w, bias in network.maps)
+    head = network.span_head._make(each.astype("f2").astype("f4") for each in network.span_head)
+    norm = (network.norm + rng.normal(0, 0.2, network.norm.shape)).astype("f2")
+    network = network._replace(maps=tuple(maps), norm=norm, span_head=head)
+    return replace(model, guide=Guide(network, 0.5, -7.0), tagger=None)

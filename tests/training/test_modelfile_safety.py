@@ -25,8 +25,6 @@ from training.model import MAX_HEAD_PAIRS
 from training.model1.probabilities import HEAD_EVENT, MODIFIER_EVENT, ROOT_EVENT, count_table
 from training.model1.symbols import MAX_LABELS
 from training.modelfile import EVENT_FIELDS, MAX_GUIDE_WEIGHT, MODEL_FORMAT, from_archive
-from training.readers.incremental.examples import ROLES
-from training.readers.incremental.inputs import table_size
 from training.readers.incremental.network import Network, Sizes, shapes
 from treebank.reading.reader import parse_tree
 
@@ -193,20 +191,21 @@ def test_events_that_no_treebank_could_give_parse_safely(bench, rng, count, dist
 
 def test_a_unary_cycle_that_costs_nothing_ends(bench):
     archive, symbols = without_networks(bench.copy()), from_archive(bench.sound).symbols
-    phrase, noun = symbols.phrase_ids["S"], symbols.tag_ids["NN"]
-    often = (1 << 29) - 1  # so that the probabilities of S → S and its STOPs round to 1
+    s, vp, noun = symbols.phrase_ids["S"], symbols.phrase_ids["VP"], symbols.tag_ids["NN"]
+    often = 1 << 28  # so that the probabilities of S → VP, VP → S and their STOPs round to 1
     set_events(
         archive,
-        [often, often, often, 1, 1],
-        kind=[HEAD_EVENT, MODIFIER_EVENT, MODIFIER_EVENT, HEAD_EVENT, ROOT_EVENT],
-        parent=phrase,
-        head=phrase,
-        side=[0, 0, 1, 0, 0],
-        head_tag=[noun, noun, noun, 0, 0],
-        label=[phrase, 0, 0, noun, phrase],
+        [*[often] * 6, 1, 1],
+        kind=[HEAD_EVENT, MODIFIER_EVENT, MODIFIER_EVENT] * 2 + [HEAD_EVENT, ROOT_EVENT],
+        parent=[s, s, s, vp, vp, vp, s, s],
+        head=[vp, vp, vp, s, s, s, s, s],
+        side=[0, 0, 1, 0, 0, 1, 0, 0],
+        head_tag=[*[noun] * 6, 0, 0],
+        label=[vp, 0, 0, s, 0, 0, noun, s],
     )
     results = bench.load(archive).kbest([("blorp", "NN")], 3)
-    assert [str(result).count("(S") for result in results] == [1]
+    assert [str(result).count("(VP") for result in results] == [0, 1, 2]
+    assert [result.score for result in results] == pytest.approx([results[0].score] * 3)
 
 
 def test_the_table_of_counts_is_never_full(bench):
@@ -237,7 +236,7 @@ def test_a_guide_weight_out_of_range_is_refused(bench, weight):
 def test_a_small_file_cannot_ask_for_a_huge_guide(bench):
     archive = without_networks(bench.copy())
     symbols = from_archive(archive).symbols
-    layout = shapes(Sizes(1, 4097, 1, 1, 1), table_size(symbols), ROLES * symbols.first_tag)
+    layout = shapes(Sizes(1, 4097, 1, 1, 1), symbols)
     for name, shape in zip(Network._fields, layout, strict=True):
         archive.arrays[f"guide.{name}"] = np.zeros(shape, "<f2")
     archive.header["guide"] = bench.sound.header["guide"]

@@ -91,12 +91,12 @@ def _tag_rows(
     tagging: Tagging, clues: np.ndarray, rows: np.ndarray, tags: np.ndarray, costs: np.ndarray
 ) -> None:
     for token in range(len(rows)):
-        tag_token(tagging, clues, rows[token], tags[token], costs[token])
+        tag_token(tagging, clues, rows[token], TAG_BEAM, tags[token], costs[token])
 
 
 @subroutine
 def tag_token(
-    tagging: Tagging, clues: np.ndarray, row: int, tags: np.ndarray, costs: np.ndarray
+    tagging: Tagging, clues: np.ndarray, row: int, beam: float, tags: np.ndarray, costs: np.ndarray
 ) -> None:
     """Write a token's choices over zeros, and note the likeliest in its clues for later tokens."""
     find_features(clues, row, tagging.offsets, tagging.buckets, tagging.features)
@@ -105,7 +105,7 @@ def tag_token(
         for bucket in tagging.features:
             scores = scores + load(tagging.weights, bucket * tagging.tags + first)
         store(scores, tagging.scores, first)
-    choose_tags(tagging.scores[: tagging.tags], UNIT, TAG_BEAM, tagging.first_tag, tags, costs)
+    choose_tags(tagging.scores[: tagging.tags], UNIT, beam, tagging.first_tag, tags, costs)
     clues[row, TAG] = tags[0]
 
 

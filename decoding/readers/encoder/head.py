@@ -10,7 +10,6 @@ from training.compiled import kernel, vectorized
 from training.readers.encoder.network import EPSILON, Head
 from training.tagger.tagger import TagChoices
 
-TAG_MARGIN = 4.0  # nats; tags further than this from the best are not offered
 ROWS_AT_ONCE = 8  # that share each row of a matrix while it is in the nearest cache
 
 
@@ -29,13 +28,13 @@ def boundaries(head: Head, words: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return starts[:-1], ends[1:]
 
 
-def tag_choices(head: Head, words: np.ndarray, first_tag: int) -> TagChoices:
+def tag_choices(head: Head, words: np.ndarray, first_tag: int, beam: float) -> TagChoices:
     """For each word but the marks. The costs are -ln p among the tags that are offered."""
     logits = dense(words[1:-1], head.tags)
     logits = np.pad(logits, [(0, 0), (0, TAG_CHOICES)], constant_values=-np.inf)
     best = np.argsort(-logits, axis=1, kind="stable")[:, :TAG_CHOICES]
     gaps = logits.max(axis=1, keepdims=True) - np.take_along_axis(logits, best, 1)
-    offered = gaps <= TAG_MARGIN
+    offered = gaps <= beam
     costs = gaps + np.log((np.exp(-gaps) * offered).sum(axis=1, keepdims=True))
     return TagChoices(np.where(offered, first_tag + best, 0), np.where(offered, costs, 0))
 

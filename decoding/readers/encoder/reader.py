@@ -15,7 +15,13 @@ from decoding.cache.forks import call_after_fork
 from decoding.model1.chart import MAX_LENGTH
 from decoding.readers.encoder.engine import Engine
 from decoding.readers.encoder.head import boundaries, tag_choices, word_vectors
-from decoding.readers.reader import PackedSentence, Reader, Reading
+from decoding.readers.reader import (
+    NETWORK_TAG_BEAM,
+    WIDEST_TAG_BEAM,
+    PackedSentence,
+    Reader,
+    Reading,
+)
 from training.compiled.lanes import padded
 from training.compiled.sparse import widened
 from training.model import Model
@@ -41,14 +47,17 @@ class EncoderReader(Reader):
     def after_fork(self) -> None:
         self._starting, self._callers = threading.Lock(), 0
 
-    def read(self, sentences: Sequence[PackedSentence], is_fed: bool = False) -> Reading:
+    def read(
+        self, sentences: Sequence[PackedSentence], is_fed: bool = False, all_tags: bool = False
+    ) -> Reading:
         with self._running_engine() as engine:
             cut = [engine.cutter.cut(json.loads(each.clues)) for each in sentences]
             by_window = iter(engine.states([window for each in cut for window in each.windows]))
         reading = Reading.unread(sentences, 2 * padded(self._network.head.lengths.shape[1]))
         for sentence, (windows, firsts, lasts) in zip(reading.each(), cut, strict=True):
             states = np.concatenate([*islice(by_window, len(windows))])
-            self._fill(sentence, word_vectors(self._network.head, states[firsts], states[lasts]))
+            words = word_vectors(self._network.head, states[firsts], states[lasts])
+            self._fill(sentence, words, WIDEST_TAG_BEAM if all_tags else NETWORK_TAG_BEAM)
         return reading
 
     def check(self, sentence: PackedSentence) -> None:
@@ -59,12 +68,10 @@ class EncoderReader(Reader):
     def _clues(self, words: Sequence[str], tags: Sequence[str | None]) -> bytes:
         return json.dumps([*words]).encode()
 
-    def _fill(self, sentence: Reading, words: np.ndarray) -> None:
+    def _fill(self, sentence: Reading, words: np.ndarray, tag_beam: float) -> None:
         head, tokens = self._network.head, sentence.tokens
-        bare, choices = (
-            tokens["tags"][:, 0] == 0,
-            tag_choices(head, words, self._model.symbols.first_tag),
-        )
+        choices = tag_choices(head, words, self._model.symbols.first_tag, tag_beam)
+        bare = tokens["tags"][:, 0] == 0
         tokens["tags"][bare], tokens["costs"][bare] = choices.tags[bare], choices.costs[bare]
         if len(tokens) <= MAX_LENGTH:
             halves = [head.lengths.shape[1]] * 2

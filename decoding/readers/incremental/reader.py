@@ -11,6 +11,7 @@ from decoding.cache.prefixes import PrefixCache
 from decoding.readers.incremental.rows import new_activations, read_sentences
 from decoding.readers.incremental.weights import prepare
 from decoding.readers.reader import (
+    WIDEST_TAG_BEAM,
     PackedSentence,
     Reader,
     Reading,
@@ -24,7 +25,7 @@ from training.model1.symbols import directed_quotes
 from training.readers.incremental.inputs import first_word_row, table_size, word_rows
 from training.readers.incremental.network import Network
 from training.tagger.features import CLUES, TAG, WINDOW, word_clues
-from training.tagger.tagger import Tagging, start_tagging, tag_token
+from training.tagger.tagger import TAG_BEAM, Tagging, start_tagging, tag_token
 
 CLUE_FIELDS = struct.Struct(f"={len(CLUES)}i")
 MARGIN = bytes(WINDOW * CLUE_FIELDS.size)  # what the tagger sees past a sentence's ends
@@ -45,22 +46,28 @@ class IncrementalReader(Reader):
 
     def as_cached(self, sentences: Sequence[PackedSentence]) -> Sequence[PackedSentence]:
         """With the tagger's choices, since those and not the words' letters decide a column."""
+        return self._tagged(sentences, TAG_BEAM)
+
+    def _tagged(self, sentences: Sequence[PackedSentence], beam: float) -> Sequence[PackedSentence]:
         if not (self._tagging and (bare := [each for each in sentences if each.clues])):
             return sentences
         if not hasattr(self._local, "tagging"):
             self._local.tagging = self._tagging.fork()
         bounds, tokens, _ = Reading.unread(bare, 0)
-        _tag(self._local.tagging, bounds, tokens, clues_of(bare, len(CLUES)))
+        _tag(self._local.tagging, bounds, tokens, clues_of(bare, len(CLUES)), beam)
         contents = tokens.tobytes()
         tagged = (contents[a:b] for a, b in pairwise((bounds * tokens.itemsize).tolist()))
         return [PackedSentence(next(tagged)) if each.clues else each for each in sentences]
 
-    def read(self, sentences: Sequence[PackedSentence], is_fed: bool = False) -> Reading:
+    def read(
+        self, sentences: Sequence[PackedSentence], is_fed: bool = False, all_tags: bool = False
+    ) -> Reading:
+        sentences = self._tagged(sentences, WIDEST_TAG_BEAM if all_tags else TAG_BEAM)
         if not self._weights:
-            return super().read(self.as_cached(sentences))
+            return super().read(sentences)
         if not hasattr(self._local, "work"):
             self._local.work = new_activations(self._weights)
-        reading = Reading.unread(self.as_cached(sentences), self._weights.boundary.shape[1])
+        reading = Reading.unread(sentences, self._weights.boundary.shape[1])
         read_sentences(self._weights, self._local.work, self._cache.store, *reading, is_fed)
         return reading
 
@@ -84,10 +91,12 @@ class IncrementalReader(Reader):
 
 
 @kernel
-def _tag(tagging: Tagging, bounds: np.ndarray, tokens: np.ndarray, clues: np.ndarray) -> None:
+def _tag(
+    tagging: Tagging, bounds: np.ndarray, tokens: np.ndarray, clues: np.ndarray, beam: float
+) -> None:
     for sentence in range(len(bounds) - 1):
         for word in range(bounds[sentence], bounds[sentence + 1]):
             token, row = tokens[word], word + (2 * sentence + 1) * WINDOW
             clues[row, TAG] = token.tags[0]
             if not token.tags[0]:
-                tag_token(tagging, clues, row, token.tags, token.costs)
+                tag_token(tagging, clues, row, beam, token.tags, token.costs)

@@ -16,7 +16,6 @@ from training.compiled.products import ROWS, multiply
 from training.readers.lstm.network import AFTER, BEFORE, EPSILON, FORWARD, MAPS_IN_A_LAYER, TAGS
 from training.tagger.tagger import choose_tags
 
-TAG_BEAM = 4.0  # nats; tags further than this from the best are not offered
 TANH_LIMIT = 4.97  # where the fraction below reaches 1
 # A run of words that is read as a sentence. Only one that is too long to search has several.
 RUN = np.dtype([("first", "i8"), ("length", "i8"), ("is_whole", "i8")])
@@ -30,6 +29,7 @@ def read_runs(
     clues: np.ndarray,
     tokens: np.ndarray,
     vectors: np.ndarray,
+    tag_beam: float,
 ) -> None:
     """Give the words their tags and vectors. Lanes idle least if runs are in order of length."""
     for first in range(0, len(runs), ROWS):
@@ -37,7 +37,7 @@ def read_runs(
         _look_up(weights, work, group, clues)
         for inputs in range(0, len(weights.places) + BEFORE, MAPS_IN_A_LAYER):
             _run_layer(weights, work, inputs)
-        _write_outputs(weights, work, group, tokens, vectors)
+        _write_outputs(weights, work, group, tokens, vectors, tag_beam)
 
 
 @inline
@@ -123,7 +123,12 @@ def _step(
 
 @inline
 def _write_outputs(
-    weights: Weights, work: Activations, group: np.ndarray, tokens: np.ndarray, vectors: np.ndarray
+    weights: Weights,
+    work: Activations,
+    group: np.ndarray,
+    tokens: np.ndarray,
+    vectors: np.ndarray,
+    tag_beam: float,
 ) -> None:
     for number in (BEFORE, AFTER, TAGS):
         place = weights.places[len(weights.places) + number]
@@ -133,7 +138,7 @@ def _write_outputs(
             for at in range(group[lane].length):
                 row, word = work.starts[lane] + 1 + at, group[lane].first + at
                 if number == TAGS:
-                    _write_tags(weights, work, place, row, tokens[word])
+                    _write_tags(weights, work, place, row, tokens[word], tag_beam)
                 elif group[lane].is_whole:
                     _add_vectors(weights, work, place, row, number == AFTER, vectors[word])
 
@@ -150,13 +155,13 @@ def _add_vectors(
 
 @inline
 def _write_tags(
-    weights: Weights, work: Activations, place: Record, row: int, token: Record
+    weights: Weights, work: Activations, place: Record, row: int, token: Record, beam: float
 ) -> None:
     if not token.tags[0]:  # a given tag is kept
         for k in range(0, place.width, LANES):
             store(_output(weights, place, work.sums, row, k), work.floats, k)
         logits = work.floats[: weights.tags]
-        choose_tags(logits, 1.0, TAG_BEAM, weights.first_tag, token.tags, token.costs)
+        choose_tags(logits, 1.0, beam, weights.first_tag, token.tags, token.costs)
 
 
 @subroutine

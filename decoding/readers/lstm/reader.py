@@ -11,7 +11,15 @@ import numpy as np
 from decoding.model1.chart import MAX_LENGTH
 from decoding.readers.lstm.layers import RUN, read_runs
 from decoding.readers.lstm.weights import new_activations, prepare
-from decoding.readers.reader import PackedSentence, Reader, Reading, check_range, clues_of
+from decoding.readers.reader import (
+    NETWORK_TAG_BEAM,
+    WIDEST_TAG_BEAM,
+    PackedSentence,
+    Reader,
+    Reading,
+    check_range,
+    clues_of,
+)
 from training.model import Model
 from training.readers.lstm.lexicon import INPUTS
 from training.readers.lstm.network import LstmNetwork
@@ -26,14 +34,15 @@ class LstmReader(Reader):
         self._weights = prepare(network, model.symbols.first_tag)
         self._local = threading.local()
 
-    def read(self, sentences: Sequence[PackedSentence], is_fed: bool = False) -> Reading:
+    def read(
+        self, sentences: Sequence[PackedSentence], is_fed: bool = False, all_tags: bool = False
+    ) -> Reading:
         if not hasattr(self._local, "work"):
             self._local.work = new_activations(self._weights)
         bounds, tokens, vectors = reading = Reading.unread(sentences, self._width)
         runs = np.array(sorted(_runs(bounds.tolist()), key=itemgetter(1), reverse=True), RUN)
-        read_runs(
-            self._weights, self._local.work, runs, clues_of(sentences, INPUTS), tokens, vectors
-        )
+        clues, beam = clues_of(sentences, INPUTS), WIDEST_TAG_BEAM if all_tags else NETWORK_TAG_BEAM
+        read_runs(self._weights, self._local.work, runs, clues, tokens, vectors, beam)
         return reading
 
     def check(self, sentence: PackedSentence) -> None:

@@ -4,14 +4,15 @@ import sys
 from common import ROOT
 
 CHECK = """if True:
-    import sys, pkgutil, importlib, numba, collins._cli
+    import pathlib, re, importlib, numba, collins._cli
     assert collins._cli.main(["compile"]) == 0
     for package in ("training", "decoding"):
-        for module in pkgutil.walk_packages(importlib.import_module(package).__path__, package +
-        "."):
-            for name, value in vars(importlib.import_module(module.name)).items():
-                if isinstance(value, numba.core.dispatcher.Dispatcher):
-                    print(name, len(value.signatures))
+        for file in sorted(pathlib.Path(package).rglob("*.py")):
+            if re.search(r"^@\\w*kernel$", file.read_text("utf-8"), re.MULTILINE):
+                module = importlib.import_module(".".join(file.with_suffix("").parts))
+                for name, value in vars(module).items():
+                    if isinstance(value, numba.core.dispatcher.Dispatcher):
+                        print(name, len(value.signatures))
 """
 
 

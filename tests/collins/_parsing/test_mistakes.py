@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import collins
-from collins._parsing.loading import load_pipeline
+from collins._parsing.pipeline import load_pipeline
 from collins._parsing.settings import Settings
 from decoding.search import alternatives
 

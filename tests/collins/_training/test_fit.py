@@ -89,11 +89,11 @@ def test_gold_outvotes_half_as_much_silver_again(tmp_path):
 def test_gold_trees_alone_choose_the_settings(tmp_path, monkeypatch, retag):
     seen = {}
 
-    def packed_with(model, trees, tags, real=fit.packed_with):
+    def read_with(model, trees, tags, real=fit.read_with):
         seen.update(words={leaf.word for tree in trees for leaf in tree.leaves()}, tags=tags)
         return real(model, trees, tags)
 
-    monkeypatch.setattr(fit, "packed_with", packed_with)
+    monkeypatch.setattr(fit, "read_with", read_with)
     (tmp_path / "gold").write_text(BIRDS * 40)
     (tmp_path / "guessed").write_text(BIRDS.replace("Birds", "Bats") * 300)
     parser = collins.train(tmp_path / "gold", silver=tmp_path / "guessed", retag=retag)

@@ -7,7 +7,8 @@ import pytest
 import collins
 from common import run_collins, tagged
 from decoding.model1.signatures import TAG_CHOICES
-from decoding.readers.reader import Packer, from_tokens, tokens_of
+from decoding.readers.opening import open_reader
+from decoding.readers.reader import PackedSentence, tokens_of
 from decoding.reference.decoder import ReferenceDecoder
 from decoding.reference.uf_grammar import lexemes, uf_grammar
 from decoding.search.decoder import Decoder
@@ -20,7 +21,7 @@ from treebank.reading.reader import parse_tree
 
 
 def encode(model, sentence):
-    return Packer(model).pack(*zip(*sentence, strict=True))
+    return open_reader(model).pack(*zip(*sentence, strict=True))
 
 
 def with_rival_tags(model, sentence, rng):
@@ -32,14 +33,17 @@ def with_rival_tags(model, sentence, rng):
         chosen = list(dict.fromkeys([*rivals, model.tag_id(word, tag)]))
         tags[index, : len(chosen)] = chosen
         costs[index, : len(chosen)] = sorted(3 * rng.random() for _ in chosen)
-    tokens = tokens_of(encode(model, sentence)).copy()
+    tokens = tokens_of([encode(model, sentence)])
     tokens["tags"], tokens["costs"] = tags, costs
-    return from_tokens(tokens)
+    return PackedSentence(tokens.tobytes())
 
 
 def assert_engines_agree(model, batch, **changes):
     searches = [search._replace(**changes) for search in plan_searches(model, math.inf)]
-    compiled, reference = Decoder(model, searches), ReferenceDecoder(model, searches)
+    compiled, reference = (
+        Decoder(model, searches, open_reader(model)),
+        ReferenceDecoder(model, searches, open_reader(model)),
+    )
     tolerance, parsed = 1e-3 if model.guide else 1e-6, 0  # the guide works in single precision
     for expected, found in zip(compiled.decode(batch), reference.decode(batch), strict=True):
         assert found.fallback == expected.fallback
@@ -87,19 +91,19 @@ def test_real_sentences(wsj_dev, distance):
 def test_birds_fly_before_and_after_untransforming():
     tree = parse_tree("(TOP (S (NP (NNS Birds)) (VP (VBP fly))))")
     model = train_model([tree], english_head_rules(), distance=False, rare_below=1)
-    decoder = ReferenceDecoder(model, plan_searches(model, math.inf))
+    decoder = ReferenceDecoder(model, plan_searches(model, math.inf), open_reader(model))
     tokens, labels = encode(model, tree.tagged()), model.symbols.labels
 
     def show(node):
         below = [show(child) for child in node.children if hasattr(child, "symbol")]
         return f"({' '.join([f'{node.symbol}:{labels[node.tag.label]}', *below])})"
 
-    parse = uf_grammar(model, decoder.tables).parse(lexemes(tokens_of(tokens), 1.0))
+    parse = uf_grammar(model, decoder.tables).parse(lexemes(tokens_of([tokens]), 1.0))
     assert show(parse.children[0]) == (
         "(F:S (U:S (F:NP (U:NP (F:NNS))) (U:S (F:VP (U:VP (F:VBP))))))"
     )
     [decoding] = decoder.decode([tokens])
-    assert decoder.reader.brackets(decoding.outline) == [
+    assert decoder.outlines.brackets(decoding.outline) == [
         ("S", 0, 2, 1),
         ("NP", 0, 1, 0),
         ("VP", 1, 2, 1),

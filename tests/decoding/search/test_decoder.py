@@ -17,10 +17,10 @@ CLAUSES = [("Then", "RB"), *LONG, (".", ".")]
 
 def decode(parser, searches):
     """LONG's parse under these searches."""
-    decoder = Decoder(parser._pipeline.model, searches)
+    decoder = Decoder(parser._pipeline.model, searches, parser._pipeline.decoder.reader)
     packed = parser._pipeline.pack(LONG).packed
     [found] = decoder.decode([packed])
-    assert [found] == Alternatives(decoder).answer(packed, Question())
+    assert [found] == Alternatives(decoder).answer(decoder.reader.read([packed]), Question())
     return found
 
 
@@ -28,14 +28,16 @@ def test_a_chart_grows_from_next_to_nothing(parser):
     decoder, packed = parser._pipeline.decoder, parser._pipeline.pack(LONG).packed
     store = new_store(1 << 20, credit=100)
     for _ in range(2):  # the second time, what the cache holds is too large for the chart
-        output = decoder.runner(Room(2, 4, 2)).run(decoder.plan, store, packed * 2, TREE)
+        output = decoder.runner(Room(2, 4, 2)).run(
+            decoder.plan, store, decoder.reader.read([packed] * 2), TREE
+        )
         assert decoder.trees_in(output) == decoder.decode([packed]) * 2
         decoder._local.runners.clear()
 
 
 def test_a_batch_may_be_larger_than_the_output_buffer(parser):
     decoder, packed = parser._pipeline.decoder, parser._pipeline.pack(LONG).packed
-    assert decoder.decode([packed] * 9000) == decoder.decode([packed]) * 9000
+    assert decoder.search(decoder.reader.read([packed] * 9000)) == decoder.decode([packed]) * 9000
 
 
 def test_a_wider_beam_is_tried_before_the_fallback(parser):
@@ -53,9 +55,11 @@ def test_a_sentence_with_no_parse_gets_its_best_pieces():
 
 def test_running_out_of_work_keeps_the_pieces_so_far(parser):
     pipeline = parser._pipeline
-    decoder = Decoder(pipeline.model, plan_searches(pipeline.model, max_work=6000))
+    decoder = Decoder(
+        pipeline.model, plan_searches(pipeline.model, max_work=6000), pipeline.decoder.reader
+    )
     [found] = decoder.decode([pipeline.pack(LONG).packed])
-    brackets = decoder.reader.brackets(found.outline)
+    brackets = decoder.outlines.brackets(found.outline)
     assert found.fallback
     assert brackets[0][:3] == ("FRAG", 0, len(LONG))
     assert 0 < max(end for _, _, end, _ in brackets[1:]) < len(LONG)
@@ -90,6 +94,11 @@ def test_a_short_sentences_tree_comes_from_a_wider_search(
     pipeline = collins.load(guided_model_path, beam=beam, guide=guide)._pipeline
     searches = [search._replace(max_work=0) for search in pipeline.decoder.searches]
     searches[source] = searches[source]._replace(max_work=MAX_WORK, threshold=-99)
-    decoder, packed = Decoder(pipeline.model, searches), pipeline.pack(CLAUSES[-length:]).packed
+    decoder, packed = (
+        Decoder(pipeline.model, searches, pipeline.decoder.reader),
+        pipeline.pack(CLAUSES[-length:]).packed,
+    )
     [found] = decoder.decode([packed])
-    assert not found.fallback and [found] == Alternatives(decoder).answer(packed, Question())
+    assert not found.fallback and [found] == Alternatives(decoder).answer(
+        decoder.reader.read([packed]), Question()
+    )

@@ -8,10 +8,11 @@ import sys
 import pytest
 
 from common import ROOT, SAMPLE
-from english.gold import retag
+from english.gold import mended, retag
 from tiny_encoder import needs
 from training.modelfile import load_model
 from treebank.reading.reader import parse_tree
+from treebank.writer import format_tree
 
 
 def script(module, *args):
@@ -39,26 +40,41 @@ def test_tags_are_brought_into_line():
     assert [tag for _, tag in tree.tagged()] == ["WDT", "WP", "CD", ":", ",", "JJ", "IN"]
 
 
+@pytest.mark.parametrize(
+    ("given", "expected"),
+    [
+        (
+            "(S (VP (VB Go) < (NP (NN north))) > (. .))",
+            "(S (VP (VB Go) < (NP (NN north)) >) (. .))",
+        ),
+        ("(S (NN tea) < (PRN (S (VB sip))) >)", "(S (NN tea) (PRN < (S (VB sip)) >))"),
+        ("(S (VP (VB Go) < (RB now)) (. !) >)", "(S (VP (VB Go) < (RB now) (. !) >))"),
+        ("(S (NP < (NN a) >) (VB go))", None),
+        ("(S (NP (NN a) < (NN b)) (VP (VB c) > (NN d)))", None),
+        ("(S (VP (VB Say) (`` ``) (UH hi)) ('' ''))", "(S (VP (VB Say) (`` ``) (UH hi) ('' '')))"),
+        ("(S (VP (VB Say) (`` ``) (UH hi)) (. .) ('' ''))", None),
+        ("(VP (VB sun-dry) (VB re-heat))", "(VP (NN sun) (HYPH -) (VB dry) (VB re-heat))"),
+    ],
+)
+def test_pairs_and_verbs_are_mended(given, expected):
+    def tree(text):
+        return parse_tree(
+            f"(TOP {text})".replace("<", "(-LRB- -LRB-)").replace(">", "(-RRB- -RRB-)")
+        )
+
+    assert format_tree(mended(tree(given))) == format_tree(tree(expected or given))
+
+
 def test_the_accurate_model_is_built_and_teaches_the_default(data, encoder_folder):
     needs("torch")
     done = script("english.accurate", data, data / "a", "--encoder", encoder_folder, "--epochs", 2)
     assert done.returncode == 0, done.stderr
     corpora = load_model(data / "a").origin.corpora
     flags = data, data / "d", "--work", data / "work", "--teacher", data / "a"
-    assert script("english.default", *flags).returncode == 0
+    assert script("english.default", *flags, "--pieces", "none", "--epochs", 2).returncode == 0
+    assert load_model(data / "d").guide.network.format == 3
     (data / "a").unlink()  # so that only what was kept can serve
-    assert script("english.default", *flags).returncode == 0
+    assert script("english.default", *flags, "--incremental").returncode == 0
+    assert load_model(data / "d").tagger
     origin = load_model(data / "d").origin
     assert origin.corpora == corpora and origin.silver[0].trees == 56
-
-
-def test_teach_labels_a_share_of_the_text_and_goes_on(data, encoder_folder):
-    needs("torch")
-    flags = [SAMPLE / "train", "--text", data / "text", "--dev", SAMPLE / "dev", "--frozen", 1]
-    flags += ["--work", data / "work", "--encoder", encoder_folder, "--epochs"]
-    assert "the teacher on dev" in script("teach", *flags, 2, "--percent", 10).stderr
-    again = script("teach", *flags, 2, "--percent", 30)
-    silver = data / "work" / "30-percent" / "teacher-labelled.mrg"
-    assert again.stdout == f"{silver}\n" and "fine-tuning" not in again.stderr
-    assert silver.read_text().count("(TOP") == 30
-    assert "other data or settings" in script("teach", *flags, 3).stderr

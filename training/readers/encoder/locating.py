@@ -2,6 +2,7 @@
 
 import logging
 import os
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -16,6 +17,7 @@ from training.readers.encoder.pretrained import (
 )
 from treebank.errors import CollinsError, log
 
+BUSY = (429, 500, 502, 503, 504)  # HTTP statuses
 DEFAULT_LAYERS = 8  # higher ones cost time, and know little more of syntax
 # The encoders that our figures are for. Any other is taken as it stands when training begins.
 REVISIONS = {
@@ -44,11 +46,18 @@ def choose_encoder(name: str, layers: int | None) -> tuple[Source, Pretrained]:
 
 
 def find_encoder(source: Source, folder: Path | None) -> Pretrained:
-    """The encoder that a model names, from this folder or else from the hub."""
-    if not folder:
-        folder = (
-            _fetched(source.name, source.revision, FILES) if source.revision else Path(source.name)
-        )
+    """The encoder that a model names: from this folder, or else from where it came from."""
+    if folder or not source.revision:
+        return _checked(source, folder or Path(source.name))
+    folder = _fetched(source.name, source.revision, FILES)
+    try:
+        return _checked(source, folder)
+    except CollinsError as error:
+        cause = f"{error.cause}; the download may be damaged, so delete this folder and run again"
+        raise CollinsError(cause, str(folder.parents[1])) from None
+
+
+def _checked(source: Source, folder: Path) -> Pretrained:
     pretrained = read_pretrained(folder, source.layers)
     if pretrained.checksum() != source.checksum:
         cause = f"not the encoder that the model was trained on, {source}: its checksum differs"
@@ -63,14 +72,27 @@ def _fetched(name: str, revision: str | None, files: Sequence[str]) -> Path:
     paths = {file: hub.try_to_load_from_cache(name, file, revision=revision) for file in files}
     if missing := [file for file in files if not isinstance(paths[file], str)]:
         with _one_line_errors(name, revision):
-            # Unlike a download, this does not try again and again where there is no network.
-            urls = [hub.hf_hub_url(name, file, revision=revision) for file in missing]
-            size = sum(hub.get_hf_file_metadata(url).size or 0 for url in urls)
+            size = sum(_size_of(name, file, revision) for file in missing)
             if size > 1e6:
                 log.info("downloading %s, %.0f MB, which is kept for later runs", name, size / 1e6)
             for file in missing:
                 paths[file] = hub.hf_hub_download(name, file, revision=revision)
     return Path(str(paths[files[0]])).parent
+
+
+def _size_of(name: str, file: str, revision: str | None, pauses: Sequence[int] = (1, 2, 4)) -> int:
+    """Like a download, it waits for a busy hub. Unlike one, it ends at once with no network."""
+    import huggingface_hub as hub
+
+    try:
+        return hub.get_hf_file_metadata(hub.hf_hub_url(name, file, revision=revision)).size or 0
+    except hub.errors.HfHubHTTPError as error:
+        if error.response.headers.get("X-Error-Code") == "EntryNotFound":
+            raise CollinsError(f"no {file}; an encoder needs {', '.join(FILES)}", name) from None
+        if not (pauses and error.response.status_code in BUSY):
+            raise
+    time.sleep(pauses[0])
+    return _size_of(name, file, revision, pauses[1:])
 
 
 @contextmanager
@@ -80,6 +102,8 @@ def _one_line_errors(name: str, revision: str | None) -> Iterator[None]:
     library.setLevel(logging.ERROR)
     try:
         yield
+    except CollinsError:
+        raise
     except Exception as error:  # its errors, and those of its HTTP library, share no narrower kind
         reason = next(iter(str(error).strip().splitlines()), type(error).__name__)[:200]
         pin = f" --revision {revision}" if revision else ""

@@ -6,11 +6,12 @@ Only JSON and safetensors are read, so nothing in the folder is ever run.
 import hashlib
 import json
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from safetensors import SafetensorError, safe_open
+from safetensors import SafetensorError, deserialize, safe_open
 
 from training.readers.encoder.pieces import PieceCutter
 from treebank.errors import CollinsError
@@ -100,18 +101,23 @@ def read_pretrained(folder: Path, layers: int) -> Pretrained:
     architecture = read_architecture(folder / CONFIG, str(folder))._replace(layers=layers)
     tokenizer = folder / TOKENIZER
     cutter = PieceCutter(tokenizer.read_bytes(), architecture.positions, str(tokenizer))
+    raw = cache(lambda: dict(deserialize((folder / WEIGHTS).read_bytes())))
     try:
         with safe_open(folder / WEIGHTS, "numpy") as file:
             names = {_plain_name(name): name for name in file.keys()}  # noqa: SIM118
-            return _assemble(
-                architecture,
-                cutter,
-                lambda name: file.get_tensor(names[name]).astype(np.float32, copy=False),
-            )
+            return _assemble(architecture, cutter, lambda name: _floats(file, raw, names[name]))
     except KeyError as error:
         raise CollinsError(f"the weights lack {error}", str(folder / WEIGHTS)) from None
     except (SafetensorError, OSError, TypeError, ValueError) as error:
         raise CollinsError(f"cannot read the weights: {error}", str(folder / WEIGHTS)) from None
+
+
+def _floats(file: Any, raw: Callable[[], dict[str, Any]], name: str) -> np.ndarray:
+    """NumPy has no bfloat16, but that is just the upper half of a 32-bit float."""
+    if file.get_slice(name).get_dtype() != "BF16":
+        return file.get_tensor(name).astype(np.float32, copy=False)
+    halves = np.frombuffer(raw()[name]["data"], "<u2").reshape(raw()[name]["shape"])
+    return (halves.astype(np.uint32) << 16).view(np.float32)
 
 
 def _plain_name(name: str) -> str:

@@ -6,8 +6,12 @@ import pytest
 import collins
 from commands import run_here
 from common import SAMPLE
+from decoding.reference.opinions import span_logits
 from tiny_encoder import FAMILIES, needs, with_random_guide, write_encoder
 from training.modelfile import load_model, model_digest
+from training.packed import pack_trees
+from training.readers.spans import span_numbers, targets_of
+from treebank.transforms import to_model_tree
 
 
 @pytest.fixture(autouse=True)
@@ -15,24 +19,45 @@ def torch():
     needs("torch")
 
 
-def test_training_fits_the_trees(encoder_folder, sample_trees, tmp_path, capsys):
-    flags = "--encoder", encoder_folder, "--epochs", 200, "--dev", SAMPLE / "train"
-    run_here(capsys, "train", SAMPLE / "train", "-o", tmp_path / "m", *flags)
+@pytest.mark.parametrize("kind", ["lstm", "encoder"])
+def test_training_fits_the_trees(kind, encoder_folder, sample_trees, tmp_path, capsys):
+    flags = ["--encoder", encoder_folder, "--epochs", 200]
+    if kind == "lstm":
+        flags = ["--encoder", "lstm", "--pieces", encoder_folder, "--epochs", 60, "--layers", 2]
+    run_here(
+        capsys, "train", SAMPLE / "train", "-o", tmp_path / "m", "--dev", SAMPLE / "train", *flags
+    )
     parser, golds = collins.load(tmp_path / "m"), sample_trees[:46]
-    results = [parser.parse([word for word, _ in gold.tagged()]) for gold in golds]
-    (tmp_path / "parsed").write_text("".join(f"{result}\n" for result in results))
-    assert (
-        collins.score(SAMPLE / "train", tmp_path / "parsed").f1 > 70
-    )  # a random encoder tells little
+    sentences = [[word for word, _ in gold.tagged()] for gold in golds]
+    assert collins.score(golds, [*parser.parse_many(sentences)]).f1 > (90 if kind == "lstm" else 70)
     assert parser._pipeline.model.guide.calibration
+    # Tags alone give a fair F1, so ask the span head itself.
+    assert span_heads_precision(parser._pipeline, golds) > 0.7
 
 
-def test_a_killed_run_goes_on_to_the_same_model(encoder_folder, monkeypatch, caplog):
-    from collins._training import finetune
+def span_heads_precision(pipeline, golds):
+    """Of as many of its likeliest roles in each sentence as are true, the share that are."""
+    model, reader, right = pipeline.model, pipeline.decoder.reader, []
+    for gold in golds:
+        packed = pipeline.pack([word for word, _ in gold.tagged()]).packed
+        logits = span_logits(model.guide.network.span_head, reader.read([packed]).vectors)
+        targets, _ = targets_of(pack_trees([to_model_tree(gold, model.head_rules)]), model.symbols)
+        right.extend(
+            logits[span_numbers(targets), targets[:, 2]] >= np.sort(logits, None)[-len(targets)]
+        )
+    return np.mean(right)
+
+
+@pytest.mark.parametrize("kind", ["lstm", "encoder"])
+def test_a_killed_run_goes_on_to_the_same_model(kind, encoder_folder, monkeypatch, caplog):
+    from collins._training import teaching
     from training.readers.learner import learning
 
     def train():
-        parser = collins.train(SAMPLE / "train", encoder=encoder_folder, epochs=8, layers=1)
+        network = (
+            {"encoder": "lstm", "pieces": "none"} if kind == "lstm" else {"encoder": encoder_folder}
+        )
+        parser = collins.train(SAMPLE / "train", epochs=8, layers=1, **network)
         return model_digest(parser._pipeline.model)
 
     def killed(steps):
@@ -42,7 +67,7 @@ def test_a_killed_run_goes_on_to_the_same_model(encoder_folder, monkeypatch, cap
     whole = train()
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
         patch.setattr(learning, "SECONDS_BETWEEN_CHECKPOINTS", 0)
-        patch.setattr(finetune, "with_time_left", killed)
+        patch.setattr(teaching, "with_time_left", killed)
         train()
     with caplog.at_level(logging.INFO, "collins"):
         assert train() == whole and "going on from step 3" in caplog.text
@@ -58,7 +83,9 @@ def test_training_parsing_and_transformers_compute_the_same(family, model_path, 
     from training.readers.encoder.pretrained import read_pretrained
     from training.readers.encoder.transformer import Transformer
 
-    network = with_random_guide(load_model(model_path), write_encoder(tmp_path, family)).encoder
+    network = with_random_guide(
+        load_model(model_path), write_encoder(tmp_path, family)
+    ).guide.network
     pretrained = read_pretrained(tmp_path, 2)
     windows = pretrained.cutter.cut(["The", "cook", "mended", "a", "net"]).windows
     pieces = torch.tensor(windows).long()
@@ -80,6 +107,10 @@ def test_bad_settings_are_refused_before_any_tree_is_read(encoder_folder):
         ({"epochs": 3}, "only for training with an encoder"),
         ({"encoder": encoder_folder, "epochs": 0}, "from 1 up"),
         ({"encoder": encoder_folder, "guide": False}, "cannot be left out"),
+        ({"encoder": "lstm", "retag": True}, "its own tagger"),
+        ({"encoder": encoder_folder, "pieces": "none"}, "only for training a new LSTM"),
+        ({"from_model": "default", "distance": False}, "the starting model decides"),
+        ({"from_model": "incremental"}, "no LSTM or pretrained encoder"),
         ({"encoder": "/no/such/folder"}, "neither a folder nor"),
     ]:
         with pytest.raises(collins.CollinsError, match=message):

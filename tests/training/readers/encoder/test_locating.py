@@ -11,7 +11,7 @@ import pytest
 
 import collins
 from common import run_collins
-from tiny_encoder import with_random_guide, write_encoder
+from tiny_encoder import needs, with_random_guide, write_encoder
 from training.modelfile import load_model, save_model
 
 REVISION = "a" * 40
@@ -20,6 +20,12 @@ REVISION = "a" * 40
 class Hub(BaseHTTPRequestHandler):
     def do_HEAD(self):
         self.server.requests.append(self.path)
+        if self.server.refusals:
+            return self.send_error(self.server.refusals.pop())
+        if not (self.server.folder / self.path.rpartition("/")[2]).exists():
+            self.send_response(404)
+            self.send_header("X-Error-Code", "EntryNotFound")
+            return self.end_headers()
         if not self.path.startswith(f"/tiny/encoder/resolve/{REVISION}/"):
             return self.send_error(404)
         body = (self.server.folder / self.path.rpartition("/")[2]).read_bytes() + b" " * (
@@ -49,6 +55,7 @@ def hub(encoder_folder, model_path, tmp_path):
     save_model(model, tmp_path / "m")
     with ThreadingHTTPServer(("127.0.0.1", 0), Hub) as server:
         server.folder, server.requests, server.is_broken = encoder_folder, [], False
+        server.refusals = []
         settings = {
             "HF_ENDPOINT": f"http://127.0.0.1:{server.server_port}",
             "HF_HUB_CACHE": str(tmp_path / "hub"),
@@ -89,6 +96,42 @@ def test_a_broken_download_is_not_used(hub, tmp_path):
     assert not [*tmp_path.glob("cache/*")]
     hub.is_broken = False
     assert hub.parse().stdout.startswith("(TOP")
+
+
+def test_a_busy_hub_is_asked_again(hub):
+    hub.refusals += [503, 429]
+    assert hub.parse().stdout.startswith("(TOP") and not hub.refusals
+
+
+def test_a_damaged_download_names_what_to_delete(hub, tmp_path):
+    hub.parse()
+    shutil.rmtree(tmp_path / "cache")
+    [weights] = tmp_path.glob("hub/*/snapshots/*/model.safetensors")
+    weights.write_bytes(weights.read_bytes()[:-400] + bytes(400))
+    folder = tmp_path / "hub" / "models--tiny--encoder"
+    assert f"{folder}: " in (error := hub.parse().stderr) and "delete this folder" in error
+    shutil.rmtree(folder)
+    assert hub.parse().stdout.startswith("(TOP")
+
+
+def test_a_file_that_the_hub_lacks_is_named(hub, tmp_path):
+    hub.folder = shutil.copytree(hub.folder, tmp_path / "copy")
+    (hub.folder / "model.safetensors").unlink()
+    assert "tiny/encoder: no model.safetensors" in hub.parse().stderr
+
+
+def test_weights_in_bfloat16_are_read(encoder_folder, tmp_path):
+    needs("torch")
+    from safetensors.torch import load_file, save_file
+
+    from training.readers.encoder.pretrained import read_pretrained
+
+    file = shutil.copytree(encoder_folder, tmp_path / "copy") / "model.safetensors"
+    halves = {name: each.bfloat16() for name, each in load_file(file).items()}
+    save_file(halves, file)
+    found = read_pretrained(file.parent, 2).checksum()
+    save_file({name: each.float() for name, each in halves.items()}, file)
+    assert found == read_pretrained(file.parent, 2).checksum()
 
 
 def test_another_encoder_is_refused(encoder_model_path, tmp_path):

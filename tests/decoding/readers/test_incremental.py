@@ -1,10 +1,10 @@
 import pytest
-from decoding.guide import weights
 
 import collins
 from collins._parsing.pipeline import Pipeline
 from common import tagged
 from decoding.model1.signatures import LEXEME, TAG_CHOICES, UNFINISHED, get
+from decoding.readers.incremental import weights
 from decoding.search.decoder import Decoder
 from treebank.interop import as_tree
 from treebank.scoring import BracketScore
@@ -54,7 +54,11 @@ def test_a_retry_leaves_the_spans_from_the_first_word_open(guided_model_path):
     first, retry, *_ = parser._pipeline.decoder.searches
 
     def head_words_of_unfinished_phrases(search):
-        closed = Decoder(parser._pipeline.model, [search._replace(threshold=100.0)])
+        closed = Decoder(
+            parser._pipeline.model,
+            [search._replace(threshold=100.0)],
+            parser._pipeline.decoder.reader,
+        )
         closed.advance(packed)
         chart = closed.runner().space.chart
         signatures = chart.items["signature"][: chart.columns[4]["stored"]].tolist()
@@ -68,6 +72,6 @@ def test_a_rare_words_effect_is_what_a_prepared_one_would_be(guided_model_path, 
     expected = collins.load(guided_model_path).parse(SENTENCE)
     monkeypatch.setattr(weights, "PREPARED_WORDS", 2)
     parser = collins.load(guided_model_path)
-    assert (parser._pipeline.decoder.tables.network.places == weights.NOT_PREPARED).sum() > 10
+    assert (parser._pipeline.decoder.reader._weights.places == weights.NOT_PREPARED).sum() > 10
     result = parser.parse(SENTENCE)
     assert (result.tree, result.score) == (expected.tree, pytest.approx(expected.score, abs=1e-4))

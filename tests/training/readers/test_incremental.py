@@ -2,25 +2,18 @@ import math
 
 import numpy as np
 import pytest
-from training.guide import learning
 
 import collins
 from common import SAMPLE, run_collins, tagged
+from decoding.reference.opinions import span_logits
 from training.archive import read_archive, write_archive
 from training.modelfile import MODEL_FORMAT
 from training.packed import pack_trees
+from training.readers.incremental import learning
 from training.readers.incremental.backprop import forward
-from training.readers.incremental.examples import (
-    FINISHED,
-    MODIFIER,
-    ROLES,
-    TAKES_LEFT,
-    TAKES_RIGHT,
-    Examples,
-    make_batch,
-)
-from training.readers.incremental.inputs import table_size
+from training.readers.incremental.examples import Examples, make_batch
 from training.readers.incremental.network import Network, Sizes, random_network
+from training.readers.spans import FINISHED, MODIFIER, TAKES_LEFT, TAKES_RIGHT
 from training.tagger.tagger import own_tags
 from treebank.clean import clean
 from treebank.reading.reader import parse_tree
@@ -40,9 +33,7 @@ def test_the_gradient_matches_finite_differences(parser, sample_trees):
     rivals = rng.permutation(batch.inputs[:, -1])  # a second candidate tag for each token
     shares = rng.dirichlet([1, 1], len(rivals))
     batch = batch._replace(inputs=np.column_stack([batch.inputs, rivals]), shares=shares)
-    start = random_network(
-        Sizes(3, 5, 2, 4, 6), table_size(model.symbols), ROLES * model.symbols.first_tag, rng
-    )
+    start = random_network(Sizes(3, 5, 2, 4, 6), model.symbols, rng)
     network = Network(*(array + rng.normal(0, 0.3, array.shape) for array in start))
     gradient = Network(*map(np.zeros_like, network))
 
@@ -61,6 +52,18 @@ def test_the_gradient_matches_finite_differences(parser, sample_trees):
         lower = run().loss
         weights += direction
         assert (higher - lower) / 2 == pytest.approx((slopes * direction).sum(), rel=1e-4), name
+
+
+def test_parsing_computes_what_training_does(guided_model_path, sample_trees):
+    pipeline = collins.load(guided_model_path)._pipeline
+    network, reader = pipeline.model.guide.network, pipeline.decoder.reader
+    for tree in sample_trees[:5]:
+        batch = make_batch([example_of(pipeline.model, tree)])
+        logits = span_logits(
+            network.span_head, reader.read([pipeline.pack(tree.tagged()).packed]).vectors
+        )
+        expected = forward(network, network, batch).target_logits
+        assert logits[batch.target_spans, batch.target_outputs] == pytest.approx(expected, abs=1e-3)
 
 
 def test_targets_follow_the_derivation(parser):
