@@ -20,13 +20,14 @@ if TYPE_CHECKING:
     from collins._parsing.phrase import Phrase as Phrase
     from collins._parsing.phrase import UniversalWord as UniversalWord
     from collins._parsing.result import Result as Result
+    from collins._parsing.result.complexity import complexity as complexity
     from collins._scoring.score import Score as Score
     from collins._scoring.score import score as score
     from collins._training.fit import train as train
     from decoding.cache.prefixes import CacheStats as CacheStats
     from treebank.errors import CollinsError as CollinsError
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 _HOMES = {
     "CacheStats": "decoding.cache.prefixes",
@@ -39,6 +40,7 @@ _HOMES = {
     "Result": "collins._parsing.result",
     "Score": "collins._scoring.score",
     "UniversalWord": "collins._parsing.phrase",
+    "complexity": "collins._parsing.result.complexity",
     "load": "collins._parsing.parser",
     "read": "collins._parsing.given",
     "score": "collins._scoring.score",

@@ -109,3 +109,14 @@ def accurate():
         if os.environ.get("COLLINS_HUB"):
             raise
         pytest.skip(f"needs the accurate model's encoder: {error}")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--list-skipped", metavar="FILE", help="write the skipped tests' names here")
+
+
+def pytest_terminal_summary(terminalreporter, config):
+    """So that `pytest @FILE` can run them once more is installed."""
+    if file := config.getoption("--list-skipped"):
+        names = (report.nodeid for report in terminalreporter.stats.get("skipped", ()))
+        Path(file).write_text("".join(f"{name}\n" for name in names))

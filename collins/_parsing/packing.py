@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from collins._reading.contractions import with_apostrophes
 from collins._reading.sentence import Sentence
 from decoding.readers.reader import PackedSentence, Reader
 from training.model import Model
@@ -28,7 +29,7 @@ class SentencePacker:
         self._model, self._reader = model, reader
         self._tags = frozenset([*model.symbols.tags, None])
         self._reported_tags: set[str] = set()
-        self._may_warn = "n't" in model.symbols.word_ids
+        self._is_english = self._may_warn = "n't" in model.symbols.word_ids
 
     def pack(self, sentence: Sentence) -> Checked:
         if has_unseen_tags := not self._tags.issuperset(sentence.tags):
@@ -38,7 +39,8 @@ class SentencePacker:
             raise CollinsError(cause, sentence.source, sentence.line)
         if self._may_warn and sentence.text is None and None in sentence.tags:
             self._warn_of_contractions(sentence)
-        return Checked(sentence, self._reader.pack(sentence.words, sentence.tags), has_unseen_tags)
+        words = with_apostrophes(sentence.words) if self._is_english else sentence.words
+        return Checked(sentence, self._reader.pack(words, sentence.tags), has_unseen_tags)
 
     def _warn_of_contractions(self, sentence: Sentence) -> None:
         text = " ".join(sentence.words)

@@ -69,6 +69,12 @@ def test_typography_does_not_change_the_parse(english):
     assert (typeset.tags, typeset.logprob) == (plain.tags, plain.logprob)
 
 
+@pytest.mark.parametrize("text", ["We don't mind.", "that's my boat.", "i'm early."])
+def test_a_missing_apostrophe_does_not_change_the_parse(english, text):
+    bare = english.parse(text.replace("'", ""))
+    assert bare.logprob == english.parse(text).logprob and "'" not in str(bare)
+
+
 def test_accuracy_from_bare_tokens(english, data):
     score = BracketScore()
     for gold in clean_trees(data / "masc" / "dev", None):
