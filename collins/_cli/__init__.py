@@ -29,9 +29,12 @@ INPUT_ARGUMENTS = ("files", "sentences", "grammar", "gold", "test", "compare", "
 
 def main(argv: Sequence[str] | None = None) -> int:
     _fill_closed_streams()
-    args = _arguments(argv)
     _prepare_process()
     try:
+        try:
+            args = _arguments(argv)
+        finally:
+            sys.stdout.flush()  # --help and --version leave from here
         _refuse_to_write_into_input(args)
         status = args.run(args) or 0
         sys.stdout.flush()

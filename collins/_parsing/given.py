@@ -9,7 +9,7 @@ from functools import cached_property
 from itertools import groupby
 from operator import itemgetter
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from collins._parsing.result import Result
 from collins._reading.sentence import Record, Sentence
@@ -19,7 +19,7 @@ from treebank.errors import CollinsError
 from treebank.heads import HeadRules, english_head_rules, find_heads
 from treebank.interop import as_tree
 from treebank.reading.batches import Origin, origins_in
-from treebank.reading.dialects import Notation
+from treebank.reading.dialects import Notation, words_in, written_lemmas
 from treebank.reading.files import PathLike, source_name
 from treebank.reading.reader import build, nodes_of, scan_treebank
 from treebank.reading.scanner import Scanned
@@ -44,10 +44,10 @@ def read(
     """The trees of files, directories, zip archives or `nltk.Tree`s. They have no scores."""
     rules = HeadRules.read(head_rules) if head_rules else english_head_rules()
     is_one = _is_path(path) or hasattr(path, "label") or not isinstance(path, Iterable)
-    given = enumerate([path] if is_one else path, 1)  # type: ignore[arg-type]
+    given: Any = [path] if is_one else path
 
     def results() -> Iterator[GivenResult]:
-        for are_paths, run in groupby(given, lambda numbered: _is_path(numbered[1])):
+        for are_paths, run in groupby(enumerate(given, 1), lambda pair: _is_path(pair[1])):
             if are_paths:
                 for _, each in run:
                     yield from as_results(scan_treebank(each, encoding, skip_bad), each, rules)
@@ -106,8 +106,12 @@ class GivenResult(Result):
         return [label for label, word, _ in self._scanned.nodes if word and label != EMPTY_TAG]
 
     @cached_property
+    def lemmas(self) -> Sequence[str]:
+        return written_lemmas(self._scanned) or super().lemmas
+
+    @cached_property
     def _sentence(self) -> Sentence:  # type: ignore[override]
-        words = [word for label, word, _ in self._scanned.nodes if word and label != EMPTY_TAG]
+        words = words_in(self._scanned.nodes)
         source, line, record = self._origin
         return Sentence(words, self.tags, source, line, record=record and Record(*record))
 

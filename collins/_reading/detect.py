@@ -101,8 +101,9 @@ def _is_bracketing(lines: list[str]) -> bool:
 
 
 def _is_remark(text: str) -> bool:
-    is_cut = text.count("(") > max(text.count(")"), 1) or len(text.split()) == 1 > text.count(")")
-    return not is_cut and (")" not in text or bool(REMARK.fullmatch(text)))
+    if text.count("(") > text.count(")"):  # the sample may end inside a tree, even after its label
+        return text.count("(") == 1 and len(text.split()) > 1
+    return bool(REMARK.fullmatch(text))
 
 
 def are_trees(lines: list[str]) -> bool:

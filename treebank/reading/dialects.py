@@ -12,7 +12,7 @@ from operator import ne
 
 from treebank.clean import EMPTY_TAG
 from treebank.errors import CollinsError
-from treebank.reading.scanner import Node, Scanned, quote
+from treebank.reading.scanner import Node, Scanned, quote, scan
 
 # The CorpusSearch style of the Penn historical corpora, IcePaHC and Keyaki.
 CORPUS_SEARCH_ROOTS = ("CODE", "METADATA", "IP-MAT", "IP-IMP", "IP-SUB", "CP-QUE", "CP-EXL")
@@ -29,6 +29,7 @@ HEADER = re.compile(
 )
 # A word, and notes on it in lower case: (no Hundar (lemma hundur)).
 NOTED_WORD = re.compile(r"(\([^\s()]+\s+[^\s()][^()]*)((?:\([a-z_]+\s[^()]*\)\s*)+)\)", re.ASCII)
+BEFORE_LEMMA = re.compile(r"(\([^\s()]+\s)[^()]+(?=\(lemma ([^\s()][^()]*)\))", re.ASCII)
 NO_WORD = re.compile(r"\([^\s()]+ *\)")
 SEVERAL_WORDS = re.compile(r"(?!\A)\(([^\s()]+)\s+([^\s()]+(?:\s+[^\s()]+)+)(?=\s*\))", re.ASCII)
 MORPHEMES = re.compile(r"\S+/[A-Z]+ \+ ")
@@ -153,7 +154,7 @@ class Notation:
         ]
         if changed := sum(map(ne, nodes, tree.nodes)):
             self.changes["read {} leaves as word-lemma, and kept the word"] += changed
-        return Scanned(nodes, *tree[1:])
+        return Scanned(nodes, tree.line, tree.text, tree.hidden_labels, tree.nodes)
 
     def summary(self) -> str:
         return "; ".join(change.format(count) for change, count in self.changes.items())
@@ -189,6 +190,22 @@ def _less_lemma(leaf: str) -> str:
         return word
     hyphens = [at for at in range(1, len(leaf) - 1) if leaf[at] == "-"]
     return leaf[: hyphens[len(hyphens) // 2]] if hyphens else leaf
+
+
+def written_lemmas(tree: Scanned) -> list[str]:
+    """One for each word, if the treebank gives lemmas. A word that has none is its own."""
+    if tree.with_lemmas:
+        pairs = zip(words_in(tree.nodes), words_in(tree.with_lemmas), strict=True)
+        return [leaf[len(word) + 1 :] or word for word, leaf in pairs]
+    text, found = BEFORE_LEMMA.subn(r"\1\2 ", tree.text)
+    if not found:
+        return []
+    notation = Notation(tuple, any_bracketing=True)
+    return words_in(next(notation.plain(scan([(1, text)], "", notation.mend, True))).nodes)
+
+
+def words_in(nodes: Iterable[Node]) -> list[str]:
+    return [word for label, word, _ in nodes if word and label != EMPTY_TAG]
 
 
 def has_numbered_leaves(nodes: list[Node]) -> bool:

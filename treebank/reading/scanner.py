@@ -33,6 +33,7 @@ class Scanned(NamedTuple):
     line: int  # where it starts
     text: str  # as it is written
     hidden_labels: Sequence[str] = ()  # what each -NONE- was written as, if a dialect gave any
+    with_lemmas: Sequence[Node] = ()  # the nodes before their leaves lost their lemmas, if they did
 
 
 def scan(

@@ -175,5 +175,6 @@ def _find_heads(tree: IndexedTree, rules: HeadRules) -> list[int]:
 
 
 def trees_in(text: str) -> Iterator[IndexedTree]:
+    """Of any bracketing, in no dialect."""
     trees = scan([(1, text)], "<string>", lambda text, _: text, True) if text else ()
     return (index_nodes(each.nodes) for each in trees)

@@ -112,6 +112,7 @@ def shell(tmp_path):
         ("convert a.mrg --output html >> a.mrg", "a.mrg: this input is also the output"),
         ("search NP < a.mrg >> a.mrg", "<stdin>: this input is also the output"),
         ("convert a.mrg >&-", "the output is closed"),
+        ("--version >&-", "the output is closed"),
         ("search NP <&-", "<stdin>: "),
     ],
 )

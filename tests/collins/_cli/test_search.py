@@ -11,6 +11,7 @@ import pytest
 
 import collins
 from commands import run_here
+from common import ROOT
 
 BIRDS = "(S (NP (NNS Birds)) (VP (VBP fly)))"
 GIFTS = """
@@ -140,6 +141,17 @@ def test_lemmas_are_matched_and_words_are_written(run):
     )
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "( (IP-MAT (NP *con*) (N Kettir-köttur) (VB sofa-sofa) (. .-.)) (ID a,1))",
+        "(S0 (ao Í gær (lemma í gær)) (grm ,) (no Kettir\n (lemma köttur) (exp_seg a-b)))",
+    ],
+)
+def test_a_treebanks_own_lemmas_are_used(run, text):
+    assert run("search", "--lemmas", "--words", "__ < köttur", "t", t=text).out == "Kettir\n"
+
+
 def test_a_concordance(run):
     assert rows(run("search", "--kwic", "NP < PRP|SYM", "g", g=GIFTS).out) == [
         ["file", "row", "line", "sentence", "position", "left", "match", "right"],
@@ -254,3 +266,10 @@ def test_what_is_amiss_in_a_batch_folder_is_said(run, batch):
     assert rows(done.out)[1:] == [["a.txt", "1"], [str(Path("out/part-000001.mrg")), "1"]]
     batch("--output", "latex", "-o", "tex")
     assert "with --output ptb or json" in run("search", "NP", "tex", status=1).err
+
+
+@pytest.mark.parametrize("release", ["format-1", "release-fdefbf9"])
+def test_the_batch_folders_of_earlier_releases_name_their_inputs(run, release):
+    folder = ROOT / "tests" / "stored" / release / "default-batch"
+    [_, [file, count]] = rows(run("search", "--count", "_ROOT_", folder).out)
+    assert file.endswith("sentences.txt") and int(count) > 0

@@ -8,15 +8,11 @@ from hypothesis import strategies as st
 from treebank.errors import CollinsError
 from treebank.limits import MAX_TREE_DEPTH
 from treebank.reading.reader import scan_treebank
-from treebank.search.indexed import index_nodes
+from treebank.search.indexed import index_nodes, trees_in
 from treebank.search.matching import matches
 from treebank.search.syntax import read_pattern
 
 TREE = "(a (b 1 2) (c (d 3)) e (b-x 4))"
-
-
-def trees_in(text):
-    return (index_nodes(t.nodes) for t, _ in scan_treebank("-", any_bracketing=True, lines=[text]))
 
 
 def found(pattern, text=TREE, every=False):
