@@ -22,7 +22,7 @@ from treebank.reading.files import STDIN, is_standard_output, source_name
 
 COMMANDS = (
     *("batch", "compile", "complexity", "convert", "evalb", "grammar", "induce"),
-    *("info", "parse", "score", "search", "train"),
+    *("info", "parse", "score", "search", "serve", "train"),
 )
 INPUT_ARGUMENTS = ("files", "sentences", "grammar", "gold", "test", "compare", "spans", "patterns")
 
