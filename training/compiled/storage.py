@@ -51,7 +51,7 @@ class KernelCache(NullCache):
     def save_overload(self, types: Any, compiled: Any) -> None:
         if compiled.library.has_dynamic_globals:  # addresses, which mean nothing in another process
             return
-        name, body = self._file_name(types, compiled.codegen), dumps(compiled._reduce())
+        name, body = self._file_name(types, compiled.codegen), dumps(_parts_of(compiled))
         for folder in _folders(self._source):
             with suppress(OSError, CollinsError):
                 folder.mkdir(parents=True, exist_ok=True)
@@ -64,6 +64,15 @@ class KernelCache(NullCache):
         versions = numba.__version__, sys.version_info[:2], codegen.magic_tuple()
         key = repr((self._source_digest, versions, str(types)))
         return f"{self._name}-{hashlib.sha256(key.encode()).hexdigest()[:24]}.kernel"
+
+
+def _parts_of(compiled: Any) -> tuple[Any, ...]:
+    """The last part names the Python objects of Numba's own functions that the kernel holds.
+
+    Our kernels use none of those, and loading the names would import much of the compiler.
+    """
+    parts = compiled._reduce()
+    return (*parts[:-1], ()) if numba.__version__.startswith(QUICK_VERSIONS) else parts
 
 
 def _folders(source: Path) -> Iterator[Path]:

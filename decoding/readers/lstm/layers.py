@@ -1,6 +1,6 @@
 """The equations of `training/readers/lstm/network.py`, for up to ROWS sentences abreast.
 
-Each sentence has a lane, and rows for its words and two marks. A layer's inputs are mapped for all
+Each sentence has a lane, and a row for each word. A layer's inputs are mapped for all
 the rows at once. Then the lanes step together, so that each load of a weight serves them all.
 """
 
@@ -10,7 +10,17 @@ import numpy as np
 
 from decoding.readers.lstm.weights import UNIT, Activations, Weights
 from training.compiled import Record, inline, kernel, subroutine
-from training.compiled.lanes import LANES, Lanes, larger, load, smaller, spread, store, total
+from training.compiled.lanes import (
+    CACHE_LINE,
+    LANES,
+    Lanes,
+    larger,
+    load,
+    smaller,
+    spread,
+    store,
+    total,
+)
 from training.compiled.memory import prefetch
 from training.compiled.products import ROWS, multiply
 from training.readers.lstm.network import AFTER, BEFORE, EPSILON, FORWARD, MAPS_IN_A_LAYER, TAGS
@@ -46,13 +56,20 @@ def _look_up(weights: Weights, work: Activations, group: np.ndarray, clues: np.n
     for lane in range(ROWS):
         if lane < len(group):
             words = clues[group[lane].first : group[lane].first + group[lane].length]
-            for table_row in words.reshape(-1):
-                prefetch(weights.table, table_row * weights.table.shape[1])
-            for at in range(-1, len(words) + 1):
-                is_word = 0 <= at < len(words)
-                _embed(weights, work, words[at] if is_word else weights.marks[min(at + 1, 1)], row)
+            _fetch_rows(weights.table, words)
+            for word in range(len(words)):
+                _embed(weights, work, words[word], row)
                 row += 1
         work.starts[lane + 1] = row
+
+
+@inline
+def _fetch_rows(table: np.ndarray, words: np.ndarray) -> None:
+    """The table is far larger than the processor's caches, so let the waits for it overlap."""
+    for word in range(len(words)):
+        for row in words[word]:
+            for k in range(0, table.shape[1], CACHE_LINE):
+                prefetch(table, row * table.shape[1] + k)
 
 
 @inline
@@ -136,20 +153,30 @@ def _write_outputs(
         _map(weights, place, work.rows, column, work.starts[ROWS], work.sums)
         for lane in range(len(group)):
             for at in range(group[lane].length):
-                row, word = work.starts[lane] + 1 + at, group[lane].first + at
+                row, word = work.starts[lane] + at, group[lane].first + at
                 if number == TAGS:
                     _write_tags(weights, work, place, row, tokens[word], tag_beam)
                 elif group[lane].is_whole:
-                    _add_vectors(weights, work, place, row, number == AFTER, vectors[word])
+                    _add_vectors(weights, work, place, lane, row, number == AFTER, vectors[word])
 
 
 @inline
 def _add_vectors(
-    weights: Weights, work: Activations, place: Record, row: int, is_after: bool, vector: np.ndarray
+    weights: Weights,
+    work: Activations,
+    place: Record,
+    lane: int,
+    row: int,
+    is_after: bool,
+    vector: np.ndarray,
 ) -> None:
     """s[t] = before(f[t-1]) + after(b[t]), and e[t] likewise from one row on."""
     for k in range(0, len(vector), LANES):
-        x = _output(weights, place, work.sums, row - 1 + is_after + (2 * k >= len(vector)), k)
+        source = row - 1 + is_after + (2 * k >= len(vector))
+        if work.starts[lane] <= source < work.starts[lane + 1]:
+            x = _output(weights, place, work.sums, source, k)
+        else:
+            x = load(weights.biases, place.outputs + k)
         store(x + load(vector, k) if is_after else x, vector, k)
 
 

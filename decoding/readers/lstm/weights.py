@@ -12,13 +12,12 @@ from decoding.model1.chart import MAX_LENGTH
 from training.compiled.lanes import aligned, aligned_zeros, padded
 from training.compiled.products import ROWS, tiled
 from training.compiled.structs import Struct
-from training.readers.lstm.lexicon import CLOSING_MARK, INPUTS, OPENING_MARK
 from training.readers.lstm.network import GATES, LstmNetwork
 
 UNIT = 1 / 1024
 # Where a map's tiles and outputs start, and how many inputs and outputs it has.
 PLACE = np.dtype([(name, "i8") for name in ("tiles", "outputs", "depth", "width")])
-ROOM = ROWS * (MAX_LENGTH + 3)  # rows: the words and marks of sentences abreast, and a spare tile
+ROOM = ROWS * MAX_LENGTH  # the words of sentences abreast
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +26,6 @@ class Weights(Struct):
 
     table: np.ndarray
     table_scales: np.ndarray
-    marks: np.ndarray  # the rows of the opening and the closing one
     norm: np.ndarray  # in steps of UNIT
     places: np.ndarray  # [map] PLACE
     tiles: np.ndarray
@@ -65,7 +63,6 @@ def prepare(network: LstmNetwork, first_tag: int) -> Weights:
     return Weights(
         network.table.values,
         network.table.scales.astype(np.float32),
-        np.array([[OPENING_MARK] * INPUTS, [CLOSING_MARK] * INPUTS], np.int32),
         network.norm.astype(np.float32) / UNIT,
         places,
         aligned(np.concatenate([*map(tiled, matrices)])),

@@ -11,10 +11,10 @@ from training.model1.symbols import plain_spelling
 from training.readers.spelling import hashed, shape_of
 
 INPUTS = 8
-# The table holds these four, the five blocks of hashed rows, words, first pieces and last pieces.
-RARE_WORD, NO_PIECE, OPENING_MARK, CLOSING_MARK = range(4)
+# The table holds these two, the five blocks of hashed rows, words, first pieces and last pieces.
+RARE_WORD, NO_PIECE = range(2)
 BLOCK = 4096
-*BLOCKS, FIRST_WORD = range(CLOSING_MARK + 1, 6 * BLOCK, BLOCK)
+*BLOCKS, FIRST_WORD = range(NO_PIECE + 1, 6 * BLOCK, BLOCK)
 LONGEST_PIECE = 16
 DIGITS = str.maketrans("123456789", "0" * 9)
 

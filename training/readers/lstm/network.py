@@ -1,4 +1,4 @@
-"""The LSTM's weights. For word t, where the marks around the sentence count as words:
+"""The LSTM's weights. For word t, with states of zero beyond the sentence's ends:
 
     w[t]         = norm(the sum of its rows of the table)
     f[t], b[t]   = the forward and backward states: the sum of those of all the layers

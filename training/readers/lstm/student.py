@@ -17,10 +17,8 @@ from training.packed import PackedTrees
 from training.readers.learner.optimizers import Muon, RowSteps, adamw
 from training.readers.learner.student import QUICK_FLOAT, Course, Dropout, Student, trained
 from training.readers.lstm.lexicon import (
-    CLOSING_MARK,
     FIRST_WORD,
     INPUTS,
-    OPENING_MARK,
     RARE_WORD,
     Lexicon,
     key_of,
@@ -116,27 +114,26 @@ class LstmStudent(Student):
         ]
 
     def size_of(self, words: list[str]) -> int:
-        return len(words) + 2
+        return len(words)
 
     def read(
         self, sentences: list[list[str]], rng: np.random.Generator | None, drop: Dropout
     ) -> tuple[Tensor, Tensor]:
-        words = self._word_vectors(sentences, rng)
-        orders = _reading_orders(np.array([*map(self.size_of, sentences)]))
+        words, sizes = self._word_vectors(sentences, rng), np.array([*map(len, sentences)])
+        orders = _reading_orders(sizes)
         states = self._layer(0, drop(words), orders)
         for first in range(MAPS_IN_A_LAYER, len(self._maps) + BEFORE, MAPS_IN_A_LAYER):
             states = states + self._layer(first, drop(states), orders)
-        forward, backward = (states := drop(states)).chunk(2, 1)
+        marked = _with_marks(drop(torch.cat([words, states], 1)), sizes)
+        forward, backward = marked[:, words.shape[1] :].chunk(2, 1)
         before, after, tags = self._maps[BEFORE:]
-        boundaries = _mapped(forward[:-1], *before) + _mapped(backward[1:], *after)
-        return _mapped(torch.cat([drop(words), states], 1), *tags), boundaries
+        return _mapped(marked, *tags), _mapped(forward[:-1], *before) + _mapped(
+            backward[1:], *after
+        )
 
     def _word_vectors(self, sentences: list[list[str]], rng: np.random.Generator | None) -> Tensor:
-        opening, closing = (OPENING_MARK,) * INPUTS, (CLOSING_MARK,) * INPUTS
-        marked = (
-            each for words in sentences for each in (opening, *map(self._rows, words), closing)
-        )
-        rows = np.fromiter(chain.from_iterable(marked), np.int64).reshape(-1, INPUTS)
+        by_word = map(self._rows, chain.from_iterable(sentences))
+        rows = np.fromiter(chain.from_iterable(by_word), np.int64).reshape(-1, INPUTS)
         if rng:
             rows[rng.random(len(rows)) < self._word_dropout[rows[:, 0]], 0] = RARE_WORD
         used, places = np.unique(rows, return_inverse=True)
@@ -178,6 +175,13 @@ class LstmStudent(Student):
             tuple(Map.of(*(each.detach().numpy() for each in pair)) for pair in self._maps),
             SpanHead(*(each.detach().half().float().numpy() for each in self.span_head)),
         )
+
+
+def _with_marks(rows: Tensor, sizes: np.ndarray) -> Tensor:
+    """With a row of zeros on each side of each sentence."""
+    places = np.arange(len(rows)) + 2 * np.repeat(np.arange(len(sizes)), sizes) + 1
+    marked = rows.new_zeros(len(rows) + 2 * len(sizes), rows.shape[1])
+    return marked.index_copy(0, torch.from_numpy(places), rows)
 
 
 def _mapped(inputs: Tensor, weights: Tensor, bias: Tensor) -> Tensor:
