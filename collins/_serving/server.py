@@ -10,6 +10,7 @@ import time
 from threading import Thread
 from typing import Any
 
+from waitress.channel import HTTPChannel
 from waitress.server import create_server
 
 from collins._parsing.loading import load_pipeline
@@ -36,6 +37,12 @@ WAITRESS: dict[str, Any] = {
 YOUNG_OBJECTS = 50_000  # the other commands seldom collect cycles, but they soon end
 
 
+class _Channel(HTTPChannel):
+    def writable(self) -> bool:
+        """A working thread sends what it can itself. Waitress would spin to help, and slow it."""
+        return not self.requests and super().writable()
+
+
 def serve(host: str, port: int, model: str | None, encoder: str | None) -> None:
     """Until Ctrl-C or SIGTERM. Requests that come while the model loads wait for it."""
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
@@ -44,6 +51,7 @@ def serve(host: str, port: int, model: str | None, encoder: str | None) -> None:
     application = Application(host if is_loopback(address) else None)
     logging.getLogger("waitress").setLevel(logging.CRITICAL)  # its notices quote requests
     server = create_server(application, sockets=[listener], **WAITRESS)
+    server.channel_class = _Channel  # type: ignore[union-attr]
     Thread(target=server.run, daemon=True).start()
     settings = Settings(cache_size=0, encoder=encoder)  # so that no client's text is kept
     application.start(_warm(load_pipeline(model, settings)))

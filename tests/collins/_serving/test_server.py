@@ -174,6 +174,18 @@ def test_silent_slow_and_vanished_clients_hold_up_nobody(server):
     assert server.parse(text="She left.").status == 200
 
 
+def test_a_long_reply_and_the_one_behind_it_arrive_whole(server):
+    text = b"word " * 20_000
+    long = b"POST /?annotators=tokenize HTTP/1.1\r\nContent-Length: 100000\r\n\r\n" + text
+    with socket.socket() as connection:
+        connection.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 14)
+        connection.settimeout(60)
+        connection.connect(("127.0.0.1", server.port))
+        connection.sendall(long + b"GET /ping HTTP/1.1\r\nConnection: close\r\n\r\n")
+        received = connection.makefile("rb").read()
+    assert received.count(b"originalText") == 20_000 and received.endswith(b"pong\n")
+
+
 def test_clients_at_once_get_what_one_gets(server):
     def ask(number):
         text = f"The {number} boats that left at dawn came back with fish. We ate {number}."
