@@ -28,7 +28,8 @@ def test_nltk_parses(server, nltk_client, english):
     assert [len(next(each).leaves()) for each in parser.raw_parse_sents(lines)] == [6, 4]
     ours = [str(result).replace("TOP", "ROOT") for result in english.parse_text(TEXT)]
     assert list(parser.parse_text(TEXT)) == [*map(Tree.fromstring, ours)]
-    assert "-LRB-" in ours[1]
+    leaves = Tree.fromstring(ours[1]).leaves()
+    assert "-LRB-" in leaves and parser.parse_one(leaves).leaves() == leaves
 
 
 def test_nltk_finds_dependencies(server, nltk_client):
