@@ -125,9 +125,11 @@ def test_a_very_wide_phrase_is_converted_in_parts():
     assert len(words) == 2000 and max(len(word.dependents) for word in words) < 100
 
 
-def test_accuracy_with_the_default_model(data):
-    lemmas, upos, unlabelled, labelled = measure(collins.load(), data / "ud-ewt" / "dev.conllu.xz")
-    assert lemmas > 96.5 and upos > 95.5 and unlabelled > 86.9 and labelled > 83.62
+@pytest.mark.parametrize(("model", "least"), [("incremental", 83.65), ("default", 83.62)])
+def test_accuracy(data, model, least):
+    figures = measure(collins.load(model), data / "ud-ewt" / "dev.conllu.xz")
+    lemmas, upos, unlabelled, labelled = figures
+    assert lemmas > 96.5 and upos > 95.5 and unlabelled > 86.9 and labelled > least
 
 
 @pytest.fixture
