@@ -9,7 +9,7 @@ from typing import Any
 from collins import __version__
 from collins._batch.job import Options
 from collins._parsing.pipeline import Pipeline
-from collins._parsing.settings import EARLIER_DEFAULT_MODELS
+from collins._parsing.settings import EARLIER_MODELS
 from treebank.errors import log
 
 LATER_SETTINGS = ("column", "binary", "layout")  # left out unless set, as in earlier releases
@@ -26,10 +26,12 @@ def job_settings(pipeline: Pipeline, options: Options, earlier: dict[str, Any]) 
 
     They hold what the user chose and no default of ours, so that a later release can go on.
     """
-    owner = pipeline.owner()
-    if pipeline.succeeds(earlier.get("model")):
-        log.warning("this job began with an earlier default model; the present one parses the rest")
-        owner["model"] = earlier["model"]
+    name = pipeline.succeeds(earlier.get("model"))
+    owner = pipeline.owner(earlier["model"] if name else None)
+    if name:
+        log.warning(
+            "this job began with an earlier %s model; the present one parses the rest", name
+        )
     extras = pipeline.extras()
     spellings = [repr(owner | extras), *(() if extras else _searches_in_0_1(pipeline, owner))]
     digests = [hashlib.sha256(text.encode()).hexdigest() for text in spellings]
@@ -52,7 +54,7 @@ def _layout(options: Options, earlier: dict[str, Any]) -> int | None:
 def _searches_in_0_1(pipeline: Pipeline, owner: dict[str, Any]) -> Iterator[str]:
     """That release spelt out its own version and searches too."""
     guide = pipeline.model.guide if owner["guide"] else None
-    if guide and owner["model"] == EARLIER_DEFAULT_MODELS[0]:
+    if guide and owner["model"] == next(iter(EARLIER_MODELS)):
         guide = guide._replace(weight=0.25, threshold=-5.4)  # those of its default model
     beam = inf if owner["exact"] or owner["engine"] == "reference" else float(owner["beam"] or 6)
     lookahead, weight = (2, guide.weight) if guide else (0, 0.0)

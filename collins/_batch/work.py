@@ -64,8 +64,7 @@ def local_workers(pipeline: Pipeline, jobs: int) -> Iterator[ShardParser]:
     if jobs == 1:
         yield lambda options, shards: (parse_shard(pipeline, shard, options) for shard in shards)
         return
-    # An encoder takes nearly all the time and frees the GIL, and threads share its weights.
-    if fork := CAN_FORK and not pipeline.model.encoder:
+    if fork := CAN_FORK and not pipeline.decoder.reader.prefers_threads:
         pipeline.prepare_to_fork(jobs)
 
     def parse(task: tuple[Shard, Options]) -> Parsed:

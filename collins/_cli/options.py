@@ -14,7 +14,7 @@ from treebank.errors import log
 if TYPE_CHECKING:
     from collins._parsing.pipeline import Pipeline
 
-MODEL_HELP = "`accurate`, or a file from `collins train` (default: the fast English model)"
+MODEL_HELP = "`default`, `incremental`, `accurate`, or a file from `collins train`"
 
 
 def add_encoder(parser: ArgumentParser) -> None:
@@ -91,7 +91,7 @@ def cache_size(args: Namespace) -> int:
 
 
 def pipeline_for(args: Namespace) -> Pipeline:
-    from collins._parsing.loading import load_pipeline
+    from collins._parsing.pipeline import load_pipeline
 
     if args.confidence and args.output not in ("json", "pretty", "html"):
         log.warning("--confidence shows in --output json, pretty or html, and not %s", args.output)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from collins._parsing.phrase import Dependency
 from collins._parsing.result.parse import Parse
-from collins._parsing.settings import BUNDLED_MODEL
+from collins._parsing.settings import BUNDLED_MODELS
 from treebank.binary import MARK
 from treebank.brackets import Bracket, attachments
 
@@ -61,6 +61,6 @@ def _with_functions(parse: Parse) -> Sequence[Bracket]:
 def _default_function_tagger() -> FunctionTagger:
     from training.modelfile import load_model
 
-    tagger = load_model(BUNDLED_MODEL).functions
+    tagger = load_model(BUNDLED_MODELS["default"]).functions
     assert tagger
     return tagger
