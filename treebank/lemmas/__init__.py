@@ -62,7 +62,7 @@ def _with_capitals_of(word: str, small: str) -> str:
 
 @cache
 def _irregular() -> dict[tuple[str, str], str]:
-    found = {}
+    found: dict[tuple[str, str], str] = {}
     for tags, line in _lines("irregular"):
         for base, *forms in (entry.split("=") for entry in line.split()):
             found |= {(form, tag): base for form in forms or [base] for tag in tags}
