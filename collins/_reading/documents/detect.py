@@ -19,6 +19,7 @@ GUESSED_MARKDOWN = "markdown?"  # a form of its own, since its reader passes ove
 COMPRESSED = frozenset({".gz", ".bz2", ".xz"})
 PAGE = re.compile(
     r"(?is)\s*(?:<\?xml[^>]*>\s*|<!--.*?-->\s*)?"
+    r"(?!<(?:script|style)> [a-z]+ [a-z]+[ .,])"  # a sentence about the tag
     r"<(?:!doctype html|(?:html|head|body|p|div|h[1-6]|[ou]l|li|table|article|section|main|nav"
     r"|style|script|title|meta|span|blockquote)(?:\s[^<>]*)?>)"
 )

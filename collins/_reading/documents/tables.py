@@ -100,10 +100,10 @@ class Table:
         """Its cells, and how many lines they take."""
         delimiter, width = header.delimiter, len(header.names)
         plain = line.split(delimiter)
-        if width > 1 and (header.is_spaced or f'{delimiter} "' in line):
+        if width > 1 and delimiter != "\t" and (header.is_spaced or f'{delimiter} "' in line):
             with suppress(csv.Error):
                 cells, count = _record(self._coming(), delimiter, skips_spaces=True)
-                if delimiter != "\t" and (header.is_spaced or count == 1):
+                if header.is_spaced or count == 1:
                     return cells, count
         try:
             cells, count = _record(self._coming(), delimiter, skips_spaces=False)

@@ -165,6 +165,7 @@ def test_one_notice_counts_what_is_passed_over(read, caplog, text, name, notice)
         ("<pre> and <p> differ", "in.txt", "<~pre~>~and~<~p~>~differ"),
         ("<p> is short", "in.txt", "<~p~>~is~short"),
         ("Call, text,\nor write, we said,", "in", "Call~,~text~,~or~write~,~we~said~,"),
+        ("<script> tags are slow", "in", "<~script~>~tags~are~slow"),
         ("We wrote this\nid,text\n1,Go", "in", "We~wrote~this~id~,~text~1~,~Go"),
     ],
 )
