@@ -126,17 +126,26 @@ def _together(port: int, sentences: list[str]) -> None:
 
 
 def _memory(port: int, pid: int, sentences: list[str]) -> None:
-    """Each request has new words, so whatever remembers words either fills up early or shows."""
-    choose, marks, sizes = random.Random(0), [], []
+    """The parser remembers a bounded number of words. Long texts first fill those tables."""
+    choose = random.Random(0)
 
-    def word() -> str:
-        return "".join(choose.choices(ascii_lowercase, k=8))
+    def new_sentence() -> str:
+        return "".join(choose.choices(ascii_lowercase, k=8)) + " " + choose.choice(sentences)
 
+    def new_text() -> str:
+        words = ("".join(choose.choices(ascii_lowercase, k=8)) for _ in range(1000))
+        return " ".join(word + "." * (at % 5 == 4) for at, word in enumerate(words))
+
+    sizes = {"At first": _megabytes(pid)}
+    fillers = [corenlp("lemma"), ours(function_tags=True)] * (REQUESTS // 1000)
+    _at_once(port, [make(new_text()) for make in fillers])
+    sizes[f"After {1000 * len(fillers):,} new words"] = _megabytes(pid)
     for fifth in range(1, 6):
-        texts = (f"{word()} {word()} {choose.choice(sentences)}" for _ in range(REQUESTS // 5))
         kinds = choose.choices(MIX, MEMORY_WEIGHTS, k=REQUESTS // 5)
-        _at_once(port, [make(text) for make, text in zip(kinds, texts, strict=True)])
-        resident = re.findall(r"VmRSS:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[0]
-        marks.append(f"{fifth * (REQUESTS // 5):,}")
-        sizes.append(int(resident) // 1024)
-    print_table(["Requests", *marks], [["Resident memory, MB", *sizes]])
+        _at_once(port, [make(new_sentence()) for make in kinds])
+        sizes[f"{fifth * len(kinds):,} requests"] = _megabytes(pid)
+    print_table(["", *sizes], [["Resident memory, MB", *sizes.values()]])
+
+
+def _megabytes(pid: int) -> int:
+    return int(re.findall(r"VmRSS:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[0]) // 1024
