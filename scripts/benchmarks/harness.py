@@ -7,11 +7,12 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterable, Sequence
+from operator import eq
 from pathlib import Path
 from typing import NamedTuple
 
 from treebank.clean import clean
-from treebank.reading.reader import read_treebank
+from treebank.reading.reader import parse_tree, read_treebank
 from treebank.scoring import score_treebanks
 from treebank.tree import Tree
 from treebank.writer import escape
@@ -53,6 +54,12 @@ def median_run(command: Command, stdin: Path | None = None, cores: int = 1, runs
     """The median of each figure over several runs."""
     figures = zip(*(timed(command, stdin, cores) for _ in range(runs)), strict=True)
     return Run(*(sorted(values)[runs // 2] for values in figures))
+
+
+def in_turns(commands: dict[str, Command], stdin: Path, rounds: int) -> dict[str, list[Run]]:
+    """Each command's runs. They take turns, so that drift in the machine's speed hits them all."""
+    runs = [[timed(command, stdin) for command in commands.values()] for _ in range(rounds)]
+    return dict(zip(commands, map(list, zip(*runs, strict=True)), strict=True))
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -109,11 +116,15 @@ class Bench:
         command = [*COLLINS, "train", self.data / corpus / "train", "-o", model, *flags]
         return model, self.once(model, command, cores)
 
-    def parse(self, model: Path, corpus: str, *flags: str, runs: int = 5, cores: int = 1) -> Run:
-        """Parse the dev sentences with their gold tags."""
-        command = [*COLLINS, "parse", "-m", model, "--input", "tagged", *flags]
-        timed(command, self.one_sentence())  # so it is compiled
-        return median_run(command, self.tagged(corpus), cores, runs)
+    def accuracy(self, model: Path | str, corpus: str) -> tuple[float, float]:
+        """F1 from the dev sentences' bare tokens, and the share of all tags that are right."""
+        command = [*COLLINS, "parse", "-m", model, "--input", "tokens", "--jobs", "2"]
+        parsing = timed(command, self.tokens(corpus), cores=2)
+        gold = [leaf.label for tree in self.trees(f"{corpus}/dev") for leaf in tree.leaves()]
+        found = [
+            leaf.label for line in parsing.output.splitlines() for leaf in parse_tree(line).leaves()
+        ]
+        return self.f1(corpus, parsing), 100 * sum(map(eq, gold, found)) / len(gold)
 
     def f1(self, corpus: str, run: Run) -> float:
         parsed = self.write("parsed", run.output.splitlines())

@@ -1,7 +1,6 @@
 """Other languages, trained on the files as they are published, from bare tokens"""
 
 from benchmarks.harness import Bench, print_table
-from benchmarks.tags import measure_from_tokens
 
 XLM_R = "--encoder", "FacebookAI/xlm-roberta-base"
 CASES = ("icepahc", ()), ("keyaki", ()), ("greynir", ()), ("icepahc", XLM_R)
@@ -11,6 +10,6 @@ def run(bench: Bench) -> None:
     rows = []
     for corpus, flags in CASES:
         model, _ = bench.train(corpus, *flags, cores=2)
-        f1, tags, _ = measure_from_tokens(bench, model, corpus, runs=1)
+        f1, tags = bench.accuracy(model, corpus)
         rows.append([" ".join([corpus, *flags]), f"{f1:.2f}", f"{tags:.2f}"])
     print_table(["Treebank", "F1", "Tags, %"], rows)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from distributed import LocalCluster
 
 from benchmarks.harness import COLLINS, Bench, Run, median_run, print_table, timed
+from collins._parsing.settings import BUNDLED_MODEL
 
 COPIES = 10
 # Each copy's sentences open with a word of their own, or the prefix cache would answer them.
@@ -24,7 +25,7 @@ class Batch(NamedTuple):
 
 
 def run(bench: Bench) -> None:
-    model, _ = bench.train("craft")
+    model = BUNDLED_MODEL
     tagged, text = _copies(bench.tagged("craft"), "/RB"), _copies(bench.tokens("craft"))
     size = len(tagged) // COPIES
     once = (tagged[index % COPIES * size + index] for index in range(size))

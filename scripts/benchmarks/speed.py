@@ -11,10 +11,10 @@ from pathlib import Path
 from statistics import median
 
 import collins
-from benchmarks.harness import COLLINS, Bench, print_table, tagged_line, timed
+from benchmarks.harness import COLLINS, Bench, print_table, timed
 from benchmarks.opennlp import measure_opennlp
 
-PAIRS, COPIES = 5, 3
+PAIRS, COPIES = 7, 2
 PACKAGES = ("collins", "decoding", "training", "treebank")
 
 
@@ -32,10 +32,13 @@ def _seconds(work: Callable[[], object]) -> float:
 
 def _two_jobs(bench: Bench) -> None:
     """With no cache, so that copies of wsj-sample can make a large input."""
-    model, trees = bench.train("wsj-sample")[0], bench.trees("wsj-sample") * COPIES
-    parser, sentences = collins.load(model, cache_size=0), [tree.tagged() for tree in trees]
-    large = bench.write("large.tagged", map(tagged_line, trees))
-    command = [*COLLINS, "parse", "-m", model, "--input", "tagged", "--no-cache", large, "--jobs"]
+    trees = bench.trees("wsj-sample") * COPIES
+    parser, sentences = (
+        collins.load(cache_size=0),
+        [[leaf.word for leaf in tree.leaves()] for tree in trees],
+    )
+    large = bench.write("large.tokens", map(" ".join, sentences))
+    command = [*COLLINS, "parse", "--input", "tokens", "--no-cache", large, "--jobs"]
 
     def in_python(jobs: int) -> float:
         return _seconds(lambda: [str(each) for each in parser.parse_many(sentences, jobs=jobs)])
@@ -68,7 +71,7 @@ def _first_run(bench: Bench) -> None:
 
 
 def _against_spacy(bench: Bench) -> None:
-    """Its tagger and dependency parser, against the bundled model, on one core."""
+    """Its tagger and dependency parser, against the default model, on one core."""
     if not (nlp := _spacy_pipeline()):
         print("spaCy's small English pipeline is not installed; see docs/benchmarks.md.\n")
         return

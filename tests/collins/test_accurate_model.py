@@ -3,7 +3,7 @@ import json
 import pytest
 
 import collins
-from benchmarks.bundled import everyday_errors
+from benchmarks.models import everyday_errors
 from collins._parsing.settings import BUNDLED_MODELS
 from collins._training.material import clean_trees
 from commands import run_here

@@ -1,0 +1,83 @@
+"""The English models, from bare tokens"""
+
+from pathlib import Path
+from statistics import median
+
+import collins
+from benchmarks.harness import COLLINS, Bench, in_turns, print_table
+from benchmarks.opennlp import measure_opennlp
+from benchmarks.plots import new_plot, save_plot
+from collins._parsing.settings import BUNDLED_MODELS
+
+CORPORA = ("masc", "gum", "wsj-sample", "craft")
+BEAMS = ("4", "6", "8", "10", "14")
+ROUNDS, SLOW_ROUNDS = 9, 3
+
+
+def run(bench: Bench) -> None:
+    rows = []
+    for name in BUNDLED_MODELS:
+        figures = [bench.accuracy(name, corpus) for corpus in CORPORA]
+        wrong, total = everyday_errors(collins.load(name), bench.data / "everyday/sentences.tsv")
+        f1s = (f"{f1:.2f}" for f1, _ in figures)
+        rows.append([name, *f1s, f"{figures[0][1]:.2f}", f"{total - len(wrong)} of {total}"])
+    print_table(["F1", *CORPORA, "Tags on masc, %", "Everyday sentences"], rows)
+    _speeds(bench)
+
+
+def everyday_errors(parser: collins.Parser, path: Path) -> tuple[list[str], int]:
+    """The trees that lack their root label or one of the tags that decide it, and of how many."""
+    wrong, lines = [], path.read_text("utf-8").splitlines()
+    for root, text, tags in (line.split("\t") for line in lines):
+        result = parser.parse(text)
+        found = {f"{word}/{tag}" for word, tag in zip(result.words, result.tags, strict=True)}
+        if result.tree[0].label() != root or not found.issuperset(tags.split()):
+            wrong.append(str(result))
+    return wrong, len(lines)
+
+
+def _speeds(bench: Bench) -> None:
+    peer, tokens = measure_opennlp(bench), bench.tokens("wsj-sample")
+    parse = [*COLLINS, "parse", "--input", "tokens"]
+    quick = {name: [*parse, "-m", name] for name in ("default", "incremental")}
+    quick |= {beam: [*parse, "--beam", beam] for beam in BEAMS if beam != "6"}
+    runs = in_turns(quick, tokens, ROUNDS)
+    runs |= in_turns({"accurate": [*parse, "-m", "accurate"]}, tokens, SLOW_ROUNDS)
+    runs["6"] = runs["default"]  # which is its own beam
+    points = {
+        name: (
+            median(each.lines_per_second for each in its) / peer.parsing.lines_per_second,
+            bench.f1("wsj-sample", its[0]),
+        )
+        for name, its in runs.items()
+    }
+    text = bench.write("one.text", ["Birds fly."])
+    starts = in_turns(
+        {name: [*COLLINS, "parse", "-m", name] for name in BUNDLED_MODELS}, text, ROUNDS
+    )
+    rows = (
+        [
+            name,
+            f"{points[name][0]:.1f}",
+            f"{median(each.to_first_line for each in starts[name]) / peer.start_up:.2f}",
+            f"{runs[name][0].megabytes:.0f}",
+            f"{file.stat().st_size / 1e6:.1f}",
+        ]
+        for name, file in BUNDLED_MODELS.items()
+    )
+    print_table(["", "Speed, × OpenNLP", "First tree, × OpenNLP's time", "MB", "File, MB"], rows)
+    print(f"OpenNLP: {peer.parsing.lines_per_second:.1f} sentences/s, {peer.start_up:.2f} s.\n")
+    _plot(bench, points, peer.f1)
+
+
+def _plot(bench: Bench, points: dict[str, tuple[float, float]], peer_f1: float) -> None:
+    rows = ([beam, f"{points[beam][0]:.0f}", f"{points[beam][1]:.2f}"] for beam in BEAMS)
+    print_table(["`--beam`", "× OpenNLP", "F1"], rows)
+    axes = new_plot("Speed on one core, as a multiple of OpenNLP's", "F1 on wsj-sample/dev")
+    axes.plot(*zip(*map(points.get, BEAMS), strict=True), "o-", label="The default model, by beam")
+    for beam in BEAMS:
+        axes.annotate(beam, points[beam], xytext=(4, 4), textcoords="offset points", fontsize=8)
+    for name in ("incremental", "accurate"):
+        axes.plot(*points[name], "*", markersize=12, label=f"The {name} model")
+    axes.plot(1, peer_f1, "ks", label="OpenNLP, trained on wsj-sample")
+    save_plot(axes, bench.plots / "speed-accuracy.svg")
