@@ -80,11 +80,7 @@ class Model:
     @property
     def lookahead(self) -> int:
         """How many words past its end the guide reads to judge a span."""
-        return self.guide.network.lookahead if self.guide else 0
-
-    @property
-    def encoder(self) -> bool:
-        return bool(self.guide and self.guide.network.format == 2)
+        return self.guide.lookahead if self.guide else 0
 
     @property
     def can_tag(self) -> bool:

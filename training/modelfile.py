@@ -23,6 +23,7 @@ from treebank.transforms import PENN_LABELS
 from treebank.writer import LABEL
 
 MODEL_FORMAT = Format("model", 3, max_bytes=512 << 20)
+FIRST_FORMATS = {Network: 1, EncoderNetwork: 2, LstmNetwork: 3}
 EVENT_FIELDS = tuple(EVENT.names or ())
 MAX_EVENTS = (1 << 31) - 1  # so that no count in the table overflows
 
@@ -32,7 +33,7 @@ MAX_GUIDE_WIDTH, MAX_GUIDE_WEIGHT = 4096, 256
 
 def save_model(model: Model, path: PathLike) -> None:
     """In the oldest format that has its network, so that as many releases as can will read it."""
-    version = model.guide.network.format if model.guide else 1
+    version = FIRST_FORMATS[type(model.guide.network)] if model.guide else 1
     write_archive(path, to_archive(model), MODEL_FORMAT._replace(version=version))
 
 

@@ -12,7 +12,7 @@ import io
 import logging
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 from importlib import import_module
 
@@ -20,10 +20,11 @@ from collins import __version__
 from treebank.errors import CollinsError, log
 from treebank.reading.files import STDIN, is_standard_output, source_name
 
-COMMANDS = (
-    *("batch", "compile", "complexity", "convert", "evalb", "grammar", "induce"),
-    *("info", "parse", "score", "search", "serve", "train"),
-)
+COMMANDS = {  # and the folder of each
+    **dict.fromkeys(("parse", "batch", "serve", "compile"), "parsing"),
+    **dict.fromkeys(("search", "complexity", "convert", "score", "evalb"), "trees"),
+    **dict.fromkeys(("train", "info", "induce", "grammar"), "models"),
+}
 INPUT_ARGUMENTS = ("files", "sentences", "grammar", "gold", "test", "compare", "spans", "patterns")
 
 
@@ -67,12 +68,12 @@ def _arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     return args
 
 
-def _argument_parser(commands: Sequence[str] = COMMANDS) -> argparse.ArgumentParser:
+def _argument_parser(commands: Iterable[str] = COMMANDS) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="collins", description="A constituency parser.")
     parser.add_argument("--version", action="version", version=f"collins {__version__}")
     subparsers = parser.add_subparsers(metavar="COMMAND", required=True)
     for name in commands:
-        module = import_module(f"{__name__}.{name}")
+        module = import_module(f"{__name__}.{COMMANDS[name]}.{name}")
         summary = module.__doc__
         subparser = subparsers.add_parser(
             name, help=summary, description=summary, allow_abbrev=False

@@ -21,7 +21,6 @@ EARLIER_MODELS = {
     "1a5d7f982c5b71402b7a758d9691def0d4c21d369481df5f20f799f97aef7403": ("default", 8.0),
     "02d444cc1454c1f394855f8824db0dda4b78085668f1e3106a67226cbd9a6a5e": ("accurate", 10.0),
 }
-EARLIER_DEFAULT_MODELS = [*EARLIER_MODELS]
 ENGINES = ("compiled", "reference")
 DEFAULT_CACHE_SIZE = 64 << 20
 EXTRAS = ("confidence", "consensus", "function_tags")  # the settings that a call may change

@@ -13,8 +13,7 @@ from typing import Any
 from waitress.channel import HTTPChannel
 from waitress.server import create_server
 
-from collins._parsing.loading import load_pipeline
-from collins._parsing.pipeline import Pipeline
+from collins._parsing.pipeline import Pipeline, load_pipeline
 from collins._parsing.settings import Settings
 from collins._serving.application import Application, is_loopback
 from collins._serving.limits import MAX_BODY, MAX_HEADERS

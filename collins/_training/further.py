@@ -15,12 +15,11 @@ from training.model1.symbols import Symbols
 from training.modelfile import load_model
 from training.packed import PackedTrees
 from training.readers import NEW_TAG
-from training.readers.encoder import student as encoder
 from training.readers.encoder.locating import find_encoder
 from training.readers.encoder.network import EncoderNetwork
 from training.readers.incremental.network import Network
+from training.readers.learner import encoder, lstm
 from training.readers.learner.student import Student
-from training.readers.lstm import student as lstm
 from training.readers.lstm.network import LstmNetwork
 from treebank.errors import CollinsError, log
 from treebank.reading.files import PathLike

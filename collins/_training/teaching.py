@@ -18,15 +18,14 @@ from training.counting import symbols_of
 from training.model import Model
 from training.model1.symbols import Symbols
 from training.packed import PackedTrees
-from training.readers.encoder import student as encoder
 from training.readers.encoder.locating import choose_encoder
 from training.readers.guide import AnyNetwork, Guide
+from training.readers.learner import encoder, lstm
 from training.readers.learner.learning import Learner
 from training.readers.learner.lessons import Lessons
+from training.readers.learner.pieces import NO_PIECES, pieces_of
 from training.readers.learner.student import Course, Student
-from training.readers.lstm import student as lstm
 from training.readers.lstm.network import Sizes
-from training.readers.lstm.pieces import NO_PIECES, pieces_of
 from training.silver import curriculum
 from treebank.errors import CollinsError, log
 from treebank.heads import HeadRules

@@ -39,8 +39,15 @@ class Alternatives:
 
     def answer(self, sentence: Reading, question: Question) -> list[Decoding]:
         """Up to k parses in order, from the first search that has so many; or a fallback."""
-        runner, length = self._decoder.runner(FOREST_ROOM), len(sentence.tokens)
-        runner.require(question.required)
+        (runner := self._decoder.runner(FOREST_ROOM)).require(question.required)
+        found = self._widening(runner, sentence, question)
+        runner.require(())
+        if runner.shrink():
+            vars(self._local).clear()
+        return found
+
+    def _widening(self, runner: Runner, sentence: Reading, question: Question) -> list[Decoding]:
+        length = len(sentence.tokens)
         first = first_attempt(self._decoder.plan, length)
         plans = self._consensus_plans if question.consensus else self._plans[first:]
         found: list[Decoding] = []
@@ -55,7 +62,7 @@ class Alternatives:
             if len(found) == question.k:
                 break
         if question.consensus and not found:  # the usual search is narrower, and may get through
-            return self.answer(sentence, question._replace(consensus=False))
+            return self._widening(runner, sentence, question._replace(consensus=False))
         return found or self._decoder.trees_in(runner.run(furthest, NO_STORE, sentence, PIECES))
 
     def _search(

@@ -80,7 +80,9 @@ class Decoder:
         return runners[room]
 
     def _run(self, reading: Reading, goal: int, is_fed: bool) -> bytes:
-        return self.runner().run(self.plan, self.cache.store, reading, goal, is_fed)
+        output = (runner := self.runner()).run(self.plan, self.cache.store, reading, goal, is_fed)
+        runner.shrink()
+        return output
 
     def _tree(self, result: bytes) -> Decoding:
         found = as_decoding(result)

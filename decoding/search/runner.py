@@ -10,13 +10,14 @@ from decoding.search.batch import parse_batch
 from decoding.search.plan import Plan
 from decoding.search.workspace import new_workspace
 
+ROOM_TO_KEEP = 1 << 20  # items, or edges
 NO_STORE = new_store(0, 0)
 Required = Sequence[tuple[int, int, int]]  # start, end, label
 
 
 class Runner:
     def __init__(self, tables: Tables, room: Room) -> None:
-        self._tables, self._room = tables, room
+        self._tables, self._first_room, self._room = tables, room, room
         self._required: Required = ()
         self.space = new_workspace(tables, room)
 
@@ -51,7 +52,15 @@ class Runner:
             self._grow(full)
         return bool(full)
 
+    def shrink(self) -> bool:
+        """Give back the room that a rare sentence needed, if that is much."""
+        if is_large := max(self._room.store, self._room.edges) > ROOM_TO_KEEP:
+            self._move_to(self._first_room)
+        return is_large
+
     def _grow(self, full: int) -> None:
-        self._room = self._room.grown(full)
-        self.space = new_workspace(self._tables, self._room)
+        self._move_to(self._room.grown(full))
+
+    def _move_to(self, room: Room) -> None:
+        self._room, self.space = room, new_workspace(self._tables, room)
         self.require(self._required)

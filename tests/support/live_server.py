@@ -15,8 +15,8 @@ PLAIN_TEXT = {"Content-Type": "text/plain; charset=utf-8"}
 
 
 def lacking(what):
-    if os.environ.get("COLLINS_CLIENTS"):
-        pytest.fail(f"COLLINS_CLIENTS is set, but there is no {what}")
+    if os.environ.get("COLLINS_EVERY_TEST"):
+        pytest.fail(f"COLLINS_EVERY_TEST is set, but there is no {what}")
     pytest.skip(f"needs {what}")
 
 

@@ -19,7 +19,7 @@ def test_a_greek_letter_alone_is_a_symbol_and_a_greek_word_is_flagged():
 
 
 def test_all_that_is_not_flagged_compiles(tmp_path):
-    if not (shutil.which("pdflatex") or os.environ.get("CI")):
+    if not (shutil.which("pdflatex") or os.environ.get("COLLINS_EVERY_TEST")):
         pytest.skip("needs pdflatex, with the forest package")
     plain = [
         each for each in map(chr, range(0x2200)) if each.isprintable() and not UNSET.match(each)

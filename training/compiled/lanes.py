@@ -79,7 +79,9 @@ def load(_: Any, array: Any, first: Any) -> Any:
     """Lanes from an array of floats, of integers, or of what `narrowest` gives."""
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        place = pointer(context, builder, array, *arguments, _lanes_of(context, array))
+        place = pointer(
+            context, builder, array, arguments[0], arguments[1], _lanes_of(context, array)
+        )
         widen = builder.sitofp if array.dtype in types.signed_domain else builder.fpext
         return widen(builder.load(place, align=1), FLOATS)
 
@@ -91,10 +93,9 @@ def store(_: Any, values: Any, array: Any, first: Any) -> Any:
     """Into an array of floats or, rounded, of 16-bit integers."""
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        stored = _rounded(builder, arguments[0]) if array.dtype == types.int16 else arguments[0]
-        builder.store(
-            stored, pointer(context, builder, array, *arguments[1:], stored.type), align=1
-        )
+        lanes, target, at = arguments
+        stored = _rounded(builder, lanes) if array.dtype == types.int16 else lanes
+        builder.store(stored, pointer(context, builder, array, target, at, stored.type), align=1)
 
     return types.void(_LANES, array, types.int64), build
 

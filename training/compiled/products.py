@@ -76,8 +76,8 @@ def _add_pair(_: Any, sums: Any, inputs: Any, at: Any, tiles: Any, tile: Any) ->
             return builder.load(pointer(context, builder, kind, array, first, vector), align=2)
 
         # The pair is spread as one 32-bit number, which a processor does as it loads.
-        pair = builder.bitcast(load(inputs, *arguments[1:3], 2), ir.VectorType(WHOLE, 1))
-        weights = load(tiles, *arguments[3:], 2 * COLUMNS)
+        pair = builder.bitcast(load(inputs, arguments[1], arguments[2], 2), ir.VectorType(WHOLE, 1))
+        weights = load(tiles, arguments[3], arguments[4], 2 * COLUMNS)
         pairs = builder.bitcast(shuffled(builder, pair, [0] * COLUMNS), weights.type)
         products = builder.mul(builder.sext(pairs, PAIRS), builder.sext(weights, PAIRS))
         even, odd = (shuffled(builder, products, [*range(n, 2 * COLUMNS, 2)]) for n in (0, 1))
@@ -89,6 +89,7 @@ def _add_pair(_: Any, sums: Any, inputs: Any, at: Any, tiles: Any, tile: Any) ->
 @intrinsic
 def _store(_: Any, sums: Any, array: Any, first: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        builder.store(arguments[0], pointer(context, builder, array, *arguments[1:], SUMS), align=4)
+        values, target, at = arguments
+        builder.store(values, pointer(context, builder, array, target, at, SUMS), align=4)
 
     return types.void(_SUMS, array, types.int64), build

@@ -7,7 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from training.readers import WHOLE_SENTENCE
 from training.readers.encoder.network import EncoderNetwork
+from training.readers.incremental.inputs import LOOKAHEAD
 from training.readers.incremental.network import Network
 from training.readers.lstm.network import LstmNetwork
 
@@ -31,6 +33,10 @@ class Guide(NamedTuple):
     threshold: float  # spans and roles with lower logits are closed, at DEFAULT_BEAM
     beam: float = DEFAULT_BEAM  # the one to use if the user names none
     calibration: Calibration | None = None  # older models have none
+
+    @property
+    def lookahead(self) -> int:
+        return LOOKAHEAD if isinstance(self.network, Network) else WHOLE_SENTENCE
 
     def arrays(self) -> dict[str, np.ndarray]:
         """As the file holds them."""

@@ -74,7 +74,7 @@ def test_other_commands_import_none_of_it():
         "print([name for name in sys.modules if 'serv' in name or 'waitress' in name])"
     )
     loaded = subprocess.check_output([sys.executable, "-c", program], text=True)
-    assert loaded == "['collins._cli.serve']\n"
+    assert loaded == "['collins._cli.parsing.serve']\n"
 
 
 def test_it_is_live_but_not_ready_while_loading():

@@ -81,7 +81,7 @@ def test_training_parsing_and_transformers_compute_the_same(family, model_path, 
 
     from decoding.readers.encoder.engine import Engine
     from training.readers.encoder.pretrained import read_pretrained
-    from training.readers.encoder.transformer import Transformer
+    from training.readers.learner.transformer import Transformer
 
     network = with_random_guide(
         load_model(model_path), write_encoder(tmp_path, family)

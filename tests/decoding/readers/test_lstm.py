@@ -28,12 +28,12 @@ def test_the_integers_follow_pytorchs_arithmetic(name, request, monkeypatch):
     import torch
 
     from training.packed import pack_trees
-    from training.readers.lstm import student
+    from training.readers.learner import lstm
 
-    monkeypatch.setattr(student, "QUICK_FLOAT", torch.float32)
+    monkeypatch.setattr(lstm, "QUICK_FLOAT", torch.float32)
     path = name if name == "default" else request.getfixturevalue(name)
     model = collins.load(path)._pipeline.model
-    theirs = student.further_student(model.guide.network, pack_trees([]))
+    theirs = lstm.further_student(model.guide.network, pack_trees([]))
     with torch.no_grad():
         logits, boundaries = (each.numpy() for each in theirs.read(SENTENCES, None, lambda x: x))
     row = 1

@@ -35,6 +35,15 @@ def test_a_chart_grows_from_next_to_nothing(parser):
         decoder._local.runners.clear()
 
 
+def test_a_chart_that_grew_large_is_given_back(model_path, monkeypatch):
+    monkeypatch.setattr("decoding.search.alternatives.FOREST_ROOM", small := Room(edges=4))
+    parser = collins.load(model_path)
+    runner, expected = parser._pipeline.decoder.runner(small), parser.kbest(LONG, 3)
+    assert len(runner.space.chart.edges) > 4
+    monkeypatch.setattr("decoding.search.runner.ROOM_TO_KEEP", 10)
+    assert parser.kbest(LONG, 3) == expected and len(runner.space.chart.edges) == 4
+
+
 def test_a_batch_may_be_larger_than_the_output_buffer(parser):
     decoder, packed = parser._pipeline.decoder, parser._pipeline.pack(LONG).packed
     assert decoder.search(decoder.reader.read([packed] * 9000)) == decoder.decode([packed]) * 9000

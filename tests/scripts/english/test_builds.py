@@ -72,7 +72,7 @@ def test_the_accurate_model_is_built_and_teaches_the_default(data, encoder_folde
     corpora = load_model(data / "a").origin.corpora
     flags = data, data / "d", "--work", data / "work", "--teacher", data / "a"
     assert script("english.default", *flags, "--pieces", "none", "--epochs", 2).returncode == 0
-    assert load_model(data / "d").guide.network.format == 3
+    assert load_model(data / "d").guide.network.lexicon
     (data / "a").unlink()  # so that only what was kept can serve
     assert script("english.default", *flags, "--incremental").returncode == 0
     assert load_model(data / "d").tagger

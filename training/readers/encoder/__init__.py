@@ -1,1 +1,1 @@
-"""A pretrained encoder. `student.py`, `transformer.py` and `products.py` import PyTorch."""
+"""A pretrained encoder: finding it, reading it, and what `learner` adds to it."""

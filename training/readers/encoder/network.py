@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from training.model1.symbols import Symbols
-from training.readers import NEW_TAG, WHOLE_SENTENCE
+from training.readers import NEW_TAG
 from training.readers.spans import ROLES, UNLIKELY, SpanHead
 
 MAPS = ("project", "mix", "widen", "narrow")  # of a layer; each has an update
@@ -70,8 +70,6 @@ class EncoderNetwork(NamedTuple):
     source: Source
     updates: tuple[Update, ...]  # in the order of MAPS
     head: Head
-
-    lookahead, format = WHOLE_SENTENCE, 2  # type: ignore[misc]
 
     @property
     def span_head(self) -> SpanHead:

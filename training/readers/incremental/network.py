@@ -19,7 +19,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from training.model1.symbols import Symbols
-from training.readers.incremental.inputs import LOOKAHEAD, table_size
+from training.readers.incremental.inputs import table_size
 from training.readers.spans import ROLES, SpanHead
 
 WINDOW = 5
@@ -42,8 +42,6 @@ class Network(NamedTuple):
     lengths: np.ndarray
     gate: np.ndarray
     roles: np.ndarray
-
-    lookahead, format = LOOKAHEAD, 1  # type: ignore[misc]
 
     @property
     def span_head(self) -> SpanHead:

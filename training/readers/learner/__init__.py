@@ -1,1 +1,1 @@
-"""Teaching a whole-sentence reader with PyTorch: an LSTM, or a pretrained encoder."""
+"""Teaching an LSTM or a pretrained encoder. Nothing outside this folder imports PyTorch."""

@@ -1,1 +1,1 @@
-"""A small bidirectional LSTM. Only `student.py` imports PyTorch."""
+"""A small bidirectional LSTM, which `learner` trains."""

@@ -21,7 +21,6 @@ import numpy as np
 
 from training.compiled.lanes import LANES
 from training.model1.symbols import Symbols
-from training.readers import WHOLE_SENTENCE
 from training.readers.lstm.lexicon import Lexicon
 from training.readers.spans import ROLES, UNLIKELY, SpanHead
 
@@ -72,8 +71,6 @@ class LstmNetwork(NamedTuple):
     norm: np.ndarray  # its scale and its shift
     maps: tuple[Map, ...]
     span_head: SpanHead
-
-    lookahead, format = WHOLE_SENTENCE, 3  # type: ignore[misc]
 
     def sizes(self) -> Sizes:
         state, span = self.maps[BEFORE].weights.values.shape[1], self.span_head.lengths.shape[1]

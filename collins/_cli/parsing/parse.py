@@ -25,7 +25,7 @@ from treebank.errors import CollinsError, log
 from treebank.reading.files import STDIN
 
 if TYPE_CHECKING:
-    from collins._cli.required_spans import Task
+    from collins._cli.parsing.required_spans import Task
     from collins._parsing.pipeline import Pipeline
     from collins._parsing.result import Result
 
@@ -56,7 +56,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from collins._cli.kept_cache import format_stats, kept_cache
+    from collins._cli.parsing.kept_cache import format_stats, kept_cache
 
     files = args.files or [STDIN]
     _check_flags(args, files)
@@ -105,7 +105,7 @@ def _answers(
     pipeline: Pipeline, files: list[str], live: bool, args: Namespace
 ) -> Iterable[list[Result]]:
     """Each sentence's trees."""
-    from collins._cli.required_spans import with_spans
+    from collins._cli.parsing.required_spans import with_spans
     from collins._running.parallel import batched_map
 
     sentences = _sentences(pipeline, files, args)

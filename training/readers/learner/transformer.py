@@ -8,7 +8,7 @@ from torch.nn import functional
 
 from training.readers.encoder.network import MAPS
 from training.readers.encoder.pretrained import Affine, Pretrained
-from training.readers.encoder.products import fixed_product, updated_product
+from training.readers.learner.products import fixed_product, updated_product
 from training.readers.learner.student import Dropout
 
 Updates = Sequence[tuple[Tensor, Tensor]]  # down and up, for each of the MAPS

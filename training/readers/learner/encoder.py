@@ -1,4 +1,4 @@
-"""The updates and the head of `network.py` in PyTorch."""
+"""The updates and the head of `training/readers/encoder/network.py` in PyTorch."""
 
 import numpy as np
 import torch
@@ -18,10 +18,10 @@ from training.readers.encoder.network import (
 )
 from training.readers.encoder.pieces import Pieces
 from training.readers.encoder.pretrained import Pretrained
-from training.readers.encoder.products import has_byte_products
-from training.readers.encoder.transformer import Transformer
 from training.readers.learner.optimizers import adamw
+from training.readers.learner.products import has_byte_products
 from training.readers.learner.student import Course, Dropout, Student, dense, trained
+from training.readers.learner.transformer import Transformer
 
 NEW = Course(400, dropout=0.1, hopeless=-6.0, level=0.0, words=550_000, epochs=(3, 20))
 FURTHER = NEW._replace(batch_size=200, words=100_000, epochs=(1, 5))

@@ -32,7 +32,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from collins._cli.corpus import documents
+    from collins._cli.trees.corpus import documents
     from collins._searching import matches
     from collins._searching.search import Search, read_patterns
     from treebank.search.syntax import Pattern

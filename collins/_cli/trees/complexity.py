@@ -11,7 +11,7 @@ from collins._cli.options import add_input_options, add_parser_options, positive
 from treebank.reading.files import STDIN
 
 if TYPE_CHECKING:
-    from collins._cli.corpus import Document
+    from collins._cli.trees.corpus import Document
     from collins._reading.sentence import Record
 
 
@@ -26,7 +26,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from collins._cli.corpus import documents
+    from collins._cli.trees.corpus import documents
     from collins._running.progress import progress_bar
     from collins._writing.fields import table_with_fields
     from treebank.complexity import COUNTS, RATIOS

@@ -1,4 +1,4 @@
-"""The LSTM of `network.py` in PyTorch."""
+"""The LSTM of `training/readers/lstm/network.py` in PyTorch."""
 
 import hashlib
 from collections import Counter
@@ -15,6 +15,7 @@ from training.counting import PERSONAL, RARE_BELOW
 from training.model1.symbols import Symbols, plain_spelling
 from training.packed import PackedTrees
 from training.readers.learner.optimizers import Muon, RowSteps, adamw
+from training.readers.learner.pieces import Pieces
 from training.readers.learner.student import QUICK_FLOAT, Course, Dropout, Student, trained
 from training.readers.lstm.lexicon import (
     FIRST_WORD,
@@ -34,7 +35,6 @@ from training.readers.lstm.network import (
     Sizes,
     random_network,
 )
-from training.readers.lstm.pieces import Pieces
 from training.readers.spans import SpanHead
 
 LARGE = Course(1500, dropout=0.05, hopeless=-4.0, level=0.3, words=10_000_000, epochs=(4, 12))
@@ -139,7 +139,7 @@ class LstmStudent(Student):
         used, places = np.unique(rows, return_inverse=True)
         bags = torch.from_numpy(places.reshape(rows.shape))
         sums = functional.embedding_bag(bags, self._table_rows(used), mode="sum")
-        return functional.layer_norm(sums, sums.shape[1:], *self._norm, EPSILON)
+        return functional.layer_norm(sums, sums.shape[1:], *self._norm, eps=EPSILON)
 
     def _table_rows(self, rows: np.ndarray) -> Tensor:
         """For numbers that are in order."""

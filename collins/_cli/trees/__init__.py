@@ -1,0 +1,1 @@
+"""The commands that search, measure, convert and score trees."""

@@ -1,3 +1,0 @@
-"""Loading a model."""
-
-from collins._parsing.pipeline import load_pipeline as load_pipeline
