@@ -139,3 +139,59 @@ def test_what_an_earlier_default_model_left_is_taken_up(tmp_path, monkeypatch, c
     assert "an earlier default model" in notices and "1 of them from an earlier run" in notices
     collins.load().load_cache("default.cache")
     assert "saves no work" in caplog.text
+
+
+@pytest.fixture
+def third_release(tmp_path, monkeypatch):
+    folder = shutil.copytree(ROOT / "tests" / "stored" / "release-ee69a1d", tmp_path / "third")
+    monkeypatch.chdir(folder)
+    return folder
+
+
+@pytest.mark.parametrize(
+    ("job", "flags", "notice"),
+    [
+        ("default-batch", [], "an earlier default model"),
+        ("default-batch", ["-m", "incremental"], None),
+        ("beam-batch", ["--beam", 6], "an earlier default model"),
+        ("accurate-batch", ["-m", "accurate"], "an earlier accurate model"),
+    ],
+)
+def test_unfinished_jobs_of_the_third_release(third_release, capsys, request, job, flags, notice):
+    if "accurate" in flags:
+        request.getfixturevalue("accurate")
+    before = contents(third_release / job)
+    (third_release / job / "part-000001.mrg").unlink()
+    args = "sentences.txt", "-o", job, "--input", "lines", "--shard-size", 40, *flags
+    assert "has changed" in run_here(capsys, "batch", *args, "--no-guide", status=1).err
+    notices = run_here(capsys, "batch", *args).err
+    assert "2 shards, 1 of them from an earlier run" in notices
+    assert notice in notices if notice else contents(third_release / job) == before
+
+
+@pytest.mark.parametrize("name", ["default", "accurate"])
+def test_caches_of_the_third_release(third_release, caplog, request, name):
+    parser = request.getfixturevalue(name) if name == "accurate" else collins.load()
+    parser.load_cache(f"{name}.cache")
+    assert f"an earlier {name} model" in caplog.text
+
+
+def test_the_incremental_model_is_the_third_releases_default(third_release):
+    (parser := collins.load("incremental")).load_cache("default.cache")
+    results = [*parser.parse_many((third_release / "sentences.txt").read_text().splitlines())]
+    shards = sorted((third_release / "default-batch").glob("*.mrg"))
+    assert [*map(str, results)] == "".join(each.read_text() for each in shards).splitlines()
+    assert parser.cache_stats().repeats == len(results)
+
+
+def test_a_model_with_an_lstm_and_its_cache(monkeypatch):
+    monkeypatch.chdir(ROOT / "tests" / "stored" / "format-3")
+    (parser := collins.load("lstm.model")).load_cache("lstm.cache")
+    with open("results.jsonl") as file:
+        for record in map(json.loads, file):
+            result = parser.parse(record["text"])
+            assert (str(result), result.score) == (
+                record["tree"],
+                pytest.approx(record["score"], abs=0.1),
+            )
+    assert parser.cache_stats().repeats == 3

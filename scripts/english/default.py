@@ -1,4 +1,4 @@
-"""Rebuild the default English model. It takes two hours; run it again to go on after a stop."""
+"""Rebuild the default English model. It takes over an hour; run it again to go on after a stop."""
 
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
@@ -11,7 +11,7 @@ from english.gold import CREDITS, english_gold
 from english.silver import make_silver
 from training.model import Model
 
-EPOCHS = 6
+EPOCHS = 5
 LICENCE = (
     f"{CREDITS}, and openly licensed text that was model-labelled by the accurate model, which is "
     "built on roberta-base (MIT). docs/models.md credits each source."

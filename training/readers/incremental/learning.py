@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from training.readers.guide import DEFAULT_BEAM
 from training.readers.incremental.backprop import Dropout, Outcome, forward
 from training.readers.incremental.examples import Batch, Examples, make_batch
 from training.readers.incremental.inputs import (
@@ -50,7 +49,7 @@ class Course(NamedTuple):
     threshold: float  # the highest to allow; a guide from more data is surer, and may close more
 
 
-SMALL = Course(Sizes(), 16, 16, 1, 0.15, 0.2, (0.13, 0.18, 0.25), DEFAULT_BEAM, 0.021, -5.0)
+SMALL = Course(Sizes(), 16, 16, 1, 0.15, 0.2, (0.13, 0.18, 0.25), 6.0, 0.021, -5.0)
 LARGE = Course(Sizes(96, 256, 128, 256, 256), 3, 32, 2, 0.05, 0.08, (0.75,), 8.0, 0.05, -3.0)
 MEDIUM = LARGE._replace(
     sizes=Sizes(80, 192, 96, 192, 192),

@@ -139,7 +139,7 @@ class LstmStudent(Student):
         used, places = np.unique(rows, return_inverse=True)
         bags = torch.from_numpy(places.reshape(rows.shape))
         sums = functional.embedding_bag(bags, self._table_rows(used), mode="sum")
-        return functional.layer_norm(sums, sums.shape[1:], *self._norm, eps=EPSILON)
+        return functional.layer_norm(sums, sums.shape[1:], self._norm[0], self._norm[1], EPSILON)
 
     def _table_rows(self, rows: np.ndarray) -> Tensor:
         """For numbers that are in order."""

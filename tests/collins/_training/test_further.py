@@ -1,0 +1,84 @@
+import json
+import logging
+
+import pytest
+
+import collins
+from commands import run_here
+from common import SAMPLE
+from tiny_encoder import needs
+from training.modelfile import load_model, model_digest
+
+# Conventions of their own: a label, a tag and a function tag, and hyphenated words kept whole.
+TREES = """
+(S (NP-WHO (DT The) (JJ red-haired) (NN cook)) (DEED (ACT stirred) (NP (DT a) (NN pot))) (. .))
+(S (NP-WHO (DT A) (JJ well-fed) (NN gull)) (DEED (ACT stole) (NP (DT the) (NN bun))) (. .))
+(S (NP-WHO (PRP We)) (DEED (ACT mended) (NP (DT the) (JJ worn-out) (NN net))) (. .))
+"""
+
+
+@pytest.fixture(autouse=True)
+def torch():
+    needs("torch")
+
+
+@pytest.fixture
+def trees(tmp_path):
+    (tmp_path / "mine.mrg").write_text(TREES * 100)
+    return tmp_path / "mine.mrg"
+
+
+def test_the_default_model_takes_up_a_users_conventions(trees, tmp_path, capsys):
+    flags = "--from", "default", "-o", tmp_path / "m", "--licence", "Mine"
+    notices = run_here(capsys, "train", trees, *flags).err
+    assert (
+        "F1 on 15 held-out trees" in notices and "100.0 after" in notices and "too few" in notices
+    )
+    parser, text = collins.load(tmp_path / "m"), "The blue-eyed sailor lit a lamp."
+    assert "-" in collins.load().parse(text).words
+    assert str(parser.parse(text, function_tags=True)) == (
+        "(TOP (S (NP-WHO (DT The) (JJ blue-eyed) (NN sailor)) "
+        "(DEED (ACT lit) (NP (DT a) (NN lamp))) (. .)))"
+    )
+    assert parser.parse("Where is the nearest station?").tree[0].label() == "SBARQ"  # as before
+    facts, default = (
+        json.loads(run_here(capsys, "info", name, "--json").out)
+        for name in (tmp_path / "m", "default")
+    )
+    assert facts["descent"] == [
+        {"name": "default", "corpora": default["corpora"], "silver": default["silver"]}
+    ]
+    assert facts["licence"].startswith("Mine") and default["licence"] in facts["licence"]
+    assert facts["functions"] == ["WHO"]
+
+
+@pytest.mark.parametrize("kind", ["lstm", "encoder"])
+def test_counts_add_up_and_the_whole_descent_is_shown(kind, request, trees, tmp_path, capsys):
+    start = request.getfixturevalue(f"{kind}_model_path")
+    collins.train(trees, from_model=start, dev=trees, epochs=1).save(tmp_path / "child")
+    collins.train(SAMPLE / "dev", from_model=tmp_path / "child", epochs=1).save(tmp_path / "next")
+    first, child = load_model(start), load_model(tmp_path / "child")
+    alone = collins.train(trees, guide=False)._pipeline.model
+    assert child.times.sum() == first.times.sum() + alone.times.sum()
+    gold = next(collins.read(SAMPLE / "train")).tree  # whose events were numbered anew
+    assert collins.load(tmp_path / "child").logprob(gold) > collins.load(start).logprob(gold) - 15
+    shown = run_here(capsys, "info", tmp_path / "next").out
+    assert shown.index("child") < shown.index("mine.mrg") < shown.index(start.name)
+
+
+def test_a_killed_run_goes_on_to_the_same_model(lstm_model_path, trees, monkeypatch, caplog):
+    def train():
+        parser = collins.train(trees, from_model=lstm_model_path, epochs=2)
+        return model_digest(parser._pipeline.model)
+
+    def killed(steps):
+        yield from steps[:3]
+        raise KeyboardInterrupt
+
+    whole = train()
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr("training.readers.learner.learning.SECONDS_BETWEEN_CHECKPOINTS", 0)
+        patch.setattr("collins._training.teaching.with_time_left", killed)
+        train()
+    with caplog.at_level(logging.INFO, "collins"):
+        assert train() == whole and "going on from step 3" in caplog.text
