@@ -52,20 +52,24 @@ def as_sentence(tokens: GivenSentence, model_tags: frozenset[str]) -> Sentence:
     if isinstance(tokens, bytes) or not isinstance(tokens, Iterable):
         raise CollinsError(f"a sentence is a string or a list, not {type(tokens).__name__}")
     items = list(tokens)
-    return within_limits(_plain_sentence(items) or _checked_sentence(items))
+    return _plain_sentence(items) or within_limits(_checked_sentence(items))
 
 
 def _plain_sentence(items: list[Any]) -> Sentence | None:
     """The usual cases, checked in bulk: all words, or all pairs of strings, and none blank."""
     kinds = set(map(type, items))
     with suppress(TypeError, ValueError):
-        if kinds == {str} and all(map(str.strip, items)):
+        if kinds == {str} and _are_plain(items):
             return Sentence(items, [None] * len(items))
         if kinds == {tuple}:
             words, tags = zip(*items, strict=True)
-            if all(map(str.strip, words + tags)):
+            if _are_plain(words + tags):
                 return Sentence(list(words), list(tags))
     return None
+
+
+def _are_plain(texts: Sequence[str]) -> bool:
+    return all(map(str.strip, texts)) and len("".join(texts)) <= MAX_TOKEN_LENGTH
 
 
 def _checked_sentence(items: list[Any]) -> Sentence:

@@ -1,7 +1,7 @@
 """Remembering a derivative. A column depends on a prefix alone, so any sentence's copy will do.
 
 Copying columns out is wasted on ordinary prose. So it takes credit, which sentences earn by
-starting with a long prefix that has been seen before.
+starting with a long prefix that has been seen before, and that the chart does not hold anyway.
 """
 
 import numpy as np
@@ -58,11 +58,11 @@ def recall_column(store: Store, key: int, chart: Chart, end: int) -> bool:
 
 
 @inline
-def is_worth_keeping(store: Store, prefix_key: int, length: int) -> bool:
+def is_worth_keeping(store: Store, prefix_key: int, may_earn: bool) -> bool:
     """Spend or earn credit for a new sentence, given the key of its long prefix."""
     acquire(store.lock)
     ledger = store.ledger[0]
-    if length < LONG_PREFIX or find(store, prefix_key)[0] == MISSING:
+    if not may_earn or find(store, prefix_key)[0] == MISSING:
         ledger.credit = max(ledger.credit - 1, 0)
         reserve(store, prefix_key, 1, 0)
     elif ledger.credit < MAX_CREDIT:

@@ -8,7 +8,7 @@ import numpy as np
 
 from decoding.cache.columns import FIRST_CREDIT
 from decoding.cache.forks import call_after_fork
-from decoding.cache.store import Store, keep, new_store, recall
+from decoding.cache.store import SLOT, Store, keep, new_store, recall, size_of
 from training.compiled import brief_kernel, kernel
 from training.compiled.memory import acquire, read, release, write
 
@@ -54,13 +54,20 @@ class PrefixCache:
     def keep_all_columns(self) -> None:
         self.store.ledger["credit"] = ENDLESS_CREDIT
 
-    def recall(self, key: int, most: int) -> bytes:
-        """An entry of up to so many bytes, or none."""
-        room = np.empty(most, np.uint8)
-        return room[:size].tobytes() if (size := _recall(self.store, key, room)) else b""
+    def recall(self, keys: list[int]) -> list[bytes]:
+        """Each key's entry, or no bytes."""
+        slots = np.array([(key, 0, 0, 0) for key in keys], SLOT)
+        if not (size := _measure(self.store, slots)):
+            return [b""] * len(keys)
+        _copy_found(self.store, slots, room := np.empty(size, np.uint8))
+        contents = room.tobytes()
+        return [contents[at : at + size] for _, at, size, _ in slots.tolist()]
 
-    def keep(self, key: int, contents: bytes, tokens: int) -> None:
-        _keep(self.store, key, np.frombuffer(contents, np.uint8), tokens)
+    def keep(self, entries: list[tuple[int, bytes, int]]) -> None:
+        """Each is a key, its bytes, and the number of tokens for its slot."""
+        slots = np.array([(key, 0, len(entry), tokens) for key, entry, tokens in entries], SLOT)
+        joined = b"".join([entry for _, entry, _ in entries])
+        _copy_in(self.store, slots, np.frombuffer(joined, np.uint8))
 
     def count(self, more: CacheStats) -> None:
         with self._counting:
@@ -94,10 +101,24 @@ def _copy_out(store: Store, slots: np.ndarray, ring: np.ndarray) -> int:
 
 
 @brief_kernel
-def _recall(store: Store, key: int, room: np.ndarray) -> int:
-    return recall(store, key, room)
+def _measure(store: Store, slots: np.ndarray) -> int:
+    """Give each key a place and a size in one array, and return the size of that."""
+    total = 0
+    for slot in slots:
+        slot.position, slot.size = total, size_of(store, slot.key)
+        total += slot.size
+    return total
 
 
 @brief_kernel
-def _keep(store: Store, key: int, contents: np.ndarray, tokens: int) -> None:
-    keep(store, key, contents, tokens)
+def _copy_found(store: Store, slots: np.ndarray, room: np.ndarray) -> None:
+    for slot in slots:
+        slot.size = recall(store, slot.key, room[slot.position : slot.position + slot.size])
+
+
+@brief_kernel
+def _copy_in(store: Store, slots: np.ndarray, contents: np.ndarray) -> None:
+    start = 0
+    for slot in slots:
+        keep(store, slot.key, contents[start : start + slot.size], slot.tokens + 0)
+        start += slot.size

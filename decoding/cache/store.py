@@ -88,6 +88,15 @@ def keep(store: Store, key: int, contents: np.ndarray, tokens: int) -> None:
 
 
 @inline
+def size_of(store: Store, key: int) -> int:
+    acquire(store.lock)
+    slot, _ = _slot_of(store, key)
+    size = 0 if slot == MISSING else store.slots[slot].size
+    release(store.lock)
+    return size
+
+
+@inline
 def recall(store: Store, key: int, room: np.ndarray) -> int:
     """Copy a key's bytes to the start of an array, and return how many: 0 if none, or too many."""
     acquire(store.lock)

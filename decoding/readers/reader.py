@@ -19,6 +19,7 @@ from training.model import Model
 from training.model1.symbols import directed_quotes
 
 TOKEN_FIELDS = struct.Struct(f"=4ih{TOKEN.itemsize - 18}x")  # with one tag at no cost, or none
+TOKEN_SIZE = TOKEN.itemsize
 REMEMBERED_WORDS = 1 << 16
 # In nats from the best, past which no tag is offered: by a whole-sentence reader, or for all tags.
 NETWORK_TAG_BEAM, WIDEST_TAG_BEAM = 4.0, 1000.0
@@ -32,7 +33,7 @@ class PackedSentence(NamedTuple):
 
     @property
     def length(self) -> int:
-        return len(self.tokens) // TOKEN_FIELDS.size
+        return len(self.tokens) // TOKEN_SIZE
 
 
 class Reading(NamedTuple):

@@ -93,7 +93,8 @@ def _answer(
     progress, tally, verdict = space.progress[0], space.chart.tally[0], space.verdict[0]
     is_cached = progress.reuses and len(store.ring) > 0 and 0 < length <= MAX_LENGTH
     prefix_key = fingerprint(space.prefix_keys[min(length, LONG_PREFIX)], PREFIX)
-    progress.keeps = is_cached and (is_fed or is_worth_keeping(store, prefix_key, length))
+    may_earn, progress.prefix = length >= LONG_PREFIX and prefix_key != progress.prefix, prefix_key
+    progress.keeps = is_cached and (is_fed or is_worth_keeping(store, prefix_key, may_earn))
     verdict.cost, verdict.model_cost, tally.outlined = inf, inf, 0
     if goal == TREE:
         _search(tables, plan, store, space, length)
@@ -144,7 +145,7 @@ def _derive_all(
             progress.reused = end
         elif not derive(tables, chart, search, end):
             break
-        elif progress.keeps:
+        elif progress.keeps and end + search.lookahead <= length:  # else it is this sentence's own
             keep_column(store, key, chart, end)
         progress.columns, space.column_keys[end] = end, key
     return progress.columns

@@ -82,10 +82,8 @@ def engine_of(decoder: Decoder) -> str:
 
 
 def _refill(decoder: Decoder, slots: np.ndarray, contents: np.ndarray) -> None:
-    for slot, entry in zip(
-        slots[["key", "tokens"]].tolist(), _parts(contents, slots["size"]), strict=True
-    ):
-        decoder.cache.keep(slot[0], entry, slot[1])
+    entries = slots["key"].tolist(), _parts(contents, slots["size"]), slots["tokens"].tolist()
+    decoder.cache.keep([*zip(*entries, strict=True)])
 
 
 def _parse_again(decoder: Decoder, sentences: list[PackedSentence]) -> None:

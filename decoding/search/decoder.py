@@ -45,12 +45,16 @@ class Decoder:
         if not len(self.cache.store.ring):
             return self.search(self.reader.read(sentences, is_fed), is_fed)
         sentences = self.reader.as_cached(sentences)
-        results = {each: self._recall(each) for each in sentences}
+        keys = {each: crc32(each.clues, crc32(each.tokens)) << 2 for each in sentences}
+        results = dict(
+            zip(keys, map(_result_of, keys, self.cache.recall([*keys.values()])), strict=True)
+        )
         if new := [each for each, result in results.items() if not result]:
             output = self._run(self.reader.read(new, is_fed), TREE, is_fed)
-            for sentence, result in zip(new, results_in(output), strict=True):
-                results[sentence] = result
-                self._keep(sentence, result)
+            results.update(zip(new, results_in(output), strict=True))
+            # With its sentence: to tell it from another with the same key, and to make it again.
+            entries = ((keys[each], b"".join((results[each], *each)), each.length) for each in new)
+            self.cache.keep([entry for entry in entries if 0 < entry[2] <= MAX_LENGTH])
         self.cache.count(_savings(sentences, results, set(new)))
         return [self._tree(results[each]) for each in sentences]
 
@@ -88,17 +92,6 @@ class Decoder:
         found = as_decoding(result)
         return found if found.cost < inf else self.outlines.as_fallback(found)
 
-    def _keep(self, sentence: PackedSentence, result: bytes) -> None:
-        """With its sentence: to tell it from another with the same key, and to make it again."""
-        if 0 < (length := sentence.length) <= MAX_LENGTH:
-            self.cache.keep(_key(sentence), b"".join((result, *sentence)), length)
-
-    def _recall(self, sentence: PackedSentence) -> bytes:
-        room = VERDICT_FIELDS.size + 2 * len(sentence.tokens) + len(sentence.clues)
-        entry = self.cache.recall(_key(sentence), room)
-        is_its_own = entry and sentence_in(entry, sentence.length) == sentence
-        return entry[: result_size(entry)] if is_its_own else b""
-
 
 def sentence_in(entry: bytes, length: int) -> PackedSentence:
     """The one of this length whose result a cache's entry holds."""
@@ -106,8 +99,9 @@ def sentence_in(entry: bytes, length: int) -> PackedSentence:
     return PackedSentence(entry[start : (end := start + length * TOKEN.itemsize)], entry[end:])
 
 
-def _key(sentence: PackedSentence) -> int:
-    return crc32(sentence.clues, crc32(sentence.tokens)) << 2
+def _result_of(sentence: PackedSentence, entry: bytes) -> bytes:
+    is_its_own = entry and sentence_in(entry, sentence.length) == sentence
+    return entry[: result_size(entry)] if is_its_own else b""
 
 
 def _savings(

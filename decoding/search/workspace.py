@@ -22,6 +22,7 @@ PROGRESS = np.dtype(
         ("reused", "i8"),  # how many of those were not derived anew
         ("reuses", "i8"),  # whether the sentence in hand may take columns from others
         ("keeps", "i8"),  # and whether its own go into the cache
+        ("prefix", "i8"),  # the key of the last sentence's long prefix
         ("output", "i8"),  # bytes so far
     ]
 )
