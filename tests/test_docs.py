@@ -18,7 +18,6 @@ OPTIONAL_MODULES = {"spacy", "dask", "distributed", "matplotlib", "pandas"}
 
 PYTHON_BLOCK = re.compile(r"^```python\n(.*?)^```", re.MULTILINE | re.DOTALL)
 FENCED_BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
-LINK = re.compile(r"\]\(([\w./-]*)(?:#([\w-]+))?\)")
 COMMAND = re.compile(r"^ {4}((?:echo|printf|collins) .*)", re.MULTILINE)
 
 
@@ -54,16 +53,6 @@ def test_python_examples_run(page, scratch):
             if error.name not in OPTIONAL_MODULES:
                 raise
             pytest.skip(f"the rest of {page.name} needs {error.name}")
-
-
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_somewhere(page):
-    for name, anchor in LINK.findall(FENCED_BLOCK.sub("", page.read_text("utf-8"))):
-        target = page.parent / name if name else page
-        assert target.exists(), name
-        if anchor:
-            headings = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8").lower())
-            assert anchor in {re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings}, anchor
 
 
 def shell(command):

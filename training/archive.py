@@ -18,6 +18,7 @@ PREAMBLE = struct.Struct("<IQ32s")
 JSON_LENGTH = struct.Struct("<Q")
 ARRAY_TYPES = frozenset({"|u1", "|i1", "<i2", "<i4", "<i8", "<f2", "<f4", "<f8"})
 MAX_DIMENSIONS = 4
+STEP = 1 << 16  # bytes that are unpacked at once
 JSON_SHARE = 8  # JSON may take an eighth of the size limit, as its objects are far larger in memory
 
 
@@ -94,7 +95,7 @@ def read_archive(path: PathLike, kind: Format) -> Archive:
         raise CollinsError(error.cause, os.fspath(path)) from None
 
 
-def _verified_body(data: bytes, kind: Format) -> bytes:
+def _verified_body(data: bytes, kind: Format) -> memoryview:
     start = data[: len(kind.magic)]
     if not kind.may_begin_with(start):
         raise CollinsError(f"not a collins {kind.noun}")
@@ -107,7 +108,7 @@ def _verified_body(data: bytes, kind: Format) -> bytes:
             f"the {kind.noun} has format {version}, newer than this release reads "
             f"({kind.version}); upgrade collins"
         )
-    body = data[body_start:]
+    body = memoryview(data)[body_start:]
     body_is_whole = hashlib.sha256(body).digest() == checksum
     if start == kind.magic and len(body) < length and not body_is_whole:
         raise CollinsError(f"the {kind.noun} is cut short")
@@ -116,29 +117,45 @@ def _verified_body(data: bytes, kind: Format) -> bytes:
     return body
 
 
-def _inflate(body: bytes, kind: Format) -> Archive:
+def _inflate(body: memoryview, kind: Format) -> Archive:
     """Each size is checked before that much is unpacked, so a small file cannot fill the memory."""
-    unpacker = zlib.decompressobj()
-    [json_bytes] = JSON_LENGTH.unpack(_take(unpacker, body, JSON_LENGTH.size))
+    stream = _Unpacker(body)
+    [json_bytes] = JSON_LENGTH.unpack(stream.take(JSON_LENGTH.size).data)
     _check_size(json_bytes, 0, kind)
-    contents = json.loads(_take(unpacker, unpacker.unconsumed_tail, json_bytes))
+    contents = json.loads(stream.take(json_bytes).tobytes())
     sizes = [_array_bytes(*entry) for entry in contents["arrays"]]
     _check_size(json_bytes, sum(sizes), kind)
-    plain = _take(unpacker, unpacker.unconsumed_tail, sum(sizes))
-    if unpacker.decompress(unpacker.unconsumed_tail, 1):
+    listed = zip(contents["arrays"], sizes, strict=True)
+    arrays = {
+        name: stream.take(size).view(dtype).reshape(shape) for (name, dtype, shape), size in listed
+    }
+    if stream.some(1):
         raise ValueError("it holds more than it lists")
-    arrays, offset = {}, 0
-    for (name, dtype, shape), size in zip(contents["arrays"], sizes, strict=True):
-        arrays[name] = np.frombuffer(plain, dtype, math.prod(shape), offset).reshape(shape).copy()
-        offset += size
     return Archive(dict(contents["header"]), arrays)
 
 
-def _take(unpacker: Any, packed: bytes, size: int) -> bytes:
-    plain = unpacker.decompress(packed, size) if size else b""  # to zlib, 0 means no limit
-    if len(plain) < size:
-        raise ValueError("it holds less than it lists")
-    return plain
+class _Unpacker:
+    """It works in small steps, since fresh memory for large copies costs as much as unpacking."""
+
+    def __init__(self, packed: memoryview) -> None:
+        self._zlib = zlib.decompressobj()
+        self._steps = (packed[at : at + STEP] for at in range(0, len(packed), STEP))
+
+    def take(self, size: int) -> np.ndarray:
+        plain, filled = np.empty(size, np.uint8), 0
+        while filled < size:
+            if not (more := self.some(min(size - filled, STEP))):
+                raise ValueError("it holds less than it lists")
+            plain.data[filled : filled + len(more)] = more
+            filled += len(more)
+        return plain
+
+    def some(self, most: int) -> bytes:
+        """No bytes only at the end."""
+        plain = self._zlib.decompress(self._zlib.unconsumed_tail, most)
+        while not plain and not self._zlib.eof and (step := next(self._steps, None)):
+            plain = self._zlib.decompress(step, most)
+        return plain
 
 
 def _array_bytes(name: Any, dtype: Any, shape: Any) -> int:

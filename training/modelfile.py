@@ -112,7 +112,7 @@ def _events(columns: dict[str, np.ndarray], symbols: Symbols) -> tuple[np.ndarra
 
 def _guide(header: dict[str, Any], arrays: dict[str, np.ndarray], symbols: Symbols) -> Guide:
     floats = [array for array in arrays.values() if array.dtype != np.int8 or "lstm" not in header]
-    if any(array.dtype != "<f2" or not array.size for array in floats):
+    if any(array.dtype != "<f2" for array in floats) or not all(map(np.size, arrays.values())):
         raise ValueError("the guide's arrays have the wrong types or shapes")
     # Without their signs, the bits of floats are in their order, and those of NaN come last.
     largest = max((array.view("<u2") & 0x7FFF).max() for array in floats).view("<f2")

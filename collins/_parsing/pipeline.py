@@ -47,7 +47,7 @@ from treebank.brackets import build_tree
 from treebank.errors import CollinsError
 from treebank.reading.files import PathLike
 
-DOUBT = 2.0  # nats: the most that a candidate tag costs in a required phrase
+DOUBT = 3.0  # nats: the most that a candidate tag costs in a required phrase
 
 
 def load_pipeline(name: PathLike | None, settings: Settings) -> Pipeline:
@@ -117,10 +117,12 @@ class Pipeline:
         return [self.result(checked, each) for each in self._alternatives.answer(reading, question)]
 
     def _with_doubtful_tags(self, checked: Checked, spans: list[tuple[int, int]]) -> Reading:
-        """A reader that missed a phrase may have missed its tags, so there others cost little."""
+        """A reader that missed a phrase may have mistagged its words and their neighbours."""
         reading = self.decoder.reader.read([checked.packed], all_tags=bool(spans))
+        costs, most = reading.tokens["costs"], DOUBT / self.decoder.searches[0].tag_weight
         for start, end in spans:
-            reading.tokens["costs"][start:end] = reading.tokens["costs"][start:end].clip(0, DOUBT)
+            near = costs[max(start - 1, 0) : end + 1]
+            near.clip(0, most, out=near)
         return reading
 
     def pack(self, sentence: GivenSentence) -> Checked:

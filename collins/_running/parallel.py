@@ -15,7 +15,7 @@ from typing import Any, NamedTuple, TypeVar
 Item = TypeVar("Item")
 Value = TypeVar("Value")
 
-BATCH_SIZE, BATCHES_PER_JOB = 48, 6
+BATCH_SIZE, BATCHES_PER_JOB = 96, 4
 PAUSE, PAUSE_SECONDS = object(), 0.02
 
 

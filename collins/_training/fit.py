@@ -55,7 +55,7 @@ def train(
     """
     plain = distance, guide, dev, head_rules, encoding, skip_bad, licence, silver, retag
     recipe = Recipe(*plain, encoder, epochs, layers, cut_tags, pieces, from_model)
-    return Parser(Pipeline(fit(path, recipe), Settings()))
+    return Parser(Pipeline(fit(path, recipe), Settings(encoder=encoder if from_model else None)))
 
 
 def fit(paths: Paths, recipe: Recipe) -> Model:

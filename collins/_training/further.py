@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from collins._parsing.settings import model_file
+from collins._reading.tokenizer import HYPHEN_TAG, tokenize
 from collins._training.calibration import calibrate, f1_of, read_bare
 from collins._training.counted import counted_model
 from collins._training.material import Paths, Recipe, read_material
@@ -26,7 +27,6 @@ from treebank.reading.files import PathLike
 from treebank.transforms import to_penn_tree
 
 TREES_TO_TELL = 100  # with fewer, F1 varies by more than a point from one sample to the next
-HYPHEN_TAG = "HYPH"
 
 
 def fit_further(paths: Paths, recipe: Recipe) -> Model:
@@ -59,10 +59,22 @@ def fit_further(paths: Paths, recipe: Recipe) -> Model:
 
 def _extended(old: Symbols, new: Symbols, trees: PackedTrees) -> Symbols:
     """The old symbols and then the new. Text is split at hyphens if a model has their tag."""
-    keeps_hyphens = HYPHEN_TAG not in new.tags and any("-" in w[1:-1] for w in trees.spellings)
-    tags = [tag for tag in old.tags if not (keeps_hyphens and tag == HYPHEN_TAG)]
+    tags = old.tags
+    if (
+        HYPHEN_TAG in tags
+        and HYPHEN_TAG not in new.tags
+        and any(map(_is_compound, trees.spellings))
+    ):
+        log.info("your trees keep hyphenated words whole, so the new model will too")
+        tags = [tag for tag in tags if tag != HYPHEN_TAG]
     parts = old.phrases + new.phrases, tags + new.tags, old.words + new.words
     return Symbols(*([*dict.fromkeys(names)] for names in parts))
+
+
+def _is_compound(word: str) -> bool:
+    """As well-fed is. Every model keeps e-mail whole."""
+    is_hyphenated = "-" in word[1:-1] and word.replace("-", "").isalpha()
+    return is_hyphenated and len(tokenize(word, frozenset({HYPHEN_TAG}))) > 1
 
 
 def _descended(own: Origin, name: str, start: Origin) -> Origin:

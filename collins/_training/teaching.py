@@ -26,6 +26,7 @@ from training.readers.learner.lessons import Lessons
 from training.readers.learner.pieces import NO_PIECES, pieces_of
 from training.readers.learner.student import Course, Student
 from training.readers.lstm.network import Sizes
+from training.readers.spans import MAX_WORDS
 from training.silver import curriculum
 from treebank.errors import CollinsError, log
 from treebank.heads import HeadRules
@@ -33,7 +34,6 @@ from treebank.transforms import to_penn_tree
 
 NewStudent = Callable[[PackedTrees, Symbols], Student]
 
-MAX_WORDS = 150  # in a tree that is learnt from; memory grows with the square
 DEFAULT_PIECES = "FacebookAI/roberta-base"
 # Under an LSTM, Model 1 gains little from more words, and its table then fits a processor's cache.
 LSTM_MODEL_WORDS = 300
@@ -69,7 +69,11 @@ def _new_encoder(recipe: Recipe) -> NewStudent:
 
 def _new_lstm(recipe: Recipe) -> NewStudent:
     name = str(recipe.pieces or DEFAULT_PIECES)
-    lender = None if name == "none" else choose_encoder(name, 1)[1]
+    try:
+        lender = None if name == "none" else choose_encoder(name, 1)[1]
+    except CollinsError as error:
+        cause = f"{error.cause.replace('--encoder', '--pieces')}; `--pieces none` needs no encoder"
+        raise CollinsError(cause, error.source) from None
     sizes = Sizes(layers=recipe.layers) if recipe.layers else Sizes()
 
     def new_student(trees: PackedTrees, symbols: Symbols) -> Student:

@@ -17,6 +17,7 @@ import numpy as np
 from decoding.model1.chart import TOKEN
 from training.model import Model
 from training.model1.symbols import directed_quotes
+from training.readers import WHOLE_SENTENCE
 
 TOKEN_FIELDS = struct.Struct(f"=4ih{TOKEN.itemsize - 18}x")  # with one tag at no cost, or none
 TOKEN_SIZE = TOKEN.itemsize
@@ -119,6 +120,8 @@ class Reader:
 
     def _token(self, tag: str | None, word: str) -> bytes:
         self._remembered += 1
+        if tag and self._model.lookahead == WHOLE_SENTENCE:  # its network guesses for an unseen one
+            tag = self._model.known_tag(tag)
         number = self._model.tag_id(word, tag) if tag else 0
         return TOKEN_FIELDS.pack(*self._word_and_rows(word), number)
 

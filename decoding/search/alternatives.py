@@ -10,11 +10,19 @@ from decoding.model1.required_spans import ANY_LABEL
 from decoding.readers.reader import Reading
 from decoding.search.batch import COLUMNS, PIECES
 from decoding.search.decoder import Decoder
-from decoding.search.plan import Plan, as_plan, consensus_searches, first_attempt, wider_searches
+from decoding.search.plan import (
+    SHORT_SENTENCE,
+    Plan,
+    as_plan,
+    consensus_searches,
+    first_attempt,
+    wider_searches,
+)
 from decoding.search.results import Decoding
 from decoding.search.runner import NO_STORE, Required, Runner
 from training.readers.guide import Calibration
 
+FAR_PAST = 1.5  # times the beam
 FOREST_ROOM = Room(edges=1 << 17)
 
 
@@ -59,7 +67,7 @@ class Alternatives:
             if runner.columns < length:
                 break  # a wider search would only run out of work sooner
             found, furthest = trees or found, plan
-            if len(found) == question.k:
+            if len(found) == question.k and not _may_lack_rivals(found, plan, length):
                 break
         if question.consensus and not found:  # the usual search is narrower, and may get through
             return self._widening(runner, sentence, question._replace(consensus=False))
@@ -103,3 +111,12 @@ class Alternatives:
             labels = len(self._decoder.model.symbols.labels)
             self._local.chart, self._local.forest = chart, new_forest(chart, labels)
         return self._local.forest
+
+
+def _may_lack_rivals(found: list[Decoding], plan: Plan, length: int) -> bool:
+    """A list that reaches far past the beam is filled with what happened to survive it.
+
+    A short sentence has few good trees, so it meets this most, and a wider search costs it least.
+    """
+    spread = found[-1].cost - found[0].cost
+    return length <= SHORT_SENTENCE and spread > FAR_PAST * plan.searches["beam"][0]

@@ -11,6 +11,7 @@ from training.compiled import inline
 from training.compiled.structs import Struct
 from training.model import Model
 from training.readers.guide import DEFAULT_BEAM, Calibration
+from training.readers.lstm.network import LstmNetwork
 
 # For each retry: the nats added to the beam, and the logits taken off the guide's threshold.
 RETRIES = ((2.0, 1.0), (4.0, 2.0), (4.0, 4.0), (7.0, inf))
@@ -21,7 +22,7 @@ CONSENSUS = 6.0, 3.0  # the same two, for the search that a consensus is drawn f
 SHORT_SENTENCE, RETRY_FOR_SHORT = 12, 1
 SURE_BEAM = 12.0  # a first search this wide needs no such help
 MAX_WORK = 400_000_000  # twice what plain Model 1 takes for 400 words
-TAG_WEIGHT = 1.5
+TAG_WEIGHT, LSTM_TAG_WEIGHT = 1.5, 4.0  # under an LSTM, Model 1 knows too few words to overrule it
 # Where training has fitted none.
 PLAIN_CALIBRATION, GUIDED_CALIBRATION = Calibration(1.2, 0.35, 4.0), Calibration(1.6, 0.35, 2.0)
 TRUST_PER_NAT = 0.15
@@ -34,11 +35,13 @@ def plan_searches(
     """The searches to try in turn. An infinite beam is the exact search, which needs no retry."""
     guide = model.guide if guided else None
     beam = float(beam or default_beam(model, guided))
-    first = Search(beam, max_work, TAG_WEIGHT, 0, 0.0, -inf)
+    has_lstm = model.guide and isinstance(model.guide.network, LstmNetwork)
+    tag_weight = LSTM_TAG_WEIGHT if has_lstm else TAG_WEIGHT
+    first = Search(beam, max_work, tag_weight, 0, 0.0, -inf)
     if guide:
         # A wider beam opens more spans too, so that one setting trades speed for accuracy.
         threshold = guide.threshold - (beam - DEFAULT_BEAM) / 2
-        first = Search(beam, max_work, TAG_WEIGHT, model.lookahead, guide.weight, threshold)
+        first = Search(beam, max_work, tag_weight, model.lookahead, guide.weight, threshold)
     if first.beam == inf:
         return [first]
     retry = first._replace(opens_prefixes=True)

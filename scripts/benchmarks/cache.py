@@ -5,7 +5,6 @@ import random
 import time
 from collections import Counter
 from pathlib import Path
-from statistics import median
 
 import collins
 from benchmarks.harness import COLLINS, Bench, print_table, timed
@@ -13,7 +12,7 @@ from benchmarks.plots import new_plot, save_plot
 
 Sentence = list[tuple[str, str]]
 
-RUNS, TURN = 3, 100
+RUNS, TURN = 5, 100
 ENDINGS, ENDING_WORDS, MIN_WORDS = 10, 3, 15
 LONG_RUN = 120_000  # sentences
 MAX_PREFIX = 9  # words, as in the thesis's Figure 1.1
@@ -28,8 +27,7 @@ def run(bench: Bench) -> None:
     typed = [each[:length] for each in dev[:60] for length in range(1, len(each) + 1)]
     workloads = {
         "Ordinary text": (model, prose),
-        'Ten endings such as "in May ."': (model, _with_endings(dev[:200], phrases)),
-        "Ten endings from any other sentences": (model, _with_endings(dev[:200], endings)),
+        'Ten endings such as "in May ."': (model, _with_endings(dev, phrases)),
         "Parsing again after each word": (model, typed),
         "Each sentence ten times": (model, dev[:100] * 10),
     }
@@ -41,7 +39,8 @@ def run(bench: Bench) -> None:
             for guide in (False, True)
         ),
     )
-    _through_the_command(bench, model, _with_endings(dev, phrases))
+    bare = [[word for word, _ in each] for each in _with_endings(dev, phrases)]
+    print("Ten endings, incremental model, bare words:", *_gain("incremental", True, bare), "\n")
     _memory(bench, model, dev)
     _plot_prefixes(bench)
 
@@ -53,7 +52,7 @@ def _with_endings(sentences: list[Sentence], endings: set[tuple]) -> list[Senten
     return [[*stem, *ending] for stem in stems for ending in rng.sample(choices, ENDINGS)]
 
 
-def _gain(model: Path, guide: bool, sentences: list[Sentence]) -> list[str]:
+def _gain(model: Path | str, guide: bool, sentences: list) -> list[str]:
     """Fresh parsers, with and without the cache, take turns, so that drift hits both."""
     ratios = []
     for _ in range(RUNS):
@@ -72,17 +71,6 @@ def _gain(model: Path, guide: bool, sentences: list[Sentence]) -> list[str]:
     stats = cached.cache_stats()
     shares = stats.tokens_saved / stats.tokens, stats.work_saved / stats.work
     return [*(f"{share:.1%}" for share in shares), f"{sorted(ratios)[RUNS // 2]:.2f}"]
-
-
-def _through_the_command(bench: Bench, model: Path, sentences: list[Sentence]) -> None:
-    path = bench.write("endings.tagged", (" ".join(map("/".join, each)) for each in sentences))
-    command = [*COLLINS, "parse", "-m", model, "--input", "tagged", path]
-    pairs = [
-        [timed([*command, *flags]).lines_per_second for flags in ([], ["--no-cache"])]
-        for _ in range(5)
-    ]
-    ratio = median(cached / uncached for cached, uncached in pairs)
-    print(f"Through the command, ten endings run at {ratio:.2f} times the uncached speed.\n")
 
 
 def _memory(bench: Bench, model: Path, dev: list[Sentence]) -> None:

@@ -4,7 +4,7 @@ from pathlib import Path
 from statistics import median
 
 import collins
-from benchmarks.harness import COLLINS, Bench, in_turns, print_table
+from benchmarks.harness import COLLINS, Bench, in_turns, print_table, timed
 from benchmarks.opennlp import measure_opennlp
 from benchmarks.plots import new_plot, save_plot
 from collins._parsing.settings import BUNDLED_MODELS
@@ -51,6 +51,7 @@ def _speeds(bench: Bench) -> None:
         )
         for name, its in runs.items()
     }
+    two_jobs = {name: timed([*parse, "-m", name, "-j", "2"], tokens, 2) for name in BUNDLED_MODELS}
     text = bench.write("one.text", ["Birds fly."])
     starts = in_turns(
         {name: [*COLLINS, "parse", "-m", name] for name in BUNDLED_MODELS}, text, ROUNDS
@@ -61,11 +62,22 @@ def _speeds(bench: Bench) -> None:
             f"{points[name][0]:.1f}",
             f"{median(each.to_first_line for each in starts[name]) / peer.start_up:.2f}",
             f"{runs[name][0].megabytes:.0f}",
+            f"{two_jobs[name].megabytes - runs[name][0].megabytes:.0f}",
             f"{file.stat().st_size / 1e6:.1f}",
         ]
         for name, file in BUNDLED_MODELS.items()
     )
-    print_table(["", "Speed, × OpenNLP", "First tree, × OpenNLP's time", "MB", "File, MB"], rows)
+    print_table(
+        [
+            "",
+            "Speed, × OpenNLP",
+            "First tree, × OpenNLP's time",
+            "MB",
+            "A second job, MB",
+            "File, MB",
+        ],
+        rows,
+    )
     print(f"OpenNLP: {peer.parsing.lines_per_second:.1f} sentences/s, {peer.start_up:.2f} s.\n")
     _plot(bench, points, peer.f1)
 

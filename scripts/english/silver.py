@@ -27,7 +27,9 @@ SPREAD = {"examples": 3.0, "fiction": 1.3}
 def make_silver(data: Path, work: Path, teacher: str, parts: int | None) -> Path:
     """The trees of `data/silver`, if there are any, and so many parts of the rest of the text."""
     silver = work / "teacher-labelled.mrg"
-    if not silver.exists():
+    if silver.exists():
+        log.info("using %s; delete it to add parts, and `parts` too for another teacher", silver)
+    else:
         given = [data / "silver"] if (data / "silver").is_dir() else []
         known = {_letters(_plain_words(tree)) for tree in clean_trees(given, "utf-8")}
         labelled = _labelled(_unlabelled(data / "text", known), work, teacher, parts)

@@ -24,7 +24,7 @@ def test_text_parses_with_no_model_named():
 
 
 def test_it_is_small_and_states_its_corpora_and_licence():
-    assert BUNDLED_MODEL.stat().st_size <= 16_000_000
+    assert BUNDLED_MODEL.stat().st_size <= 15_000_000
     facts = json.loads(run_collins("info", "--json").stdout)
     assert [corpus["name"] for corpus in facts["corpora"]] == [
         "masc/train",
@@ -47,6 +47,10 @@ def test_it_is_small_and_states_its_corpora_and_licence():
         ("Cats purr.", "S", "(VP (VBP purr))"),
         ("The duck quacks.", "S", "(VP (VBZ quacks))"),
         ("What is this tool used for?", "SBARQ", "(NN tool)) (VP (VBN used) (PP (IN for)))"),
+        ("While we ate the phone rang.", "S", "(NP (DT the) (NN phone)) (VP (VBD rang))"),
+        ("Once the glue sets the chair feels solid.", "S", "(VP (VBZ sets))))"),
+        ("When does the flower shop close?", "SBARQ", "(NN shop)) (VP (VB close))"),
+        ("It snows (a lot).", "S", "(-LRB- -LRB-) (NP (DT a) (NN lot)) (-RRB- -RRB-)"),
         ("Storm Closes Roads", "S", "(VBZ Closes)"),
         ("2. Fold the towels.", "S", "(LST (LS 2.))"),
         ("The zorbles were glimping quietly.", "S", "(NNS zorbles)) (VP (VBD were) (VP (VBG"),
@@ -55,6 +59,11 @@ def test_it_is_small_and_states_its_corpora_and_licence():
 def test_everyday_sentences(english, text, root, phrase):
     tree = str(english.parse(text))
     assert tree.startswith(f"(TOP ({root} ") and phrase in tree
+
+
+def test_a_required_phrase_may_change_its_words_tags(english):
+    assert english.parse("We saw her duck.", spans=[(3, 4, "VP")]).tags[2:4] == ["PRP", "VB"]
+    assert english.parse("We saw her duck.", spans=[(2, 4, "NP")]).tags[2:4] == ["PRP$", "NN"]
 
 
 def test_tags_follow_the_penn_guidelines(english):
@@ -79,7 +88,7 @@ def test_accuracy_from_bare_tokens(english, data):
     score = BracketScore()
     for gold in clean_trees(data / "masc" / "dev", None):
         score.add(gold, as_tree(str(english.parse([word for word, _ in gold.tagged()]))))
-    assert score.f1 >= 86.8
+    assert score.f1 >= 88.4
 
 
 def test_the_everyday_set(english, data):
@@ -88,5 +97,8 @@ def test_the_everyday_set(english, data):
 
 
 def test_it_knows_no_mail_address_or_phone_number(english):
-    words = english._pipeline.model.symbols.words
+    keys = english._pipeline.model.guide.network.lexicon.words
+    assert not [key for key in keys if re.search(r"\w@\w|[1-9]", key)]  # every digit is 0 there
+    models = english._pipeline.model, collins.load("incremental")._pipeline.model
+    words = [word for model in models for word in model.symbols.words]
     assert not [word for word in words if re.search(r"\w@\w|\d{3}\W?\d{4}", word)]

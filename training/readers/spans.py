@@ -16,6 +16,7 @@ from training.compiled import inline, kernel
 from training.model1.symbols import Numbering, Symbols
 from training.packed import PackedTrees
 
+MAX_WORDS = 150  # training passes over longer sentences, which have very many spans
 MAX_SPAN = 24  # longer spans share a length vector
 UNLIKELY = -5.0  # the logit that a new output starts with, since most are false
 

@@ -44,6 +44,7 @@ def _facts(model: Model) -> dict[str, Any]:
     from treebank.transforms import PENN_LABELS
 
     network = model.guide.network if model.guide else None
+    descent = [{"name": each.name, **_trees(each)} for each in model.origin.descent]
     is_english = model.head_rules.lines == english_head_rules().lines
     return {
         **_trees(model.origin),
@@ -63,7 +64,7 @@ def _facts(model: Model) -> dict[str, Any]:
         "phrases": sorted({PENN_LABELS.get(label, label) for label in model.symbols.phrases}),
         "tags": model.symbols.tags,
         "functions": model.functions.tags if model.functions else [],
-        "descent": [{"name": each.name, **_trees(each)} for each in model.origin.descent],
+        **({"descent": descent} if descent else {}),
     }
 
 
@@ -83,7 +84,7 @@ def _corpus_rows(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
 
 def _rows(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
     yield from _corpus_rows(facts)
-    for ancestor in facts["descent"]:
+    for ancestor in facts.get("descent", ()):
         yield "From", ancestor["name"]
         yield from (("", f"{title.lower()} {text}") for title, text in _corpus_rows(ancestor))
     settings = facts["settings"]

@@ -57,6 +57,7 @@ def _use_every_kernel(folder: Path) -> None:
     parser.parse(SENTENCE)
     parser.save_cache(folder / "cache")
     parser.load_cache(folder / "cache")
+    parser.parse(SENTENCE)  # from the cache
     load(BUNDLED_MODEL).parse(SENTENCE)
     dense(np.ones((2, 2), np.float32), np.ones((3, 2), np.float32))
     grammars = GrammarParser(induce(treebank, latent=1))

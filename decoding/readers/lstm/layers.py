@@ -23,7 +23,7 @@ from training.compiled.lanes import (
 )
 from training.compiled.memory import prefetch
 from training.compiled.products import ROWS, multiply
-from training.readers.lstm.network import AFTER, BEFORE, EPSILON, FORWARD, MAPS_IN_A_LAYER, TAGS
+from training.readers.lstm.network import AFTER, BEFORE, EPSILON, MAPS_IN_A_LAYER, TAGS
 from training.tagger.tagger import choose_tags
 
 TANH_LIMIT = 4.97  # where the fraction below reaches 1
@@ -96,12 +96,12 @@ def _run_layer(weights: Weights, work: Activations, first_map: int) -> None:
     inputs, word = weights.places[first_map], weights.table.shape[1]
     _map(weights, inputs, work.rows, word if first_map else 0, work.starts[ROWS], work.sums)
     for side in range(2):
-        recurrent, step, is_running = weights.places[first_map + FORWARD + side], 0, True
-        for k in range(0, work.held.size, LANES):
-            store(spread(0), work.held, k)
+        recurrent, step, is_running = weights.places[first_map + 1 + side], 0, True
+        for k in range(0, work.cells.size, LANES):
             store(spread(0), work.cells, k)
+        for k in range(len(work.recurrent)):
+            work.recurrent[k] = 0  # as h is
         while is_running:
-            _map(weights, recurrent, work.held, 0, ROWS, work.recurrent)
             is_running = False
             for lane in range(ROWS):
                 start, end = work.starts[lane], work.starts[lane + 1]
@@ -109,6 +109,8 @@ def _run_layer(weights: Weights, work: Activations, first_map: int) -> None:
                     row = end - 1 - step if side else start + step
                     _step(weights, work, inputs, recurrent, side, lane, row)
                 is_running |= start + step + 1 < end
+            if is_running:
+                _map(weights, recurrent, work.held, 0, ROWS, work.recurrent)
             step += 1
 
 

@@ -66,6 +66,16 @@ def test_counts_add_up_and_the_whole_descent_is_shown(kind, request, trees, tmp_
     assert shown.index("child") < shown.index("mine.mrg") < shown.index(start.name)
 
 
+def test_a_word_that_no_model_splits_says_nothing_of_hyphens(tmp_path):
+    (tmp_path / "t").write_text("(S (NP (NN E-mail)) (VP (VBZ works)) (: ---))\n" * 3)
+    assert (
+        "-"
+        in collins.train(tmp_path / "t", from_model="default", epochs=1)
+        .parse("a well-fed gull")
+        .words
+    )
+
+
 def test_a_killed_run_goes_on_to_the_same_model(lstm_model_path, trees, monkeypatch, caplog):
     def train():
         parser = collins.train(trees, from_model=lstm_model_path, epochs=2)

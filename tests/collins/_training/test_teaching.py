@@ -23,7 +23,7 @@ def torch():
 def test_training_fits_the_trees(kind, encoder_folder, sample_trees, tmp_path, capsys):
     flags = ["--encoder", encoder_folder, "--epochs", 200]
     if kind == "lstm":
-        flags = ["--encoder", "lstm", "--pieces", encoder_folder, "--epochs", 60, "--layers", 2]
+        flags = ["--encoder", "lstm", "--pieces", encoder_folder, "--epochs", 120, "--layers", 2]
     run_here(
         capsys, "train", SAMPLE / "train", "-o", tmp_path / "m", "--dev", SAMPLE / "train", *flags
     )

@@ -40,7 +40,7 @@ def test_the_list_is_cut_at_the_k_best(k):
 
 
 def test_the_search_widens_until_it_has_k_trees(accurate):
-    results = accurate.kbest("We watched the heron with the binoculars.", 50)
+    results = accurate.kbest("I saw the man with the telescope.", 50)
     assert len(set(map(str, results))) == 50
     assert {(2, 7) in [each.span for each in r.phrases("NP")] for r in results} == {True, False}
 

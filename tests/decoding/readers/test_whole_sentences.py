@@ -93,6 +93,14 @@ def test_sentences_whose_tokens_are_alike_share_nothing(path, parser):
     assert [one, other] == [*map(parser.parse, sentences)] and one.score != other.score
 
 
+def test_the_network_guesses_for_a_tag_that_it_never_saw(parser):
+    result, bare = (
+        parser.parse(["Boats", ("left", "VVD"), "."]),
+        parser.parse(["Boats", "left", "."]),
+    )
+    assert (result.tags[1], result.score) == ("VVD", bare.score)
+
+
 def test_words_can_be_fed_one_by_one(parser):
     state = parser.start()
     for word in TEXT.split():

@@ -70,9 +70,8 @@ def test_a_guessed_tag_is_never_learnt_from_its_own_sentence():
 
 
 def tokens_for(parser, sentence):
-    """The tokens as the kernel tagged them."""
-    parser.parse(sentence)
-    return parser._pipeline.decoder.runner().space.chart.tokens[: len(sentence.words)].copy()
+    """The tokens as the search gets them."""
+    return parser._pipeline.decoder.reader.read([parser._pipeline.pack(sentence).packed]).tokens
 
 
 def test_the_parser_overrules_the_tagger_on_evidence_past_its_window(tmp_path):

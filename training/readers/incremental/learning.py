@@ -22,13 +22,13 @@ from training.readers.incremental.network import (
     one_thread,
     random_network,
 )
+from training.readers.spans import MAX_WORDS
 from training.silver import curriculum
 from treebank.errors import CollinsError
 
 Progress = Callable[[range], Iterable[int]]
 
 SEED = 0
-MAX_WORDS = 150  # longer sentences are passed over: they have very many spans
 PATIENCE = 4  # epochs without a better held-out loss
 LEARNING_RATE, WARM_UP_STEPS, WEIGHT_DECAY = 0.005, 100, 0.07
 TAG_DROPOUT = 0.03

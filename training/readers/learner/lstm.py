@@ -39,7 +39,7 @@ from training.readers.spans import SpanHead
 
 LARGE = Course(1500, dropout=0.05, hopeless=-4.0, level=0.3, words=10_000_000, epochs=(4, 12))
 SMALL = Course(500, dropout=0.25, hopeless=-4.0, level=0.3, words=2_000_000, epochs=(8, 30))
-FURTHER = Course(200, dropout=0.15, hopeless=-5.0, level=0.0, words=0, epochs=(6, 6))
+FURTHER = Course(200, dropout=0.15, hopeless=-5.0, level=0.0, words=45_000, epochs=(6, 30))
 LARGE_WORDS = 500_000
 LEAST_WORD_DROPOUT = 0.01
 

@@ -6,6 +6,7 @@ encoder's vocabulary, so they tell something of words that no tree had.
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 from training.model1.symbols import plain_spelling
 from training.readers.spelling import hashed, shape_of
@@ -14,7 +15,7 @@ INPUTS = 8
 # The table holds these two, the five blocks of hashed rows, words, first pieces and last pieces.
 RARE_WORD, NO_PIECE = range(2)
 BLOCK = 4096
-*BLOCKS, FIRST_WORD = range(NO_PIECE + 1, 6 * BLOCK, BLOCK)
+END2, END3, END4, START3, SHAPE, FIRST_WORD = range(NO_PIECE + 1, 6 * BLOCK, BLOCK)
 LONGEST_PIECE = 16
 DIGITS = str.maketrans("123456789", "0" * 9)
 
@@ -32,14 +33,11 @@ class Lexicon:
     def rows(self, word: str) -> tuple[int, ...]:
         spelling = plain_spelling(word)
         key = key_of(spelling)
-        end2, end3, end4, start3, shape = BLOCKS
         return (
             self._words.get(key, RARE_WORD),
-            end2 + hashed(key[-2:]) % BLOCK,
-            end3 + hashed(key[-3:]) % BLOCK,
-            end4 + hashed(key[-4:]) % BLOCK,
-            start3 + hashed(key[:3]) % BLOCK,
-            shape + hashed(shape_of(spelling)) % BLOCK,
+            *_ending_rows(key[-4:]),
+            _hashed_row(START3, key[:3]),
+            _hashed_row(SHAPE, shape_of(spelling)),
             *self._pieces(spelling),
         )
 
@@ -47,11 +45,22 @@ class Lexicon:
         """A word that is one piece has no last one."""
         if whole := self._firsts.get(word):
             return whole, NO_PIECE
-        sizes = range(min(len(word) - 1, LONGEST_PIECE), 0, -1)
-        return (
-            next(filter(None, (self._firsts.get(word[:size]) for size in sizes)), NO_PIECE),
-            next(filter(None, (self._lasts.get(word[-size:]) for size in sizes)), NO_PIECE),
-        )
+        start, end = word[: min(len(word) - 1, LONGEST_PIECE)], word[1:][-LONGEST_PIECE:]
+        while start and start not in self._firsts:
+            start = start[:-1]
+        while end and end not in self._lasts:
+            end = end[1:]
+        return self._firsts.get(start, NO_PIECE), self._lasts.get(end, NO_PIECE)
+
+
+@lru_cache(maxsize=1 << 13)
+def _ending_rows(end: str) -> tuple[int, int, int]:
+    return _hashed_row(END2, end[-2:]), _hashed_row(END3, end[-3:]), _hashed_row(END4, end)
+
+
+@lru_cache(maxsize=1 << 13)
+def _hashed_row(block: int, text: str) -> int:
+    return block + hashed(text) % BLOCK
 
 
 def key_of(spelling: str) -> str:

@@ -25,8 +25,8 @@ from training.readers.lstm.lexicon import Lexicon
 from training.readers.spans import ROLES, UNLIKELY, SpanHead
 
 GATES, EPSILON = 4, 1e-5
-# The maps are these three for each layer, and then these three.
-INPUTS, FORWARD, BACKWARD = range(MAPS_IN_A_LAYER := 3)
+# Each layer has a map of its inputs, and a forward and a backward recurrent one. These come last.
+MAPS_IN_A_LAYER = 3
 BEFORE, AFTER, TAGS = range(-3, 0)
 # The largest integer in a row. The table is most of the file, and packs better with fewer bits.
 MAP_RANGE, TABLE_RANGE = 127, 7
