@@ -13,7 +13,7 @@ from collins._running.progress import with_time_left
 from collins._training.calibration import calibrate, read_bare
 from collins._training.counted import counted_model
 from collins._training.material import LSTM, Material, Paths, Recipe, read_material
-from decoding.readers.encoder.prepared import writable_cache
+from training.compiled.storage import writable_cache
 from training.counting import symbols_of
 from training.model import Model
 from training.model1.symbols import Symbols

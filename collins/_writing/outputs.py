@@ -85,7 +85,7 @@ def _remarks(result: Result, notes: Notes) -> list[str]:
 
 
 def _pretty(result: Result, notes: Notes) -> str:
-    from treebank.drawing import draw_text
+    from treebank.drawing.characters import draw_text
 
     parse, dim = result._parse, notes.width is not None
     flag = ["no parse was found: this is a fallback tree"] * result.fallback
@@ -144,7 +144,7 @@ def _conllu(result: Result, notes: Notes, is_universal: bool = False) -> str:
 
 
 def _latex(result: Result, notes: Notes) -> str:
-    from treebank.latex import draw_forest
+    from treebank.drawing.latex import draw_forest
 
     remarks = [*_remarks(result, notes), *["fallback"] * result.fallback, *_table(notes)]
     drawing = draw_forest(result.words, result.tags, result._parse.written_brackets)

@@ -11,8 +11,8 @@ import numpy as np
 
 from decoding.forest.nodes import Forest
 from decoding.model1.chart import EDGES_FULL, NONE, STORE_FULL, Chart
-from decoding.model1.heap import heap_push
 from training.compiled import inline, subroutine
+from training.compiled.heap import heap_push
 
 # A queued value is `first << 32 | place`, where both index `picks`; or, for a root's best, ~item.
 PLACE_BITS = 32

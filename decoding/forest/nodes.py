@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from decoding.model1.chart import NONE, Chart
-from decoding.model1.heap import QUEUED
 from decoding.model1.signatures import LEXEME, PREVIOUS, TAG_CHOICES, get
 from training.compiled import Record, inline, subroutine
+from training.compiled.heap import QUEUED
 from training.compiled.structs import Struct
 
 NODE = np.dtype(

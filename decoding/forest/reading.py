@@ -9,10 +9,10 @@ from decoding.forest.kbest import build_derivation, queue_followers, start_listi
 from decoding.forest.nodes import Forest, order_edges
 from decoding.forest.sums import find_confidences
 from decoding.model1.chart import NONE, Chart, cell_of
-from decoding.model1.heap import heap_pop
 from decoding.model1.stepback import cost_as_root, step_back
 from decoding.model1.tables import Tables
 from training.compiled import inline, kernel, subroutine
+from training.compiled.heap import heap_pop
 
 
 @kernel

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from decoding.model1.heap import QUEUED
 from decoding.model1.signatures import TAG_CHOICES
 from decoding.model1.span_head import Judging, new_judging
 from decoding.model1.tables import Tables
 from training.compiled import Record, inline
+from training.compiled.heap import QUEUED
 from training.compiled.structs import Struct
 
 NONE = -1

@@ -4,9 +4,9 @@ from math import inf
 
 from decoding.model1.chart import FRINGE_FULL, NONE, Chart
 from decoding.model1.edges import record_edge
-from decoding.model1.heap import heap_pop, heap_push
 from decoding.model1.signatures import UNMET
 from training.compiled import inline
+from training.compiled.heap import heap_pop, heap_push
 from training.model1.smoothing import fingerprint
 
 

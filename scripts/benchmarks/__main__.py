@@ -11,9 +11,11 @@ from pathlib import Path
 
 from benchmarks.harness import Bench
 
-HELPERS = ("__main__", "harness", "opennlp", "plots")
-MODULES = pkgutil.iter_modules([str(Path(__file__).parent)])
-SECTIONS = [module.name for module in MODULES if module.name not in HELPERS]
+SECTIONS = {
+    module.name: f"benchmarks.{folder}.{module.name}"
+    for folder in ("parser", "tools", "grammars")
+    for module in pkgutil.iter_modules([str(Path(__file__).with_name(folder))])
+}
 DOCS = Path(__file__).parents[2] / "docs"
 DEFAULT_DATA = os.environ.get("COLLINS_DATA") or Path(__file__).parents[3] / "shared" / "data"
 
@@ -34,7 +36,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(args.data.resolve(), (args.work or Path(scratch)).resolve(), args.plots)
         for name in args.sections or SECTIONS:
-            section = import_module(f"benchmarks.{name}")
+            section = import_module(SECTIONS[name])
             print(f"\n## {section.__doc__}\n", flush=True)
             section.run(bench)
 

@@ -8,7 +8,7 @@ import pytest
 from nltk import Tree
 
 import collins
-from benchmarks.complexity import correlations
+from benchmarks.tools.complexity import correlations
 from commands import run_here
 from common import SAMPLE
 

@@ -79,10 +79,26 @@ def _folders(source: Path) -> Iterator[Path]:
     if named := os.environ.get("NUMBA_CACHE_DIR"):
         yield Path(named, "collins")
     yield source.parent / "__pycache__"
-    yield from user_folders()
+    yield from _user_folders()
 
 
-def user_folders() -> Iterator[Path]:
+def writable_cache() -> Path:
+    for folder in cache_folders():
+        with suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+            return folder
+    raise CollinsError("no cache folder can be written; set COLLINS_CACHE_DIR to one")
+
+
+def cache_folders() -> Iterator[Path]:
+    """For what is not a kernel: prepared encoders, and checkpoints."""
+    if named := os.environ.get("COLLINS_CACHE_DIR"):
+        yield Path(named)
+    yield from _user_folders()
+
+
+def _user_folders() -> Iterator[Path]:
     """The user's cache and, for where that cannot be written, a temporary one."""
     home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
     if (folder := Path(home or os.path.expanduser("~/.cache"), "collins")).is_absolute():

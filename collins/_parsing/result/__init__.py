@@ -160,14 +160,14 @@ class Result:
 
     def pretty(self, width: int | None = None) -> str:
         """The tree drawn in characters; sideways, if upright it would pass `width` columns."""
-        from treebank.drawing import draw_text
+        from treebank.drawing.characters import draw_text
 
         parse = self._parse
         return draw_text(parse.words, parse.tags, parse.written_brackets, width, parse.confidences)
 
     def svg(self) -> str:
         """The tree as an SVG image, with heads marked."""
-        from treebank.drawing import draw_svg
+        from treebank.drawing.svg import draw_svg
 
         parse = self._parse
         brackets = parse.written_brackets

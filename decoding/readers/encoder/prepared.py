@@ -8,17 +8,16 @@ import hashlib
 import os
 import tempfile
 import zipfile
-from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from training.compiled.storage import user_folders
+from training.compiled.storage import cache_folders, writable_cache
+from training.readers import one_thread
 from training.readers.encoder.network import MAPS, EncoderNetwork
 from training.readers.encoder.pretrained import FILES, TOKENIZER, Affine, Layer, Pretrained
-from training.readers.incremental.network import one_thread
 from treebank.errors import CollinsError, log
 from treebank.reading.files import write_atomically
 
@@ -35,7 +34,7 @@ def prepared_files(network: EncoderNetwork, folder: Path | None) -> Files:
     if folder and not folder.is_dir():
         raise CollinsError("no such folder; --encoder DIR says where the encoder is", str(folder))
     name = f"{_digest(network, folder)}.encoder"
-    for place in _cache_folders():
+    for place in cache_folders():
         with suppress(OSError, zipfile.BadZipFile, EOFError), zipfile.ZipFile(place / name) as kept:
             return {member: kept.read(member) for member in kept.namelist()}
     from training.readers.encoder.locating import find_encoder
@@ -45,21 +44,6 @@ def prepared_files(network: EncoderNetwork, folder: Path | None) -> Files:
     files = _converted(_merged(pretrained, network))
     _keep(files, name)
     return files
-
-
-def writable_cache() -> Path:
-    for folder in _cache_folders():
-        with suppress(OSError):
-            folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-            return folder
-    raise CollinsError("no cache folder can be written; set COLLINS_CACHE_DIR to one")
-
-
-def _cache_folders() -> Iterator[Path]:
-    if named := os.environ.get("COLLINS_CACHE_DIR"):
-        yield Path(named)
-    yield from user_folders()
 
 
 def _digest(network: EncoderNetwork, folder: Path | None) -> str:

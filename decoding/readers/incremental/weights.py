@@ -10,7 +10,8 @@ import numpy as np
 from training.compiled.lanes import aligned_zeros, narrowest
 from training.compiled.sparse import widened
 from training.compiled.structs import Struct
-from training.readers.incremental.network import WINDOW, Network, one_thread
+from training.readers import one_thread
+from training.readers.incremental.network import WINDOW, Network
 
 PREPARED_WORDS, NOT_PREPARED = 5000, -1
 

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from nltk.tokenize import NLTKWordTokenizer
 
-from benchmarks.text import measure
+from benchmarks.tools.text import measure
 from collins._reading.splitter import LONGEST_RUN, split_text
 from collins._reading.tokenizer import tokenize
 from training.model1.symbols import word_key

@@ -13,7 +13,8 @@ from collins._writing.outputs import OUTPUTS, format_result
 from commands import run_here
 from common import tagged
 from treebank.clean import clean
-from treebank.drawing import HEAD_COLOUR, printable
+from treebank.drawing import printable
+from treebank.drawing.svg import HEAD_COLOUR
 from treebank.heads import english_head_rules, find_heads
 from treebank.interop import as_tree
 

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import collins
-from benchmarks.universal import measure
+from benchmarks.tools.universal import measure
 from collins._writing.outputs import Notes, format_result
 from commands import run_here
 from treebank.brackets import brackets_of

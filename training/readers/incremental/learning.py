@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from training.readers import one_thread
 from training.readers.incremental.backprop import Dropout, Outcome, forward
 from training.readers.incremental.examples import Batch, Examples, make_batch
 from training.readers.incremental.inputs import (
@@ -19,7 +20,6 @@ from training.readers.incremental.network import (
     Network,
     Sizes,
     as_stored,
-    one_thread,
     random_network,
 )
 from training.readers.spans import MAX_WORDS

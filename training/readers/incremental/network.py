@@ -12,11 +12,9 @@ last row of each matrix is its bias.
 
 from __future__ import annotations
 
-from contextlib import AbstractContextManager
 from typing import Any, NamedTuple
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from training.model1.symbols import Symbols
 from training.readers.incremental.inputs import table_size
@@ -75,11 +73,6 @@ class Network(NamedTuple):
             self.mixing.shape[1],
             self.lengths.shape[1],
         )
-
-
-def one_thread() -> AbstractContextManager[object]:
-    """For matrix products, which round differently when they are shared among threads."""
-    return threadpool_limits(1, "blas")
 
 
 def shapes(sizes: Sizes, symbols: Symbols) -> list[tuple[int, int]]:

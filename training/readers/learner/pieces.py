@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from training.readers import one_thread
 from training.readers.encoder.pretrained import Pretrained
-from training.readers.incremental.network import one_thread
 from training.readers.lstm.lexicon import LONGEST_PIECE
 
 MAX_PIECES, MAX_WIDTH = 50_000, 256

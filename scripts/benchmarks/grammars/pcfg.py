@@ -10,7 +10,7 @@ from collins.grammars import GrammarParser, load
 
 FLAGS = ("--vertical 2", "--splits --vertical 2 --horizontal 2", "--latent 4")
 GARDEN_PATH, TWIN = (f"The horse {verb} past the barn fell ." for verb in ("raced", "ridden"))
-GARDEN_GRAMMAR = Path(__file__).parents[2] / "docs" / "garden-path.gr"
+GARDEN_GRAMMAR = Path(__file__).parents[3] / "docs" / "garden-path.gr"
 
 
 def run(bench: Bench) -> None:

@@ -4,7 +4,7 @@ import subprocess
 
 import pytest
 
-from treebank.latex import LETTERS, NAMES, UNSET, draw_forest
+from treebank.drawing.latex import LETTERS, NAMES, UNSET, draw_forest
 
 
 def drawn(*words):

@@ -1,99 +1,15 @@
-"""Drawing a tree, in characters and as SVG.
+"""A tree as SVG. NLTK's own neither escapes words nor can mark heads."""
 
-NLTK draws the characters. Its SVG neither escapes words nor can mark heads, so that is drawn here.
-"""
-
-import html
-import re
 import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from treebank.brackets import Bracket, build_tree, families
-from treebank.interop import to_nltk
-from treebank.tree import TOP, Tree
-
-# What XML cannot hold, and what would steer a terminal.
-UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
-PADDING, DOUBT = "\0", "\1"
-DOUBTED_LABEL = re.compile(rf"(?<![^\s─-╿])([^\s─-╿]+){DOUBT}")
-DOUBTFUL = 0.7  # a phrase with less confidence
-LONGEST_UPRIGHT = 100  # words; NLTK's layout slows sharply with length
-MOST_UPRIGHT_PHRASES = 200  # and it recurses once for each level
-WIDEST_UPRIGHT = 1000  # characters in a word; NLTK wraps at some limit, which cannot be huge
+from treebank.brackets import Bracket, families
+from treebank.drawing import DOUBTFUL, as_markup, is_wide
+from treebank.tree import TOP
 
 FONT_SIZE, CHARACTER_WIDTH, GAP, ROW_HEIGHT, MARGIN = 14, 8.5, 14, 36, 10  # pixels
 HEAD_COLOUR, PLAIN_COLOUR = "#b3401a", "#8a8f98"
-
-
-def printable(text: str) -> str:
-    return UNPRINTABLE.sub(lambda match: " " if match[0].isspace() else "\ufffd", text)
-
-
-def as_markup(text: str) -> str:
-    """Text that stays text in SVG and HTML."""
-    return html.escape(printable(text))
-
-
-def draw_text(
-    words: Sequence[str],
-    tags: Sequence[str],
-    brackets: Sequence[Bracket],
-    width: int | None,
-    confidences: Sequence[float] | None = None,
-    dim: bool = False,
-) -> str:
-    """Lines of box characters, with no final newline.
-
-    A doubtful phrase has a question mark and, with `dim`, a terminal's code for faint text.
-    """
-    if not words:
-        return ""
-    words, tags = [_padded(word) for word in words], [printable(tag) for tag in tags]
-    if confidences:
-        pairs = zip(brackets, confidences, strict=True)
-        brackets = [(each[0] + DOUBT * (sure < DOUBTFUL), *each[1:]) for each, sure in pairs]
-    tree = build_tree(words, tags, brackets)
-    is_small = len(words) <= LONGEST_UPRIGHT and len(brackets) <= MOST_UPRIGHT_PHRASES
-    fits = is_small and max(map(len, words)) <= WIDEST_UPRIGHT
-    lines = _upright(tree) if fits else []
-    if not lines or (width is not None and max(map(len, lines)) > width):
-        lines = _sideways(tree)
-    text = "\n".join(lines).replace(PADDING, "")
-    return DOUBTED_LABEL.sub("\x1b[2m\\1?\x1b[22m", text) if dim else text.replace(DOUBT, "?")
-
-
-def _padded(word: str) -> str:
-    """The word with a character for each column that it fills on a terminal."""
-    characters = unicodedata.normalize("NFC", printable(word))
-    return "".join(each + PADDING * _is_wide(each) for each in characters)
-
-
-def _is_wide(character: str) -> bool:
-    return unicodedata.east_asian_width(character) in ("W", "F")
-
-
-def _upright(tree: Tree) -> list[str]:
-    from nltk.tree import TreePrettyPrinter
-
-    text = TreePrettyPrinter(to_nltk(tree)).text(unicodelines=True, maxwidth=WIDEST_UPRIGHT)
-    return [line.rstrip() for line in text.rstrip().split("\n")]
-
-
-def _sideways(tree: Tree) -> list[str]:
-    """A line for each word, with the root at the top left."""
-
-    lines, waiting = [], [(tree, "", "")]  # what stands before a node's first line, and its others
-    while waiting:
-        node, first, rest = waiting.pop()
-        if node.word:
-            lines.append(f"{first}{node.label} {node.word}")
-        indent = rest + " " * len(node.label)
-        for index, child in reversed([*enumerate(node.children)]):
-            is_last = index == len(node.children) - 1
-            lead, branches = (first + node.label, "┬─") if index == 0 else (indent, "├└")
-            waiting.append((child, f"{lead} {branches[is_last]} ", f"{indent} {'│ '[is_last]} "))
-    return lines
 
 
 class _Node(NamedTuple):
@@ -117,9 +33,8 @@ def draw_svg(
     """An image with the words in one row. A thick line joins each phrase to its head child."""
     phrases = [(TOP, 0, len(words), head), *brackets] if words else []
     centres, width = _columns(words, tags, phrases)
-    nodes = [
-        _Node(x, 1) for x in centres
-    ]  # for each position, the largest so far that starts there
+    # For each position, the largest node so far that starts there.
+    nodes = [_Node(x, 1) for x in centres]
     sureness: list[float | None] = [None, *confidences] if confidences else [None] * len(phrases)
     labels = [(_Node(x, 0), word, "") for x, word in zip(centres, words, strict=True)]
     labels += [(node, tag, "") for node, tag in zip(nodes, tags, strict=True)]
@@ -163,7 +78,7 @@ def _columns(
 
 def _width(text: str) -> float:
     """An estimate, since only the viewer knows the font."""
-    wide = sum(_is_wide(each) or each in "MWmw@%" for each in text)
+    wide = sum(is_wide(each) or each in "MWmw@%" for each in text)
     marks = sum(map(bool, map(unicodedata.combining, text)))
     return CHARACTER_WIDTH * (len(text) - marks + 0.7 * wide + 0.2 * sum(map(str.isupper, text)))
 
