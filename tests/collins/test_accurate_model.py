@@ -4,7 +4,7 @@ import lzma
 import pytest
 
 import collins
-from benchmarks.parser.models import everyday_errors
+from benchmarks.everyday import everyday_errors
 from collins._parsing.settings import BUNDLED_MODELS
 from collins._training.material import clean_trees
 from commands import run_here

@@ -4,7 +4,7 @@ import re
 import pytest
 
 import collins
-from benchmarks.parser.models import everyday_errors
+from benchmarks.everyday import everyday_errors
 from collins._parsing.settings import BUNDLED_MODEL
 from collins._training.material import clean_trees
 from common import run_collins

@@ -1,9 +1,9 @@
 """The English models, from bare tokens"""
 
-from pathlib import Path
 from statistics import median
 
 import collins
+from benchmarks.everyday import everyday_errors
 from benchmarks.harness import COLLINS, Bench, in_turns, print_table, timed
 from benchmarks.opennlp import measure_opennlp
 from benchmarks.plots import new_plot, save_plot
@@ -23,17 +23,6 @@ def run(bench: Bench) -> None:
         rows.append([name, *f1s, f"{figures[0][1]:.2f}", f"{total - len(wrong)} of {total}"])
     print_table(["F1", *CORPORA, "Tags on masc, %", "Everyday sentences"], rows)
     _speeds(bench)
-
-
-def everyday_errors(parser: collins.Parser, path: Path) -> tuple[list[str], int]:
-    """The trees that lack their root label or one of the tags that decide it, and of how many."""
-    wrong, lines = [], path.read_text("utf-8").splitlines()
-    for root, text, tags in (line.split("\t") for line in lines):
-        result = parser.parse(text)
-        found = {f"{word}/{tag}" for word, tag in zip(result.words, result.tags, strict=True)}
-        if result.tree[0].label() != root or not found.issuperset(tags.split()):
-            wrong.append(str(result))
-    return wrong, len(lines)
 
 
 def _speeds(bench: Bench) -> None:
