@@ -109,13 +109,13 @@ def test_bounds_checks_reach_the_functions_that_kernels_call(bench):
     parser = bench.load(bench.copy())
     decoder = parser._pipeline.decoder
     whole = decoder.tables
-    network = replace(whole.network, gate=whole.network.gate[:1])
-    for cut in ({"traits": whole.traits[:1]}, {"parents": whole.parents[:1]}, {"network": network}):
+    head = replace(whole.span_head, gate=whole.span_head.gate[:1])
+    for cut in ({"traits": whole.traits[:1]}, {"parents": whole.parents[:1]}, {"span_head": head}):
         decoder.runner(FOREST_ROOM)._tables = replace(whole, **cut)
         with pytest.raises(IndexError):
             parser.kbest(SENTENCE, 1)
     with pytest.raises(IndexError):
-        decoder.tagging.choices(np.zeros((200, 1), np.int32)[100:105], np.array([2]), 4)
+        decoder.reader._tagging.choices(np.zeros((200, 1), np.int32)[100:105], np.array([2]), 4)
 
 
 def test_the_untouched_model_parses(bench):
