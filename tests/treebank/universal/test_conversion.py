@@ -125,7 +125,7 @@ def test_a_very_wide_phrase_is_converted_in_parts():
     assert len(words) == 2000 and max(len(word.dependents) for word in words) < 100
 
 
-@pytest.mark.parametrize(("model", "least"), [("incremental", 83.65), ("default", 83.62)])
+@pytest.mark.parametrize(("model", "least"), [("incremental", 83.65), ("default", 84.9)])
 def test_accuracy(data, model, least):
     figures = measure(collins.load(model), data / "ud-ewt" / "dev.conllu.xz")
     lemmas, upos, unlabelled, labelled = figures
