@@ -110,4 +110,4 @@ def test_the_counts_are_neoscas(data):
 
 def test_figures_from_parses_follow_those_from_gold_trees(data):
     found = correlations(collins.load(), [*collins.read(data / "wsj-sample" / "dev")])
-    assert min(found.values()) > 0.7 and found["MLC"] > 0.95
+    assert min(found.values()) > 0.9 and found["MLC"] > 0.95
