@@ -6,11 +6,9 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from collins._clash import check_for_clash
-
-check_for_clash()
-
 if TYPE_CHECKING:
+    from collins._core.base.errors import CollinsError as CollinsError
+    from collins._core.decoding.cache.prefixes import CacheStats as CacheStats
     from collins._parsing.explain import Decision as Decision
     from collins._parsing.given import read as read
     from collins._parsing.incremental import ParserState as ParserState
@@ -24,14 +22,12 @@ if TYPE_CHECKING:
     from collins._scoring.score import Score as Score
     from collins._scoring.score import score as score
     from collins._training.fit import train as train
-    from decoding.cache.prefixes import CacheStats as CacheStats
-    from treebank.errors import CollinsError as CollinsError
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 _HOMES = {
-    "CacheStats": "decoding.cache.prefixes",
-    "CollinsError": "treebank.errors",
+    "CacheStats": "collins._core.decoding.cache.prefixes",
+    "CollinsError": "collins._core.base.errors",
     "Decision": "collins._parsing.explain",
     "Dependency": "collins._parsing.phrase",
     "Parser": "collins._parsing.parser",

@@ -7,10 +7,10 @@ from collections.abc import Iterable, Iterator
 from nltk import Tree
 from nltk.parse.api import ParserI
 
+from collins._core.base.errors import CollinsError
+from collins._core.base.files import PathLike
 from collins._parsing.parser import Parser, load
 from collins._reading.sentence import GivenSentence
-from treebank.errors import CollinsError
-from treebank.reading.files import PathLike
 
 __all__ = ["CollinsParser"]
 

@@ -1,89 +1,10 @@
-"""The spaCy pipeline component "collins". It keeps spaCy's tokens and sentences."""
-
-from __future__ import annotations
-
-from collections.abc import Iterable
-from pathlib import Path
-from typing import Any
-
-import collins
-from collins._reading.sentence import Sentence, within_limits
-from collins._reading.splitter import sentence_ends
-from collins._reading.tokenizer import Segment, punctuation_tags
+"""The spaCy pipeline component "collins". Importing this module registers its name."""
 
 try:
-    from spacy.tokens import Doc, Span
-
-    from collins._spacy.attributes import add_attributes
-    from collins._spacy.parses import Parse, forget, store
-    from collins_spacy_factory import make_component as make_component  # registers the name
+    from collins._spacy.component import CollinsComponent
+    from collins._spacy.factory import make_component as make_component
 except ModuleNotFoundError as error:
     message = "collins.spacy needs spaCy: install it, or this package's `spacy` extra"
     raise ModuleNotFoundError(message, name=error.name) from error
 
 __all__ = ["CollinsComponent"]
-
-MODEL_FILE = "parser.model"
-
-
-class CollinsComponent:
-    """What `nlp.add_pipe("collins")` adds."""
-
-    def __init__(self, model: str | None, use_tags: bool, encoder: str | None = None) -> None:
-        add_attributes()
-        self._model, self._encoder = model, encoder
-        self._use_tags = use_tags
-        self._parser: collins.Parser | None = None
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        """A process that unpickles a pipeline needs the attributes too."""
-        add_attributes()
-        self.__dict__.update(state)
-
-    @property
-    def parser(self) -> collins.Parser:
-        """Loaded on first use, since a saved pipeline brings its own copy of the model."""
-        if self._parser is None:
-            self._parser = collins.load(self._model, encoder=self._encoder)
-        return self._parser
-
-    def __call__(self, doc: Doc) -> Doc:
-        if not doc.has_annotation("SENT_START"):
-            _mark_sentences(doc)
-        forget(doc)
-        for sentence in doc.sents:
-            store(sentence, self._parse(sentence))
-        return doc
-
-    def _parse(self, span: Span) -> Parse:
-        tokens = [token for token in span if not token.is_space]
-        words = [token.text for token in tokens]
-        from collins._parsing.parser import pipeline_of
-
-        tags = punctuation_tags(_segments(tokens), pipeline_of(self.parser).tags)
-        if self._use_tags:
-            tags = [token.tag_ or tag for token, tag in zip(tokens, tags, strict=True)]
-        result = self.parser.parse(within_limits(Sentence(words, tags)))
-        positions = [token.i for token in tokens]
-        return Parse(positions, words, list(result.tags), list(result._brackets), result.fallback)
-
-    def to_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> None:
-        Path(path).mkdir(exist_ok=True)
-        self.parser.save(Path(path, MODEL_FILE))
-
-    def from_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> CollinsComponent:
-        self._parser = collins.load(Path(path, MODEL_FILE), encoder=self._encoder)
-        return self
-
-
-def _segments(tokens: list[Any]) -> list[Segment]:
-    return [Segment(token.text, token.idx, token.idx + len(token)) for token in tokens]
-
-
-def _mark_sentences(doc: Doc) -> None:
-    """Find sentences among spaCy's tokens, for a pipeline in which nothing else does."""
-    tokens = [token for token in doc if not token.is_space]
-    starts = {tokens[end].i for end in sentence_ends(_segments(tokens)) if end < len(tokens)}
-    starts |= {token.i + 1 for token in doc[1:] if token.is_space and token.text.count("\n") > 1}
-    for token in doc:
-        token.is_sent_start = token.i == 0 or token.i in starts

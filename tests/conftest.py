@@ -5,10 +5,10 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import collins
+from collins._core.training.modelfile import load_model, save_model
 from collins._training.material import clean_trees
 from common import SAMPLE
 from tiny_encoder import with_random_guide, with_random_lstm, write_encoder
-from training.modelfile import load_model, save_model
 
 settings.register_profile(
     "seeded",

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from training.model1.events import events_of
-from training.model1.probabilities import EVENT, LABEL_BITS
-from training.model1.symbols import Numbering, Roles, Symbols, word_key
-from training.packed import PackedTrees
+from collins._core.training.model1.events import events_of
+from collins._core.training.model1.probabilities import EVENT, LABEL_BITS
+from collins._core.training.model1.symbols import Numbering, Roles, Symbols, word_key
+from collins._core.training.packed import PackedTrees
 
 RARE_BELOW = 3
 # Silver counts are divided by this and rounded down. That drops the rare words and events, which

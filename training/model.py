@@ -8,31 +8,31 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from training.functions.tagger import FunctionTagger
-from training.model1.events import events_of
-from training.model1.probabilities import (
+from collins._core.base.errors import CollinsError
+from collins._core.training.functions.tagger import FunctionTagger
+from collins._core.training.model1.events import events_of
+from collins._core.training.model1.probabilities import (
     EVENT,
     HEAD_EVENT,
     Counts,
     count_table,
     score_events,
 )
-from training.model1.symbols import (
+from collins._core.training.model1.symbols import (
     UNKNOWN_WORD,
     Numbering,
     Roles,
     Symbols,
     directed_quotes,
 )
-from training.packed import pack_trees
-from training.readers import WHOLE_SENTENCE
-from training.readers.guide import Guide
-from training.tagger.tagger import Tagger
-from treebank.errors import CollinsError
-from treebank.heads import HeadRules
-from treebank.transforms import to_model_tree
-from treebank.tree import Tree
-from treebank.writer import escape
+from collins._core.training.packed import pack_trees
+from collins._core.training.readers import WHOLE_SENTENCE
+from collins._core.training.readers.guide import Guide
+from collins._core.training.tagger.tagger import Tagger
+from collins._core.treebank.heads import HeadRules
+from collins._core.treebank.transforms import to_model_tree
+from collins._core.treebank.tree import Tree
+from collins._core.treebank.writer import escape
 
 MAX_HEAD_PAIRS = 20_000  # of a parent and its head child; the decoder keeps a table for each
 

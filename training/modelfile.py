@@ -6,21 +6,28 @@ from typing import Any
 
 import numpy as np
 
-from training.archive import Archive, Format, malformed, read_archive, serialize, write_archive
-from training.functions.tagger import FunctionTagger
-from training.model import Ancestor, Corpus, Model, Origin
-from training.model1.probabilities import EVENT, HEAD_EVENT, ROOT_EVENT
-from training.model1.symbols import UNSEEN_PHRASE, Symbols
-from training.readers.encoder.network import EncoderNetwork
-from training.readers.guide import AnyNetwork, Guide
-from training.readers.incremental.network import Network
-from training.readers.lstm.lexicon import Lexicon
-from training.readers.lstm.network import LstmNetwork
-from training.tagger.tagger import Tagger
-from treebank.heads import HeadRules
-from treebank.reading.files import PathLike
-from treebank.transforms import PENN_LABELS
-from treebank.writer import LABEL
+from collins._core.base.archive import (
+    Archive,
+    Format,
+    malformed,
+    read_archive,
+    serialize,
+    write_archive,
+)
+from collins._core.base.files import PathLike
+from collins._core.training.functions.tagger import FunctionTagger
+from collins._core.training.model import Ancestor, Corpus, Model, Origin
+from collins._core.training.model1.probabilities import EVENT, HEAD_EVENT, ROOT_EVENT
+from collins._core.training.model1.symbols import UNSEEN_PHRASE, Symbols
+from collins._core.training.readers.encoder.network import EncoderNetwork
+from collins._core.training.readers.guide import AnyNetwork, Guide
+from collins._core.training.readers.incremental.network import Network
+from collins._core.training.readers.lstm.lexicon import Lexicon
+from collins._core.training.readers.lstm.network import LstmNetwork
+from collins._core.training.tagger.tagger import Tagger
+from collins._core.treebank.heads import HeadRules
+from collins._core.treebank.transforms import PENN_LABELS
+from collins._core.treebank.writer import LABEL
 
 MODEL_FORMAT = Format("model", 3, max_bytes=512 << 20)
 FIRST_FORMATS = {Network: 1, EncoderNetwork: 2, LstmNetwork: 3}

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from treebank.tree import Tree
+from collins._core.treebank.tree import Tree
 
 # A leaf has no children, and a phrase no word.
 NODE = np.dtype([(name, "i4") for name in ("label", "word", "children", "head")])

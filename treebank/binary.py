@@ -10,12 +10,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from treebank.brackets import Bracket, families
-from treebank.clean import bare_label
-from treebank.writer import format_brackets
+from collins._core.treebank.brackets import Bracket, families
+from collins._core.treebank.clean import bare_label
+from collins._core.treebank.writer import format_brackets
 
 if TYPE_CHECKING:
-    from treebank.search.indexed import IndexedTree
+    from collins._core.treebank.search.indexed import IndexedTree
 
 MARK = "@"
 

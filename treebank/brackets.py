@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from itertools import count
 
-from treebank.heads import HeadRules
-from treebank.tree import TOP, Tree
+from collins._core.treebank.heads import HeadRules
+from collins._core.treebank.tree import TOP, Tree
 
 # A phrase's label, start, end, and the position of its head word. A tree's brackets are those under
 # TOP, listed parents first and left to right.

@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from treebank.tree import TOP, Tree
+from collins._core.treebank.tree import TOP, Tree
 
 EMPTY_TAG = "-NONE-"
 ROOT_LABELS = frozenset({"", TOP, "ROOT", "S1", "VROOT"})

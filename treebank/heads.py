@@ -12,9 +12,10 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from treebank.errors import CollinsError, log
-from treebank.reading.files import PathLike, read_lines, source_name
-from treebank.tree import TOP, Tree
+from collins._core.base.errors import CollinsError, log
+from collins._core.base.files import PathLike, source_name
+from collins._core.base.text import read_lines
+from collins._core.treebank.tree import TOP, Tree
 
 POSSESSIVE_NP = "NP(poss)"  # the brackets keep it apart from any label of a treebank
 UNLISTED, WILDCARD = 1 << 30, "*"

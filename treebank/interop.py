@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from treebank.errors import CollinsError
-from treebank.reading.reader import parse_tree
-from treebank.tree import Tree
+from collins._core.base.errors import CollinsError
+from collins._core.treebank.reading.reader import parse_tree
+from collins._core.treebank.tree import Tree
 
 if TYPE_CHECKING:
     import nltk

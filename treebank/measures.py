@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from treebank.brackets import Bracket, families
-from treebank.clean import bare_label
+from collins._core.treebank.brackets import Bracket, families
+from collins._core.treebank.clean import bare_label
 
 CLAUSES = frozenset({"S", "SBAR", "SBARQ", "SINV", "SQ"})
 CHUNKS = frozenset({"NP", "VP", "PP", "ADJP", "ADVP", "PRT", "SBAR", "CONJP", "INTJ", "LST"})

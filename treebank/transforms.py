@@ -1,7 +1,7 @@
 """Reversible changes between clean Penn trees and the trees that Model 1 generates."""
 
-from treebank.heads import POSSESSIVE_NP, HeadRules, category, find_heads
-from treebank.tree import TOP, Tree
+from collins._core.treebank.heads import POSSESSIVE_NP, HeadRules, category, find_heads
+from collins._core.treebank.tree import TOP, Tree
 
 BASE_NP = "NP(base)"  # Collins's NPB
 PENN_LABELS = {BASE_NP: "NP", POSSESSIVE_NP: "NP"}

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from treebank.brackets import Bracket
-from treebank.tree import TOP, Tree
+from collins._core.treebank.brackets import Bracket
+from collins._core.treebank.tree import TOP, Tree
 
 UNSAFE = re.compile(r"[()\s]|\\\Z")
 LABEL = re.compile(r"[^\s()\ud800-\udfff]+", re.ASCII)  # what a tree can be written with

@@ -17,7 +17,7 @@ from collins import __version__
 from collins._batch.job import Options
 from collins._batch.shards import Shard
 from collins._batch.work import SHARDS_PER_JOB, Parsed, parse_shard
-from treebank.errors import CollinsError, log
+from collins._core.base.errors import CollinsError, log
 
 try:
     import distributed

@@ -18,8 +18,8 @@ from typing import Any
 from collins._batch.job import Options, file_digest
 from collins._batch.shards import Shard
 from collins._batch.work import Parsed
-from treebank.errors import CollinsError, log
-from treebank.reading.files import write_atomically
+from collins._core.base.errors import CollinsError, log
+from collins._core.base.writing import write_atomically
 
 Record = dict[str, Any]
 

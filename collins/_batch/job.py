@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 
+from collins._core.base.errors import CollinsError
+from collins._core.base.files import STDIN, files_under, open_bytes, source_name
 from collins._writing.outputs import LAYOUT
-from treebank.errors import CollinsError
-from treebank.reading.files import STDIN, files_under, open_bytes, source_name
 
 DEFAULT_SHARD_SIZE = 1_000_000  # characters: some seconds of work, and some megabytes of output
 BLOCK_SIZE = 1 << 20

@@ -16,9 +16,9 @@ from collins._batch.job import Options, describe_inputs
 from collins._batch.settings import job_settings
 from collins._batch.shards import Shard, cut
 from collins._batch.work import ShardParser, local_workers
+from collins._core.base.errors import CollinsError, log
 from collins._reading.inputs import Reading
 from collins._running.progress import progress_bar
-from treebank.errors import CollinsError, log
 
 if TYPE_CHECKING:
     from collins._parsing.pipeline import Pipeline

@@ -8,9 +8,9 @@ from typing import Any
 
 from collins import __version__
 from collins._batch.job import Options
+from collins._core.base.errors import log
 from collins._parsing.pipeline import Pipeline
 from collins._parsing.settings import EARLIER_MODELS
-from treebank.errors import log
 
 LATER_SETTINGS = ("column", "binary", "layout")  # left out unless set, as in earlier releases
 # The plans of version 0.1.0: each search's added beam and lowered threshold, and its last field.

@@ -13,12 +13,12 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
 
+from collins._core.base.errors import CollinsError
+from collins._core.treebank.reading.reader import read_leaves
 from collins._reading.columns import ColumnLayout, read_conll, with_layout
 from collins._reading.documents.prose import Prose
 from collins._reading.inputs import DOCUMENTS, Reading, read_form, read_prose, with_forms
 from collins._reading.sentence import Sentence
-from treebank.errors import CollinsError
-from treebank.reading.reader import read_leaves
 
 # Whether a list's "2." ends a sentence depends on earlier lines, as does a line of just ".".
 ITEM_END = re.compile(r"(?<!\w)\d\d?\s*\.\W*$")

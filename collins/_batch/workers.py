@@ -16,7 +16,7 @@ from multiprocessing.connection import Connection
 from queue import SimpleQueue
 from typing import Any, TypeVar
 
-from treebank.errors import CollinsError
+from collins._core.base.errors import CollinsError
 
 Task = TypeVar("Task")
 Value = TypeVar("Value")

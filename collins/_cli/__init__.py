@@ -17,8 +17,8 @@ from functools import partial
 from importlib import import_module
 
 from collins import __version__
-from treebank.errors import CollinsError, log
-from treebank.reading.files import STDIN, is_standard_output, source_name
+from collins._core.base.errors import CollinsError, log
+from collins._core.base.files import STDIN, is_standard_output, source_name
 
 COMMANDS = {  # and the folder of each
     **dict.fromkeys(("parse", "batch", "serve", "compile"), "parsing"),

@@ -6,10 +6,10 @@ import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from typing import TYPE_CHECKING
 
+from collins._core.base.errors import log
 from collins._parsing.settings import DEFAULT_CACHE_SIZE, ENGINES, Settings
 from collins._reading.inputs import FORMS, Reading
 from collins._writing.outputs import OUTPUTS
-from treebank.errors import log
 
 if TYPE_CHECKING:
     from collins._parsing.pipeline import Pipeline

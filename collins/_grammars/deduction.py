@@ -4,16 +4,16 @@ from collections.abc import Sequence
 from math import inf
 from typing import NamedTuple
 
-from decoding.deduction.context_free.cky import Cky
-from decoding.deduction.context_free.earley import Earley
-from decoding.deduction.context_free.parser import ContextFree
-from decoding.deduction.context_free.shift_reduce import ShiftReduce
-from decoding.deduction.context_free.top_down import TopDown
-from decoding.deduction.knuth import knuth
-from decoding.general.grammar import Grammar
-from decoding.general.rules import Token
-from decoding.general.stepback import Parse
-from treebank.errors import CollinsError
+from collins._core.base.errors import CollinsError
+from collins._core.decoding.deduction.context_free.cky import Cky
+from collins._core.decoding.deduction.context_free.earley import Earley
+from collins._core.decoding.deduction.context_free.parser import ContextFree
+from collins._core.decoding.deduction.context_free.shift_reduce import ShiftReduce
+from collins._core.decoding.deduction.context_free.top_down import TopDown
+from collins._core.decoding.deduction.knuth import knuth
+from collins._core.decoding.general.grammar import Grammar
+from collins._core.decoding.general.rules import Token
+from collins._core.decoding.general.stepback import Parse
 
 SYSTEMS: dict[str, type[ContextFree]] = {
     "cky": Cky,

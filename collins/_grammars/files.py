@@ -8,6 +8,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from collins._core.base.errors import CollinsError, log
+from collins._core.base.files import PathLike, source_name
+from collins._core.base.text import read_lines
+from collins._core.base.writing import KIND_SIZE, FileKind, write_atomically
+from collins._core.decoding.deduction.lcfrs.grammar import Lcfrs
+from collins._core.decoding.general.grammar import Grammar
+from collins._core.decoding.general.rules import ANY, Rule, Word
 from collins._grammars.lcfrs_files import HEADING, is_lcfrs, lcfrs_lines, read_lcfrs
 from collins._grammars.notation import (
     ARROW,
@@ -20,18 +27,6 @@ from collins._grammars.notation import (
     nltk_entries,
 )
 from collins._grammars.weights import MAX_NAMED, with_costs
-from decoding.deduction.lcfrs.grammar import Lcfrs
-from decoding.general.grammar import Grammar
-from decoding.general.rules import ANY, Rule, Word
-from treebank.errors import CollinsError, log
-from treebank.reading.files import (
-    KIND_SIZE,
-    FileKind,
-    PathLike,
-    read_lines,
-    source_name,
-    write_atomically,
-)
 
 if TYPE_CHECKING:
     import nltk

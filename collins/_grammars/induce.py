@@ -6,19 +6,19 @@ from functools import partial
 from math import log2
 from typing import Any
 
+from collins._core.base.errors import CollinsError
+from collins._core.base.files import PathLike
+from collins._core.decoding.deduction.lcfrs.grammar import GapRule, Lcfrs, Variable
+from collins._core.decoding.general.grammar import Grammar
+from collins._core.decoding.general.rules import Word
+from collins._core.training.pcfg.counting import count_rules, markovized
+from collins._core.training.pcfg.lcfrs import Yield, count_gap_rules
+from collins._core.training.pcfg.splits import shared_among_splits, with_splits
+from collins._core.treebank.discontinuous.reading import has_gaps, read_gapped
+from collins._core.treebank.tree import TOP, Tree
 from collins._grammars.files import Draft, InducedGrammar, LatentGrammar, SplitGrammar, build
 from collins._grammars.notation import Entry
 from collins._running.progress import progress_bar
-from decoding.deduction.lcfrs.grammar import GapRule, Lcfrs, Variable
-from decoding.general.grammar import Grammar
-from decoding.general.rules import Word
-from training.pcfg.counting import count_rules, markovized
-from training.pcfg.lcfrs import Yield, count_gap_rules
-from training.pcfg.splits import shared_among_splits, with_splits
-from treebank.discontinuous.reading import has_gaps, read_gapped
-from treebank.errors import CollinsError
-from treebank.reading.files import PathLike
-from treebank.tree import TOP, Tree
 
 MAX_ROUNDS = 6  # each may make a rule's tensor eight times as large
 NO_TREES = "no trees with words to read a grammar from"
@@ -77,7 +77,7 @@ def _counted(trees: Iterable[Tree], splits: bool) -> Grammar:
 
 
 def _latent(trees: list[Tree], rounds: int) -> Grammar:
-    from training.pcfg.latent import learn_subsymbols
+    from collins._core.training.pcfg.latent import learn_subsymbols
 
     if not trees:
         raise CollinsError(NO_TREES)

@@ -7,11 +7,11 @@ import math
 import re
 from collections.abc import Iterator
 
+from collins._core.base.errors import CollinsError
+from collins._core.decoding.deduction.lcfrs.grammar import GapRule, Lcfrs, Variable
+from collins._core.decoding.general.rules import Word
 from collins._grammars.notation import Entry, probability_in
 from collins._grammars.weights import with_costs
-from decoding.deduction.lcfrs.grammar import GapRule, Lcfrs, Variable
-from decoding.general.rules import Word
-from treebank.errors import CollinsError
 
 HEADING, FORMAT = "# collins lcfrs, format ", "1"
 QUOTED, SYMBOL = r'"(?:[^"\\]|\\.)+"', r"(?:[^\s()\\]|\\.)+"

@@ -4,18 +4,18 @@ from collections.abc import Iterable
 from math import inf
 from typing import Any
 
+from collins._core.base.errors import CollinsError
+from collins._core.decoding.deduction.knuth import Deduced, knuth
+from collins._core.decoding.deduction.lcfrs.active import Active
+from collins._core.decoding.deduction.lcfrs.cyk import Cyk
+from collins._core.decoding.deduction.lcfrs.estimates import summed_outsides
+from collins._core.decoding.deduction.lcfrs.grammar import GapRule, Lcfrs
+from collins._core.decoding.deduction.lcfrs.naive import Naive
+from collins._core.decoding.deduction.lcfrs.parser import Beam, GapParser, Leaf, is_passive
+from collins._core.decoding.general.rules import Word
+from collins._core.decoding.general.stepback import Parse, fold
 from collins._grammars.deduction import MAX_ITEMS, Deduction, check_limit
 from collins._grammars.terminals import Terminals, listed, restored
-from decoding.deduction.knuth import Deduced, knuth
-from decoding.deduction.lcfrs.active import Active
-from decoding.deduction.lcfrs.cyk import Cyk
-from decoding.deduction.lcfrs.estimates import summed_outsides
-from decoding.deduction.lcfrs.grammar import GapRule, Lcfrs
-from decoding.deduction.lcfrs.naive import Naive
-from decoding.deduction.lcfrs.parser import Beam, GapParser, Leaf, is_passive
-from decoding.general.rules import Word
-from decoding.general.stepback import Parse, fold
-from treebank.errors import CollinsError
 
 SYSTEMS: dict[str, type[GapParser]] = {"cyk": Cyk, "naive": Naive, "active": Active}
 # With an induced grammar the beam shares this many items among a sentence's first words and sizes.

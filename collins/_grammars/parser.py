@@ -7,24 +7,24 @@ from dataclasses import astuple
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
+from collins._core.base.errors import CollinsError
+from collins._core.decoding.deduction.lcfrs.grammar import Lcfrs
+from collins._core.decoding.general.cache import CacheStats, StepCache, size_of
+from collins._core.decoding.general.derivative import derive
+from collins._core.decoding.general.grammar import Grammar
+from collins._core.decoding.general.rules import Token, Word
+from collins._core.decoding.general.stepback import Parse
 from collins._grammars.deduction import Deducer, Deduction
 from collins._grammars.files import InducedGrammar, LatentGrammar, SplitGrammar, load
 from collins._grammars.terminals import Terminals, listed, over_tags, restored
 from collins._parsing.settings import DEFAULT_CACHE_SIZE
-from decoding.deduction.lcfrs.grammar import Lcfrs
-from decoding.general.cache import CacheStats, StepCache, size_of
-from decoding.general.derivative import derive
-from decoding.general.grammar import Grammar
-from decoding.general.rules import Token, Word
-from decoding.general.stepback import Parse
-from treebank.errors import CollinsError
 
 if TYPE_CHECKING:
     import nltk
 
-    from decoding.pcfg.engine import Engine
-    from decoding.pcfg.latent import LatentParser
-    from decoding.pcfg.surprisal import Prefixes
+    from collins._core.decoding.pcfg.engine import Engine
+    from collins._core.decoding.pcfg.latent import LatentParser
+    from collins._core.decoding.pcfg.surprisal import Prefixes
 
 LARGE = 300  # rules above the words; a smaller grammar is quick enough in plain Python
 
@@ -151,7 +151,7 @@ class GrammarParser:
         return self._engine(is_sum=True)
 
     def _engine(self, is_sum: bool) -> Engine:
-        from decoding.pcfg.engine import Engine
+        from collins._core.decoding.pcfg.engine import Engine
 
         if self._folded:
             raise CollinsError(f"sums need rules with no functions, unlike {self._folded}")
@@ -163,7 +163,7 @@ class GrammarParser:
 
     @cached_property
     def _prefixes(self) -> Prefixes:
-        from decoding.pcfg.surprisal import Prefixes, check_sums
+        from collins._core.decoding.pcfg.surprisal import Prefixes, check_sums
 
         if not self._folded:
             check_sums(self._grammar.rules, self._grammar.start)
@@ -171,7 +171,7 @@ class GrammarParser:
 
     @cached_property
     def _latent(self) -> LatentParser:
-        from decoding.pcfg.latent import LatentParser
+        from collins._core.decoding.pcfg.latent import LatentParser
 
         return LatentParser(self._grammar.rules, self._grammar.start)
 

@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterable, Set
 from typing import Any, NamedTuple
 from unicodedata import normalize
 
+from collins._core.base.errors import CollinsError
+from collins._core.decoding.general.grammar import Grammar
+from collins._core.decoding.general.rules import ANY, Rule, Token, Word
+from collins._core.decoding.general.stepback import Parse, fold
+from collins._core.training.pcfg.counting import UNSEEN, penn_label, word_class
+from collins._core.treebank.writer import escape
 from collins._grammars.files import SplitGrammar
-from decoding.general.grammar import Grammar
-from decoding.general.rules import ANY, Rule, Token, Word
-from decoding.general.stepback import Parse, fold
-from training.pcfg.counting import UNSEEN, penn_label, word_class
-from treebank.errors import CollinsError
-from treebank.writer import escape
 
 ANY_WORD_COST = 30.0  # bits, for a word that a split tag has no rule for, even by its class
 

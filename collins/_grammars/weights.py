@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterable
 
+from collins._core.base.errors import CollinsError, log
+from collins._core.decoding.general.rules import SUM_TOLERANCE
 from collins._grammars.notation import Entry
-from decoding.general.rules import SUM_TOLERANCE
-from treebank.errors import CollinsError, log
 
 MAX_NAMED = 5  # symbols in one warning
 

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from collins._core.training.model import Model
+from collins._core.treebank.brackets import build_tree
+from collins._core.treebank.transforms import to_model_tree
+from collins._core.treebank.tree import TOP, Tree
 from collins._parsing.result import Result
-from training.model import Model
-from treebank.brackets import build_tree
-from treebank.transforms import to_model_tree
-from treebank.tree import TOP, Tree
 
 STOP = "STOP"
 

@@ -11,20 +11,20 @@ from operator import itemgetter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from collins._core.base.errors import CollinsError
+from collins._core.base.files import PathLike, source_name
+from collins._core.treebank.brackets import Bracket, brackets_of
+from collins._core.treebank.clean import EMPTY_TAG, clean, functions_in
+from collins._core.treebank.heads import HeadRules, english_head_rules, find_heads
+from collins._core.treebank.interop import as_tree
+from collins._core.treebank.reading.batches import Origin, origins_in
+from collins._core.treebank.reading.dialects import Notation, words_in, written_lemmas
+from collins._core.treebank.reading.reader import build, nodes_of, scan_treebank
+from collins._core.treebank.reading.scanner import Scanned
+from collins._core.treebank.search.indexed import IndexedTree, index_nodes
+from collins._core.treebank.writer import format_tree
 from collins._parsing.result import Result
 from collins._reading.sentence import Record, Sentence
-from treebank.brackets import Bracket, brackets_of
-from treebank.clean import EMPTY_TAG, clean, functions_in
-from treebank.errors import CollinsError
-from treebank.heads import HeadRules, english_head_rules, find_heads
-from treebank.interop import as_tree
-from treebank.reading.batches import Origin, origins_in
-from treebank.reading.dialects import Notation, words_in, written_lemmas
-from treebank.reading.files import PathLike, source_name
-from treebank.reading.reader import build, nodes_of, scan_treebank
-from treebank.reading.scanner import Scanned
-from treebank.search.indexed import IndexedTree, index_nodes
-from treebank.writer import format_tree
 
 if TYPE_CHECKING:
     import nltk

@@ -4,11 +4,11 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from collins._core.base.errors import CollinsError, log
+from collins._core.decoding.readers.reader import PackedSentence, Reader
+from collins._core.training.model import Model
 from collins._reading.contractions import with_apostrophes
 from collins._reading.sentence import Sentence
-from decoding.readers.reader import PackedSentence, Reader
-from training.model import Model
-from treebank.errors import CollinsError, log
 
 # The Universal tags that the Penn tag set does not share.
 UNIVERSAL_TAGS = frozenset(

@@ -5,6 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
+from collins._core.base.errors import CollinsError, log
+from collins._core.base.files import PathLike
+from collins._core.decoding.cache.prefixes import CacheStats
+from collins._core.decoding.search.cachefile import ForeignCacheError
+from collins._core.training.modelfile import save_model
+from collins._core.treebank.brackets import build_tree
+from collins._core.treebank.clean import clean
+from collins._core.treebank.interop import as_tree
+from collins._core.treebank.tree import Tree
 from collins._parsing.explain import Decision, explain
 from collins._parsing.incremental import ParserState
 from collins._parsing.pipeline import Pipeline, load_pipeline
@@ -13,15 +22,6 @@ from collins._parsing.result import Result
 from collins._parsing.settings import DEFAULT_CACHE_SIZE, Settings
 from collins._reading.sentence import GivenSentence, Sentence, as_sentence
 from collins._reading.splitter import split_text
-from decoding.cache.prefixes import CacheStats
-from decoding.search.cachefile import ForeignCacheError
-from training.modelfile import save_model
-from treebank.brackets import build_tree
-from treebank.clean import clean
-from treebank.errors import CollinsError, log
-from treebank.interop import as_tree
-from treebank.reading.files import PathLike
-from treebank.tree import Tree
 
 if TYPE_CHECKING:
     import nltk

@@ -13,6 +13,27 @@ from math import inf
 from typing import Any
 
 from collins import __version__
+from collins._core.base.errors import CollinsError
+from collins._core.base.files import PathLike
+from collins._core.decoding.cache.prefixes import PrefixCache
+from collins._core.decoding.model1.required_spans import ANY_LABEL
+from collins._core.decoding.readers.opening import open_reader
+from collins._core.decoding.readers.reader import Reading
+from collins._core.decoding.search import cachefile
+from collins._core.decoding.search.alternatives import Alternatives, Question
+from collins._core.decoding.search.decoder import Decoder
+from collins._core.decoding.search.plan import (
+    calibration_for,
+    consensus_searches,
+    default_beam,
+    plan_searches,
+    score_of,
+)
+from collins._core.decoding.search.results import Decoding
+from collins._core.decoding.search.runner import Required
+from collins._core.training.model import Model
+from collins._core.training.modelfile import load_model, model_digest
+from collins._core.treebank.brackets import build_tree
 from collins._parsing.packing import Checked, SentencePacker
 from collins._parsing.required_spans import Span, label_id, required_spans
 from collins._parsing.result import Result
@@ -25,27 +46,6 @@ from collins._parsing.settings import (
 )
 from collins._reading.sentence import GivenSentence, as_sentence
 from collins._running.parallel import BATCH_SIZE, batched_map
-from decoding.cache.prefixes import PrefixCache
-from decoding.model1.required_spans import ANY_LABEL
-from decoding.readers.opening import open_reader
-from decoding.readers.reader import Reading
-from decoding.search import cachefile
-from decoding.search.alternatives import Alternatives, Question
-from decoding.search.decoder import Decoder
-from decoding.search.plan import (
-    calibration_for,
-    consensus_searches,
-    default_beam,
-    plan_searches,
-    score_of,
-)
-from decoding.search.results import Decoding
-from decoding.search.runner import Required
-from training.model import Model
-from training.modelfile import load_model, model_digest
-from treebank.brackets import build_tree
-from treebank.errors import CollinsError
-from treebank.reading.files import PathLike
 
 DOUBT = 3.0  # nats: the most that a candidate tag costs in a required phrase
 
@@ -64,7 +64,7 @@ class Pipeline:
         cache = PrefixCache(settings.cache_size)
         reader = open_reader(model, settings.guide, cache, settings.encoder)
         if settings.engine == "reference":
-            from decoding.reference.decoder import ReferenceDecoder
+            from collins._core.decoding.reference.decoder import ReferenceDecoder
 
             self.decoder: Decoder = ReferenceDecoder(model, searches, reader)
         else:

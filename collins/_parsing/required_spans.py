@@ -6,11 +6,11 @@ from numbers import Integral
 
 import numpy as np
 
-from decoding.model1.required_spans import ANY_LABEL
-from decoding.model1.tables import ABSENT, penn_label_id
-from training.model import Model
-from treebank.errors import CollinsError
-from treebank.tree import TOP
+from collins._core.base.errors import CollinsError
+from collins._core.decoding.model1.required_spans import ANY_LABEL
+from collins._core.decoding.model1.tables import ABSENT, penn_label_id
+from collins._core.training.model import Model
+from collins._core.treebank.tree import TOP
 
 Span = tuple[int, int] | tuple[int, int, str | None]
 

@@ -4,8 +4,8 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
-from treebank.errors import CollinsError
-from treebank.reading.files import PathLike
+from collins._core.base.errors import CollinsError
+from collins._core.base.files import PathLike
 
 BUNDLED_MODEL = Path(__file__).parents[1] / "english.model"
 BUNDLED_MODELS = {

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, groupby, tee
 from typing import NamedTuple
 
+from collins._core.base.errors import CollinsError
 from collins._reading.sentence import Sentence, within_limits
 from collins._reading.tagged import fields_of, is_known, is_tag
-from treebank.errors import CollinsError
 
 NO_VALUE = frozenset({"_", ""})
 ROW_NUMBER = re.compile(r"\d+(?:[-.]\d+)?")

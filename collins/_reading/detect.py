@@ -3,6 +3,9 @@
 import re
 from itertools import pairwise
 
+from collins._core.base.errors import CollinsError
+from collins._core.treebank.reading.blocks import find_blocks
+from collins._core.treebank.reading.lines import CONLL_2012
 from collins._reading.columns import are_columns
 from collins._reading.documents.detect import (
     GUESSED_MARKDOWN,
@@ -16,9 +19,6 @@ from collins._reading.documents.records import DEFAULT_COLUMN
 from collins._reading.splitter import sentence_ends
 from collins._reading.tagged import SEPARATORS, fields_of, is_tag
 from collins._reading.tokenizer import tokenize
-from treebank.errors import CollinsError
-from treebank.reading.blocks import find_blocks
-from treebank.reading.lines import CONLL_2012
 
 SAMPLE_WIDTH = 2000  # the characters of a line that are looked at
 TREE_LINE = re.compile(r"\s*\((?:\s*|[A-Z][^\s()]*\s*)(?:\(\s*[A-Z(]|$)|\s*\([A-Z$]+ [^\s()]+\)$")

@@ -11,6 +11,12 @@ from itertools import chain
 from math import inf
 from typing import NamedTuple, cast
 
+from collins._core.base.errors import CollinsError, log
+from collins._core.base.files import STDIN, PathLike, files_under, open_bytes, source_name
+from collins._core.base.text import read_lines
+from collins._core.treebank.reading.batches import is_batch, without_bookkeeping
+from collins._core.treebank.reading.layout import tree_files
+from collins._core.treebank.reading.reader import parse_leaves, read_leaves
 from collins._reading.columns import read_conll
 from collins._reading.detect import detect_document, detect_form, holds_trees, is_conll
 from collins._reading.documents.detect import GUESSED_MARKDOWN, unread_format
@@ -20,11 +26,6 @@ from collins._reading.sentence import Sentence, from_text
 from collins._reading.splitter import split_lines
 from collins._reading.tagged import read_tagged, read_tokens
 from collins._reading.tokenizer import tokenize
-from treebank.errors import CollinsError, log
-from treebank.reading.batches import is_batch, without_bookkeeping
-from treebank.reading.files import STDIN, PathLike, files_under, open_bytes, read_lines, source_name
-from treebank.reading.layout import tree_files
-from treebank.reading.reader import parse_leaves, read_leaves
 
 Reader = Callable[[Iterable[str], str, frozenset[str]], Iterator[Sentence]]
 SAMPLE_FILES = 5  # a directory is a treebank if most of so many of its files hold trees

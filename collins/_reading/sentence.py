@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
+from collins._core.base.errors import CollinsError
+from collins._core.base.limits import MAX_TOKEN_LENGTH
 from collins._reading.tokenizer import Segment, punctuation_tags, tokenize, with_whole_marker
-from treebank.errors import CollinsError
-from treebank.limits import MAX_TOKEN_LENGTH
 
 
 class Record(NamedTuple):

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterable, Iterator
 
+from collins._core.base.errors import CollinsError
+from collins._core.base.limits import MAX_TOKEN_LENGTH
 from collins._reading.sentence import Sentence, within_limits
-from treebank.errors import CollinsError
-from treebank.limits import MAX_TOKEN_LENGTH
 
 FIELD = re.compile(r"\S+(?:[\xa0\u2007\u202f]+\S+)*")  # a no-break space stays inside its token
 SEPARATORS = "/_"

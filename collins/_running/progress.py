@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterable, Iterator
 from typing import TypeVar
 
-from treebank.errors import log
+from collins._core.base.errors import log
 
 T = TypeVar("T")
 

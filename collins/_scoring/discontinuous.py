@@ -3,6 +3,21 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from collins._core.base.errors import CollinsError, log
+from collins._core.base.files import PathLike
+from collins._core.treebank.discontinuous.reading import (
+    as_entry,
+    has_gaps,
+    has_numbered_words,
+    parse_gapped,
+    read_entries,
+)
+from collins._core.treebank.discontinuous.scoring import GapMatch, has_gap, matches
+from collins._core.treebank.reading.reader import Located
+from collins._core.treebank.scoring.breakdown import Tally
+from collins._core.treebank.scoring.pairs import Entry
+from collins._core.treebank.scoring.significance import Interval, f1_interval
+from collins._core.treebank.tree import TOP, Tree
 from collins._scoring.figures import (
     Accuracy,
     Comparison,
@@ -13,21 +28,6 @@ from collins._scoring.figures import (
     table_of,
     total_of,
 )
-from treebank.discontinuous.reading import (
-    as_entry,
-    has_gaps,
-    has_numbered_words,
-    parse_gapped,
-    read_entries,
-)
-from treebank.discontinuous.scoring import GapMatch, has_gap, matches
-from treebank.errors import CollinsError, log
-from treebank.reading.files import PathLike
-from treebank.reading.reader import Located
-from treebank.scoring.breakdown import Tally
-from treebank.scoring.pairs import Entry
-from treebank.scoring.significance import Interval, f1_interval
-from treebank.tree import TOP, Tree
 
 Side = PathLike | list[Any]
 LENGTHS = (10, 25, 40)

@@ -2,9 +2,13 @@
 
 from dataclasses import dataclass, fields
 
-from treebank.scoring.breakdown import Tally
-from treebank.scoring.counts import BracketScore, SentenceCounts
-from treebank.scoring.significance import Interval, difference_interval, paired_p_value
+from collins._core.treebank.scoring.breakdown import Tally
+from collins._core.treebank.scoring.counts import BracketScore, SentenceCounts
+from collins._core.treebank.scoring.significance import (
+    Interval,
+    difference_interval,
+    paired_p_value,
+)
 
 
 @dataclass(frozen=True)

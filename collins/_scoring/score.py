@@ -7,6 +7,20 @@ from collections.abc import Iterable, Iterator
 from dataclasses import asdict, astuple, dataclass, fields
 from typing import TYPE_CHECKING, Any
 
+from collins._core.base.errors import CollinsError, log
+from collins._core.base.files import PathLike
+from collins._core.treebank.heads import HeadRules, english_head_rules
+from collins._core.treebank.interop import as_tree
+from collins._core.treebank.scoring.breakdown import Breakdown, Tally, band_name
+from collins._core.treebank.scoring.counts import match_brackets, match_spans, mean_f1, percent
+from collins._core.treebank.scoring.dependencies import GROUPS, types_in_group
+from collins._core.treebank.scoring.functions import add_functions
+from collins._core.treebank.scoring.pairs import Entry, align, is_no_parse, read_gold, read_parses
+from collins._core.treebank.scoring.significance import (
+    Interval,
+    f1_interval,
+)
+from collins._core.treebank.scoring.spans import FlatTree, flatten
 from collins._parsing.result import Result
 from collins._scoring.discontinuous import GapScore, are_discontinuous, score_gaps
 from collins._scoring.figures import (
@@ -19,20 +33,6 @@ from collins._scoring.figures import (
     table_of,
     total_of,
 )
-from treebank.errors import CollinsError, log
-from treebank.heads import HeadRules, english_head_rules
-from treebank.interop import as_tree
-from treebank.reading.files import PathLike
-from treebank.scoring.breakdown import Breakdown, Tally, band_name
-from treebank.scoring.counts import match_brackets, match_spans, mean_f1, percent
-from treebank.scoring.dependencies import GROUPS, types_in_group
-from treebank.scoring.functions import add_functions
-from treebank.scoring.pairs import Entry, align, is_no_parse, read_gold, read_parses
-from treebank.scoring.significance import (
-    Interval,
-    f1_interval,
-)
-from treebank.scoring.spans import FlatTree, flatten
 
 if TYPE_CHECKING:
     import nltk

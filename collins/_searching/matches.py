@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
+from collins._core.treebank.search.indexed import IndexedTree
 from collins._parsing.given import GivenResult
 from collins._parsing.result import Result
 from collins._writing.outputs import json_line
 from collins._writing.table import text_cell
-from treebank.search.indexed import IndexedTree
 
 CONCORDANCE_COLUMNS = "file row line sentence position left match right".split()
 

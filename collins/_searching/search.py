@@ -3,16 +3,17 @@
 import re
 from collections.abc import Collection, Iterable, Iterator
 
+from collins._core.base.errors import CollinsError, log
+from collins._core.base.files import PathLike, source_name
+from collins._core.base.text import read_lines
+from collins._core.treebank.search.indexed import IndexedTree
+from collins._core.treebank.search.matching import matches
+from collins._core.treebank.search.syntax import Pattern
 from collins._parsing.given import GivenResult
 from collins._parsing.result import Result
 from collins._reading.sentence import Record
 from collins._searching.matches import Match
 from collins._writing.fields import name_cell, table_with_fields
-from treebank.errors import CollinsError, log
-from treebank.reading.files import PathLike, read_lines, source_name
-from treebank.search.indexed import IndexedTree
-from treebank.search.matching import matches
-from treebank.search.syntax import Pattern
 
 Documents = Iterable[tuple[str, Record | None, Iterable[Result]]]  # each a file, or a row of one
 

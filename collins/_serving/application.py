@@ -8,12 +8,12 @@ from http import HTTPStatus
 from threading import Event
 from typing import Any
 
+from collins._core.base.errors import CollinsError, log
 from collins._parsing.pipeline import Pipeline
 from collins._serving import native
 from collins._serving.corenlp import routes as corenlp
 from collins._serving.exchange import Refusal, Reply, Request, json_reply, text_reply
 from collins._serving.page import routes as page
-from treebank.errors import CollinsError, log
 
 Route = Callable[[Request, Pipeline], Reply]
 

@@ -4,8 +4,8 @@ import json
 import time
 from typing import Any, NamedTuple
 
+from collins._core.base.errors import CollinsError
 from collins._serving.limits import MAX_TEXT, SECONDS
-from treebank.errors import CollinsError
 
 JSON = "application/json;charset=UTF-8"
 JSON_KINDS = {str: "a string", list: "a list", int: "a whole number", bool: "true or false"}

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from typing import Any
 
+from collins._core.base.errors import CollinsError
 from collins._parsing.pipeline import Pipeline
 from collins._reading.sentence import Sentence, as_sentence
 from collins._reading.splitter import split_text
 from collins._serving.exchange import JSON, Reply, Request, within_size
 from collins._serving.parsing import ranked_trees
 from collins._writing.outputs import Notes, format_result
-from treebank.errors import CollinsError
 
 INPUTS = {"text": str, "tokens": list, "sentences": list}
 OPTIONS = {"kbest": int, "spans": list, "root": str, "confidence": bool, "function_tags": bool}

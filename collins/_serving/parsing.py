@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from typing import Any
 
+from collins._core.base.errors import CollinsError
 from collins._parsing.pipeline import Pipeline
 from collins._parsing.result import Result
 from collins._reading.sentence import Sentence
 from collins._serving.exchange import Request
 from collins._serving.limits import MAX_FOREST_WORDS, MAX_K, MAX_RANKED_WORDS, MAX_WORDS
-from treebank.errors import CollinsError
 
 WORDS_AT_ONCE = 1000  # the kernel cannot be interrupted, so it gets little more than this
 

@@ -12,12 +12,12 @@ from contextlib import suppress
 from subprocess import DEVNULL, PIPE, Popen
 from typing import NamedTuple
 
+from collins._core.base.errors import CollinsError
+from collins._core.treebank.heads import HeadRules
+from collins._core.treebank.search.indexed import IndexedTree, trees_in
+from collins._core.treebank.search.matching import matches
+from collins._core.treebank.search.syntax import read_pattern
 from collins._serving.limits import MAX_MATCHED, PATTERN_BYTES, PATTERN_SECONDS
-from treebank.errors import CollinsError
-from treebank.heads import HeadRules
-from treebank.search.indexed import IndexedTree, trees_in
-from treebank.search.matching import matches
-from treebank.search.syntax import read_pattern
 
 TOO_SLOW = f"Timeout: a pattern may take {PATTERN_SECONDS} s and {PATTERN_BYTES >> 30} GB"
 MATCH_SIZE = 150  # bytes in the reply, beside the subtree

@@ -13,11 +13,11 @@ from typing import Any
 from waitress.channel import HTTPChannel
 from waitress.server import create_server
 
+from collins._core.base.errors import CollinsError, log
 from collins._parsing.pipeline import Pipeline, load_pipeline
 from collins._parsing.settings import Settings
 from collins._serving.application import Application, is_loopback
 from collins._serving.limits import MAX_BODY, MAX_HEADERS
-from treebank.errors import CollinsError, log
 
 # Waitress reads and writes for all clients on one thread, so a slow one occupies none of the rest.
 WAITRESS: dict[str, Any] = {

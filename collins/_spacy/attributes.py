@@ -6,12 +6,12 @@ from typing import Any
 
 from spacy.tokens import Doc, Span, Token
 
+from collins._core.base.errors import CollinsError, log
+from collins._core.treebank.brackets import build_tree, families
+from collins._core.treebank.interop import to_nltk
+from collins._core.treebank.tree import TOP, Tree
+from collins._core.treebank.writer import format_tree
 from collins._spacy.parses import Parse, is_parsed, parse_of
-from treebank.brackets import build_tree, families
-from treebank.errors import CollinsError, log
-from treebank.interop import to_nltk
-from treebank.tree import TOP, Tree
-from treebank.writer import format_tree
 
 Getter = Callable[[Any], Any]
 

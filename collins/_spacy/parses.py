@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from spacy.tokens import Doc, Span
 
-from treebank.errors import CollinsError
+from collins._core.base.errors import CollinsError
 
 NAME = "collins.parse.2"  # the number is the layout's version
 KEY_IN_FORMAT_1 = "collins.parses.1"  # all the parses, by the index of each one's first token

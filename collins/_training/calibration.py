@@ -6,21 +6,21 @@ from functools import cache, partial
 
 import numpy as np
 
+from collins._core.base.files import PathLike
+from collins._core.decoding.readers.opening import open_reader
+from collins._core.decoding.readers.reader import PackedSentence, Reader, Reading, tokens_of
+from collins._core.decoding.search.alternatives import Alternatives, Question
+from collins._core.decoding.search.decoder import Decoder
+from collins._core.decoding.search.plan import plan_searches
+from collins._core.training.model import Model
+from collins._core.training.readers.guide import Calibration, Guide
+from collins._core.training.tagger.tagger import TagChoices
+from collins._core.treebank.brackets import build_tree
+from collins._core.treebank.scoring import BracketScore
+from collins._core.treebank.scoring.counts import match_brackets
+from collins._core.treebank.scoring.spans import Span, flatten
+from collins._core.treebank.tree import Tree
 from collins._running.parallel import available_cores, batched_map
-from decoding.readers.opening import open_reader
-from decoding.readers.reader import PackedSentence, Reader, Reading, tokens_of
-from decoding.search.alternatives import Alternatives, Question
-from decoding.search.decoder import Decoder
-from decoding.search.plan import plan_searches
-from training.model import Model
-from training.readers.guide import Calibration, Guide
-from training.tagger.tagger import TagChoices
-from treebank.brackets import build_tree
-from treebank.reading.files import PathLike
-from treebank.scoring import BracketScore
-from treebank.scoring.counts import match_brackets
-from treebank.scoring.spans import Span, flatten
-from treebank.tree import Tree
 
 TEMPERATURES, SLOPES = (1.6, 1.2, 2.0, 2.4, 3.1), (0.35, 0.55, 0.8)  # the usual one first
 NOISE = 4.0  # in the sum of squared errors; a few trees do not justify leaving the usual one

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from collins._core.base.errors import CollinsError
+from collins._core.training.counting import EventCounts, count_events, merged, with_silver
+from collins._core.training.model import Model
+from collins._core.training.model1.symbols import Symbols
+from collins._core.training.packed import PackedTrees
+from collins._core.treebank.heads import HeadRules
 from collins._training.material import Material
-from training.counting import EventCounts, count_events, merged, with_silver
-from training.model import Model
-from training.model1.symbols import Symbols
-from training.packed import PackedTrees
-from treebank.errors import CollinsError
-from treebank.heads import HeadRules
 
 HELD_OUT_EVERY, MAX_HELD_OUT = 20, 500
 

@@ -5,6 +5,19 @@ from dataclasses import replace
 
 import numpy as np
 
+from collins._core.base.errors import log
+from collins._core.base.files import PathLike
+from collins._core.decoding.model1.signatures import TAG_CHOICES
+from collins._core.training.counting import symbols_of
+from collins._core.training.model import Model
+from collins._core.training.readers.extras import require
+from collins._core.training.readers.guide import Guide
+from collins._core.training.readers.incremental.examples import Examples
+from collins._core.training.readers.incremental.learning import course_for, train_network
+from collins._core.training.tagger.learning import guessed_tags, offered_tags, train_tagger
+from collins._core.training.tagger.tagger import TagChoices, own_tags
+from collins._core.treebank.heads import HeadRules, english_head_rules
+from collins._core.treebank.transforms import to_penn_tree
 from collins._parsing.parser import Parser
 from collins._parsing.pipeline import Pipeline
 from collins._parsing.settings import Settings
@@ -12,19 +25,6 @@ from collins._running.progress import progress_bar
 from collins._training.calibration import calibrate, read_with, threshold_for
 from collins._training.counted import Tuning, counted_model
 from collins._training.material import Material, Paths, Recipe, read_material
-from decoding.model1.signatures import TAG_CHOICES
-from training.counting import symbols_of
-from training.model import Model
-from training.readers.extras import require
-from training.readers.guide import Guide
-from training.readers.incremental.examples import Examples
-from training.readers.incremental.learning import course_for, train_network
-from training.tagger.learning import guessed_tags, offered_tags, train_tagger
-from training.tagger.tagger import TagChoices, own_tags
-from treebank.errors import log
-from treebank.heads import HeadRules, english_head_rules
-from treebank.reading.files import PathLike
-from treebank.transforms import to_penn_tree
 
 MIN_TREES_FOR_GUIDE = 300
 

@@ -4,27 +4,27 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
+from collins._core.base.errors import CollinsError, log
+from collins._core.base.files import PathLike
+from collins._core.training.counting import renumbered, symbols_of
+from collins._core.training.model import Ancestor, Model, Origin
+from collins._core.training.model1.symbols import Symbols
+from collins._core.training.modelfile import load_model
+from collins._core.training.packed import PackedTrees
+from collins._core.training.readers import NEW_TAG
+from collins._core.training.readers.encoder.locating import find_encoder
+from collins._core.training.readers.encoder.network import EncoderNetwork
+from collins._core.training.readers.incremental.network import Network
+from collins._core.training.readers.learner import encoder, lstm
+from collins._core.training.readers.learner.student import Student
+from collins._core.training.readers.lstm.network import LstmNetwork
+from collins._core.treebank.transforms import to_penn_tree
 from collins._parsing.settings import model_file
 from collins._reading.tokenizer import HYPHEN_TAG, tokenize
 from collins._training.calibration import calibrate, f1_of, read_bare
 from collins._training.counted import counted_model
 from collins._training.material import Paths, Recipe, read_material
 from collins._training.teaching import LSTM_MODEL_WORDS, taught
-from training.counting import renumbered, symbols_of
-from training.model import Ancestor, Model, Origin
-from training.model1.symbols import Symbols
-from training.modelfile import load_model
-from training.packed import PackedTrees
-from training.readers import NEW_TAG
-from training.readers.encoder.locating import find_encoder
-from training.readers.encoder.network import EncoderNetwork
-from training.readers.incremental.network import Network
-from training.readers.learner import encoder, lstm
-from training.readers.learner.student import Student
-from training.readers.lstm.network import LstmNetwork
-from treebank.errors import CollinsError, log
-from treebank.reading.files import PathLike
-from treebank.transforms import to_penn_tree
 
 TREES_TO_TELL = 100  # with fewer, F1 varies by more than a point from one sample to the next
 

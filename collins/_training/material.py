@@ -10,17 +10,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from collins._core.base.errors import CollinsError, log
+from collins._core.base.files import PathLike
+from collins._core.training.functions.learning import FunctionLessons
+from collins._core.training.model import Corpus, Origin, model_tree
+from collins._core.training.packed import PackedTrees, pack_trees
+from collins._core.treebank.clean import clean
+from collins._core.treebank.heads import HeadRules, english_head_rules
+from collins._core.treebank.reading.reader import Located, read_treebank
+from collins._core.treebank.transforms import PENN_LABELS
+from collins._core.treebank.tree import Tree
 from collins._running.progress import progress_bar
-from training.functions.learning import FunctionLessons
-from training.model import Corpus, Origin, model_tree
-from training.packed import PackedTrees, pack_trees
-from treebank.clean import clean
-from treebank.errors import CollinsError, log
-from treebank.heads import HeadRules, english_head_rules
-from treebank.reading.files import PathLike
-from treebank.reading.reader import Located, read_treebank
-from treebank.transforms import PENN_LABELS
-from treebank.tree import Tree
 
 Paths = PathLike | Iterable[PathLike]
 

@@ -8,29 +8,29 @@ from dataclasses import replace
 
 import numpy as np
 
+from collins._core.base.compiled.storage import writable_cache
+from collins._core.base.errors import CollinsError, log
+from collins._core.training.counting import symbols_of
+from collins._core.training.model import Model
+from collins._core.training.model1.symbols import Symbols
+from collins._core.training.packed import PackedTrees
+from collins._core.training.readers.encoder.locating import choose_encoder
+from collins._core.training.readers.guide import AnyNetwork, Guide
+from collins._core.training.readers.learner import encoder, lstm
+from collins._core.training.readers.learner.learning import Learner
+from collins._core.training.readers.learner.lessons import Lessons
+from collins._core.training.readers.learner.pieces import NO_PIECES, pieces_of
+from collins._core.training.readers.learner.student import Course, Student
+from collins._core.training.readers.lstm.network import Sizes
+from collins._core.training.readers.spans import MAX_WORDS
+from collins._core.training.silver import curriculum
+from collins._core.treebank.heads import HeadRules
+from collins._core.treebank.transforms import to_penn_tree
 from collins._running.parallel import available_cores
 from collins._running.progress import with_time_left
 from collins._training.calibration import calibrate, read_bare
 from collins._training.counted import counted_model
 from collins._training.material import LSTM, Material, Paths, Recipe, read_material
-from training.compiled.storage import writable_cache
-from training.counting import symbols_of
-from training.model import Model
-from training.model1.symbols import Symbols
-from training.packed import PackedTrees
-from training.readers.encoder.locating import choose_encoder
-from training.readers.guide import AnyNetwork, Guide
-from training.readers.learner import encoder, lstm
-from training.readers.learner.learning import Learner
-from training.readers.learner.lessons import Lessons
-from training.readers.learner.pieces import NO_PIECES, pieces_of
-from training.readers.learner.student import Course, Student
-from training.readers.lstm.network import Sizes
-from training.readers.spans import MAX_WORDS
-from training.silver import curriculum
-from treebank.errors import CollinsError, log
-from treebank.heads import HeadRules
-from treebank.transforms import to_penn_tree
 
 NewStudent = Callable[[PackedTrees, Symbols], Student]
 

@@ -4,11 +4,11 @@ import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 
+from collins._core.treebank.lemmas import lemma
+from collins._core.treebank.universal.word import Word
 from collins._parsing.result.dependencies import universal_words
 from collins._parsing.result.parse import Parse
 from collins._writing.model_heads import model_columns
-from treebank.lemmas import lemma
-from treebank.universal.word import Word
 
 ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(10)
 NO_SPACE = "SpaceAfter=No"

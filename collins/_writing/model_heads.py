@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
+from collins._core.treebank.brackets import Bracket, attachments, families
 from collins._parsing.result.parse import Parse
-from treebank.brackets import Bracket, attachments, families
 
 Columns = tuple[str, int | None, str, str]
 Link = tuple[int | None, tuple[str, str, str]]

@@ -8,8 +8,8 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from collins._core.base.errors import CollinsError
 from collins._writing.table import header, word_rows
-from treebank.errors import CollinsError
 
 if TYPE_CHECKING:
     from collins._parsing.explain import Decision
@@ -64,8 +64,8 @@ NO_NOTES = Notes()
 def _table(notes: Notes) -> list[str]:
     if not notes.decisions:
         return []
+    from collins._core.treebank.drawing import printable
     from collins._parsing.explain import format_decisions
-    from treebank.drawing import printable
 
     return [printable(line) for line in format_decisions(notes.decisions)]
 
@@ -85,7 +85,7 @@ def _remarks(result: Result, notes: Notes) -> list[str]:
 
 
 def _pretty(result: Result, notes: Notes) -> str:
-    from treebank.drawing.characters import draw_text
+    from collins._core.treebank.drawing.characters import draw_text
 
     parse, dim = result._parse, notes.width is not None
     flag = ["no parse was found: this is a fallback tree"] * result.fallback
@@ -144,7 +144,7 @@ def _conllu(result: Result, notes: Notes, is_universal: bool = False) -> str:
 
 
 def _latex(result: Result, notes: Notes) -> str:
-    from treebank.drawing.latex import draw_forest
+    from collins._core.treebank.drawing.latex import draw_forest
 
     remarks = [*_remarks(result, notes), *["fallback"] * result.fallback, *_table(notes)]
     drawing = draw_forest(result.words, result.tags, result._parse.written_brackets)
@@ -156,7 +156,7 @@ def _word_rows(result: Result, notes: Notes) -> str:
 
 
 def _html(result: Result, notes: Notes) -> str:
-    from treebank.drawing import as_markup
+    from collins._core.treebank.drawing import as_markup
 
     caption = [f"<b>{notes.number}.</b>"] if notes.number else []
     caption.append(as_markup(result.text) if result.words else "<small>no words</small>")

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
+from collins._core.treebank.scoring.significance import CONFIDENCE, Interval
 from collins._scoring.discontinuous import LENGTHS, GapScore
 from collins._scoring.figures import Accuracy, Comparison
 from collins._scoring.score import Score
-from treebank.scoring.significance import CONFIDENCE, Interval
 
 # Each figure's heading and its field.
 SHARES = {"Recall": "recall", "Precision": "precision", "F1": "f1"}

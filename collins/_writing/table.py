@@ -28,8 +28,8 @@ def header(layout: int) -> str:
 
 
 def word_rows(parse: Parse, number: int, rank: int, layout: int) -> str:
-    from treebank.lemmas import lemma
-    from treebank.measures import chunk_tags, measure_words
+    from collins._core.treebank.lemmas import lemma
+    from collins._core.treebank.measures import chunk_tags, measure_words
 
     record, offsets, lines = parse.sentence.record, parse.sentence.offsets, []
     chunks = [*chunk_tags(parse.tags, parse.plain.brackets)]

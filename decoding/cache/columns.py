@@ -6,10 +6,10 @@ starting with a long prefix that has been seen before, and that the chart does n
 
 import numpy as np
 
-from decoding.cache.store import MISSING, Store, find, reserve
-from decoding.model1.chart import Chart, cell_index
-from training.compiled import inline, subroutine
-from training.compiled.memory import acquire, read, release, write
+from collins._core.base.compiled import inline, subroutine
+from collins._core.base.compiled.memory import acquire, read, release, write
+from collins._core.decoding.cache.store import MISSING, Store, find, reserve
+from collins._core.decoding.model1.chart import Chart, cell_index
 
 LONG_PREFIX = 6  # tokens
 FIRST_CREDIT, MAX_CREDIT, REWARD = 30, 100, 3  # sentences

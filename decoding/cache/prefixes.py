@@ -6,11 +6,11 @@ from operator import add
 
 import numpy as np
 
-from decoding.cache.columns import FIRST_CREDIT
-from decoding.cache.forks import call_after_fork
-from decoding.cache.store import SLOT, Store, keep, new_store, recall, size_of
-from training.compiled import brief_kernel, kernel
-from training.compiled.memory import acquire, read, release, write
+from collins._core.base.compiled import brief_kernel, kernel
+from collins._core.base.compiled.memory import acquire, read, release, write
+from collins._core.decoding.cache.columns import FIRST_CREDIT
+from collins._core.decoding.cache.forks import call_after_fork
+from collins._core.decoding.cache.store import SLOT, Store, keep, new_store, recall, size_of
 
 MAX_CAPACITY = 1 << 36
 ENDLESS_CREDIT = 1 << 62

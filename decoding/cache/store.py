@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from training.compiled import inline, subroutine
-from training.compiled.memory import acquire, read, release, write
-from training.compiled.structs import Struct
+from collins._core.base.compiled import inline, subroutine
+from collins._core.base.compiled.memory import acquire, read, release, write
+from collins._core.base.compiled.structs import Struct
 
 MISSING = -1
 SLOT = np.dtype([("key", "i8"), ("position", "i8"), ("size", "i4"), ("tokens", "i4")])

@@ -8,12 +8,12 @@ from math import inf
 
 import numpy as np
 
-from decoding.forest.nodes import Forest
-from decoding.forest.sums import penn_label
-from decoding.model1.chart import NONE, Chart
-from decoding.model1.stepback import is_phrase
-from decoding.model1.tables import Tables
-from training.compiled import Record, inline, subroutine
+from collins._core.base.compiled import Record, inline, subroutine
+from collins._core.decoding.forest.nodes import Forest
+from collins._core.decoding.forest.sums import penn_label
+from collins._core.decoding.model1.chart import NONE, Chart
+from collins._core.decoding.model1.stepback import is_phrase
+from collins._core.decoding.model1.tables import Tables
 
 PRICE = 0.42
 SHARPNESS = 0.65  # of the temperature; sums that are a little too sure choose better trees

@@ -9,10 +9,10 @@ from math import inf
 
 import numpy as np
 
-from decoding.forest.nodes import Forest
-from decoding.model1.chart import EDGES_FULL, NONE, STORE_FULL, Chart
-from training.compiled import inline, subroutine
-from training.compiled.heap import heap_push
+from collins._core.base.compiled import inline, subroutine
+from collins._core.base.compiled.heap import heap_push
+from collins._core.decoding.forest.nodes import Forest
+from collins._core.decoding.model1.chart import EDGES_FULL, NONE, STORE_FULL, Chart
 
 # A queued value is `first << 32 | place`, where both index `picks`; or, for a root's best, ~item.
 PLACE_BITS = 32

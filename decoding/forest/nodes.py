@@ -8,11 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from decoding.model1.chart import NONE, Chart
-from decoding.model1.signatures import LEXEME, PREVIOUS, TAG_CHOICES, get
-from training.compiled import Record, inline, subroutine
-from training.compiled.heap import QUEUED
-from training.compiled.structs import Struct
+from collins._core.base.compiled import Record, inline, subroutine
+from collins._core.base.compiled.heap import QUEUED
+from collins._core.base.compiled.structs import Struct
+from collins._core.decoding.model1.chart import NONE, Chart
+from collins._core.decoding.model1.signatures import LEXEME, PREVIOUS, TAG_CHOICES, get
 
 NODE = np.dtype(
     [

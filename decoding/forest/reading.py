@@ -4,15 +4,20 @@ from math import inf
 
 import numpy as np
 
-from decoding.forest.consensus import SHARPNESS, choose_consensus
-from decoding.forest.kbest import build_derivation, queue_followers, start_listing, turn_of
-from decoding.forest.nodes import Forest, order_edges
-from decoding.forest.sums import find_confidences
-from decoding.model1.chart import NONE, Chart, cell_of
-from decoding.model1.stepback import cost_as_root, step_back
-from decoding.model1.tables import Tables
-from training.compiled import inline, kernel, subroutine
-from training.compiled.heap import heap_pop
+from collins._core.base.compiled import inline, kernel, subroutine
+from collins._core.base.compiled.heap import heap_pop
+from collins._core.decoding.forest.consensus import SHARPNESS, choose_consensus
+from collins._core.decoding.forest.kbest import (
+    build_derivation,
+    queue_followers,
+    start_listing,
+    turn_of,
+)
+from collins._core.decoding.forest.nodes import Forest, order_edges
+from collins._core.decoding.forest.sums import find_confidences
+from collins._core.decoding.model1.chart import NONE, Chart, cell_of
+from collins._core.decoding.model1.stepback import cost_as_root, step_back
+from collins._core.decoding.model1.tables import Tables
 
 
 @kernel

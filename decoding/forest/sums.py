@@ -16,12 +16,12 @@ from math import exp, inf, log1p
 
 import numpy as np
 
-from decoding.forest.nodes import Forest, same_span
-from decoding.model1.chart import NONE, Chart
-from decoding.model1.signatures import LABEL, get
-from decoding.model1.stepback import is_phrase
-from decoding.model1.tables import Tables
-from training.compiled import Record, inline, subroutine
+from collins._core.base.compiled import Record, inline, subroutine
+from collins._core.decoding.forest.nodes import Forest, same_span
+from collins._core.decoding.model1.chart import NONE, Chart
+from collins._core.decoding.model1.signatures import LABEL, get
+from collins._core.decoding.model1.stepback import is_phrase
+from collins._core.decoding.model1.tables import Tables
 
 
 @subroutine

@@ -9,8 +9,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from decoding.general.derivative import Step
-from decoding.general.rules import Token
+from collins._core.decoding.general.derivative import Step
+from collins._core.decoding.general.rules import Token
 
 # Python's own objects, measured with tracemalloc and rounded up. Signatures are not counted.
 BYTES_PER_STEP, BYTES_PER_SPAN, BYTES_PER_SYMBOL = 1000, 600, 250

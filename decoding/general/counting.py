@@ -9,10 +9,10 @@ from functools import cache
 from graphlib import CycleError, TopologicalSorter
 from math import inf, prod
 
-from decoding.general.derivative import Step
-from decoding.general.nullpaths import Span
-from decoding.general.rules import Signature, Symbol
-from decoding.general.tries import Prefix
+from collins._core.decoding.general.derivative import Step
+from collins._core.decoding.general.nullpaths import Span
+from collins._core.decoding.general.rules import Signature, Symbol
+from collins._core.decoding.general.tries import Prefix
 
 # A symbol and its signature, or a prefix and its signatures; then a start and an end.
 # Each empty span is 0..0.

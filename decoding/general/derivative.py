@@ -18,9 +18,9 @@ from dataclasses import dataclass, replace
 from functools import cache
 from math import inf
 
-from decoding.general.nullpaths import Dijkstra, NullPath, Remainder, Span, empty_span
-from decoding.general.rules import ANY, Rule, Symbol, Token, Word
-from decoding.general.tries import Prefix, build_tries
+from collins._core.decoding.general.nullpaths import Dijkstra, NullPath, Remainder, Span, empty_span
+from collins._core.decoding.general.rules import ANY, Rule, Symbol, Token, Word
+from collins._core.decoding.general.tries import Prefix, build_tries
 
 # The productions D[A] → D[B] β that one step makes, by B. Each is the remainder A → α · B β, with
 # the prefix α B that it will have reached if D[B] is ever nullable.

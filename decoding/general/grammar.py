@@ -6,12 +6,12 @@ from collections.abc import Iterable
 from functools import cached_property, reduce
 from typing import Any
 
-from decoding.general.counting import count_parses
-from decoding.general.derivative import Step, derive, first_step
-from decoding.general.productions import Production, live_productions
-from decoding.general.rules import Rule, Token
-from decoding.general.stepback import Parse, step_back
-from treebank.errors import CollinsError
+from collins._core.base.errors import CollinsError
+from collins._core.decoding.general.counting import count_parses
+from collins._core.decoding.general.derivative import Step, derive, first_step
+from collins._core.decoding.general.productions import Production, live_productions
+from collins._core.decoding.general.rules import Rule, Token
+from collins._core.decoding.general.stepback import Parse, step_back
 
 
 class Grammar:

@@ -17,8 +17,8 @@ from heapq import heappop, heappush
 from itertools import count
 from math import inf
 
-from decoding.general.rules import Rule, Signature, Symbol
-from decoding.general.tries import Prefix
+from collins._core.decoding.general.rules import Rule, Signature, Symbol
+from collins._core.decoding.general.tries import Prefix
 
 
 @dataclass(slots=True, eq=False, repr=False)

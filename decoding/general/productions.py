@@ -6,9 +6,9 @@ Parsing never needs this list: a dead production just waits for a null path that
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from decoding.general.derivative import Step
-from decoding.general.nullpaths import NullPath
-from decoding.general.rules import ANY, Rule, Signature, Symbol, Token, Word, spell
+from collins._core.decoding.general.derivative import Step
+from collins._core.decoding.general.nullpaths import NullPath
+from collins._core.decoding.general.rules import ANY, Rule, Signature, Symbol, Token, Word, spell
 
 
 class Derived(NamedTuple):

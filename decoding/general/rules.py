@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import Any, NamedTuple
 
-from treebank.errors import CollinsError
+from collins._core.base.errors import CollinsError
 
 Token = Hashable
 Signature = Hashable

@@ -11,9 +11,9 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from decoding.general.nullpaths import NullPath
-from decoding.general.rules import Rule, Signature
-from treebank.writer import escape
+from collins._core.decoding.general.nullpaths import NullPath
+from collins._core.decoding.general.rules import Rule, Signature
+from collins._core.treebank.writer import escape
 
 if TYPE_CHECKING:
     import nltk

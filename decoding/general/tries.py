@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from math import inf
 
-from decoding.general.rules import Rule, Symbol
+from collins._core.decoding.general.rules import Rule, Symbol
 
 
 @dataclass(slots=True, eq=False, repr=False)

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from decoding.model1.signatures import TAG_CHOICES
-from decoding.model1.span_head import Judging, new_judging
-from decoding.model1.tables import Tables
-from training.compiled import Record, inline
-from training.compiled.heap import QUEUED
-from training.compiled.structs import Struct
+from collins._core.base.compiled import Record, inline
+from collins._core.base.compiled.heap import QUEUED
+from collins._core.base.compiled.structs import Struct
+from collins._core.decoding.model1.signatures import TAG_CHOICES
+from collins._core.decoding.model1.span_head import Judging, new_judging
+from collins._core.decoding.model1.tables import Tables
 
 NONE = -1
 MAX_LENGTH = 1000  # tokens; the lexeme field of a signature has room for 2048

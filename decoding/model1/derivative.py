@@ -12,12 +12,13 @@ read only settled items, and folded Dijkstra is needed just for the cycle betwee
 from math import inf
 from typing import NamedTuple
 
-from decoding.model1.chart import NONE, STORE_FULL, Chart, cell_of
-from decoding.model1.edges import close_edges
-from decoding.model1.fringe import clear, pop, push, relax
-from decoding.model1.offers import publish
-from decoding.model1.required_spans import apply_required_spans, unmet_after_finishing
-from decoding.model1.rules import (
+from collins._core.base.compiled import Record, inline, subroutine
+from collins._core.decoding.model1.chart import NONE, STORE_FULL, Chart, cell_of
+from collins._core.decoding.model1.edges import close_edges
+from collins._core.decoding.model1.fringe import clear, pop, push, relax
+from collins._core.decoding.model1.offers import publish
+from collins._core.decoding.model1.required_spans import apply_required_spans, unmet_after_finishing
+from collins._core.decoding.model1.rules import (
     finish_extract,
     finish_weight,
     frame_of,
@@ -28,12 +29,19 @@ from decoding.model1.rules import (
     pos_extract,
     prior_of,
 )
-from decoding.model1.signatures import HEAD, LABEL, LEFTWARD, TAG_CHOICES, UNFINISHED, UNMET, get
-from decoding.model1.span_head import judge_roles, may_build, span_gate
-from decoding.model1.tables import Tables
-from training.compiled import Record, inline, subroutine
-from training.model1.probabilities import Frame
-from training.readers.spans import FINISHED
+from collins._core.decoding.model1.signatures import (
+    HEAD,
+    LABEL,
+    LEFTWARD,
+    TAG_CHOICES,
+    UNFINISHED,
+    UNMET,
+    get,
+)
+from collins._core.decoding.model1.span_head import judge_roles, may_build, span_gate
+from collins._core.decoding.model1.tables import Tables
+from collins._core.training.model1.probabilities import Frame
+from collins._core.training.readers.spans import FINISHED
 
 CONTEXT_GAIN = 2.0  # nats by which a modifier's weight is taken to fall below its prior, at most
 WORK_PER_ITEM = 100  # against 1 for a join that is tried, so that the work limit bounds memory too

@@ -1,9 +1,9 @@
 """Recording every path that the search tries, and not just the best, to make a forest."""
 
-from decoding.model1.chart import EDGES_FULL, NONE, Chart
-from decoding.model1.signatures import LABEL, get
-from decoding.model1.span_head import finished_logit
-from training.compiled import inline
+from collins._core.base.compiled import inline
+from collins._core.decoding.model1.chart import EDGES_FULL, NONE, Chart
+from collins._core.decoding.model1.signatures import LABEL, get
+from collins._core.decoding.model1.span_head import finished_logit
 
 WORK_PER_EDGE = 50
 

@@ -2,12 +2,12 @@
 
 from math import inf
 
-from decoding.model1.chart import FRINGE_FULL, NONE, Chart
-from decoding.model1.edges import record_edge
-from decoding.model1.signatures import UNMET
-from training.compiled import inline
-from training.compiled.heap import heap_pop, heap_push
-from training.model1.smoothing import fingerprint
+from collins._core.base.compiled import inline
+from collins._core.base.compiled.heap import heap_pop, heap_push
+from collins._core.decoding.model1.chart import FRINGE_FULL, NONE, Chart
+from collins._core.decoding.model1.edges import record_edge
+from collins._core.decoding.model1.signatures import UNMET
+from collins._core.training.model1.smoothing import fingerprint
 
 
 @inline

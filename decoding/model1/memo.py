@@ -4,9 +4,9 @@ The memo is a direct-mapped cache keyed by a fingerprint of the arguments, so wh
 change the time that a parse takes but never its result.
 """
 
-from decoding.model1.chart import MEMO_SIZE, Chart
-from training.compiled import Record, inline
-from training.model1.probabilities import (
+from collins._core.base.compiled import Record, inline
+from collins._core.decoding.model1.chart import MEMO_SIZE, Chart
+from collins._core.training.model1.probabilities import (
     LABEL_BITS,
     Counts,
     Frame,
@@ -15,7 +15,7 @@ from training.model1.probabilities import (
     lexical_cost,
     prior_cost,
 )
-from training.model1.smoothing import fingerprint
+from collins._core.training.model1.smoothing import fingerprint
 
 _HEAD, _PRIOR, _FRAME = 1, 2, 3
 

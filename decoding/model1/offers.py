@@ -6,12 +6,19 @@ its role and, for a U that turns left, the right STOP.
 
 from math import inf
 
-from decoding.model1.chart import NONE, STORE_FULL, Chart
-from decoding.model1.rules import turn_left
-from decoding.model1.signatures import BARE_NP, LABEL, LEFTWARD, UNFINISHED, UNMET, get
-from decoding.model1.tables import Tables
-from training.compiled import Record, inline, subroutine
-from training.readers.spans import BARE_WORD, MODIFIER, TAKES_LEFT, TAKES_RIGHT
+from collins._core.base.compiled import Record, inline, subroutine
+from collins._core.decoding.model1.chart import NONE, STORE_FULL, Chart
+from collins._core.decoding.model1.rules import turn_left
+from collins._core.decoding.model1.signatures import (
+    BARE_NP,
+    LABEL,
+    LEFTWARD,
+    UNFINISHED,
+    UNMET,
+    get,
+)
+from collins._core.decoding.model1.tables import Tables
+from collins._core.training.readers.spans import BARE_WORD, MODIFIER, TAKES_LEFT, TAKES_RIGHT
 
 
 @subroutine

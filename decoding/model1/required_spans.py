@@ -4,10 +4,10 @@ Spans that cross one are closed. In a required span every signature starts out U
 that has since finished a phrase with the wanted label is offered to larger spans.
 """
 
-from decoding.model1.chart import Chart
-from decoding.model1.signatures import LABEL, UNMET, get
-from decoding.model1.tables import Tables
-from training.compiled import inline
+from collins._core.base.compiled import inline
+from collins._core.decoding.model1.chart import Chart
+from collins._core.decoding.model1.signatures import LABEL, UNMET, get
+from collins._core.decoding.model1.tables import Tables
 
 ANY_LABEL = 0
 

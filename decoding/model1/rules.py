@@ -13,9 +13,15 @@ has one derivation. Before the first left one it turns, and pays the right side'
 
 from math import inf
 
-from decoding.model1.chart import Chart, lexeme_of
-from decoding.model1.memo import recall_head, recall_label, recall_lexical, recall_prior
-from decoding.model1.signatures import (
+from collins._core.base.compiled import inline
+from collins._core.decoding.model1.chart import Chart, lexeme_of
+from collins._core.decoding.model1.memo import (
+    recall_head,
+    recall_label,
+    recall_lexical,
+    recall_prior,
+)
+from collins._core.decoding.model1.signatures import (
     BARE_NP,
     HAS_VERB,
     HEAD,
@@ -29,9 +35,8 @@ from decoding.model1.signatures import (
     get,
     put,
 )
-from decoding.model1.tables import Tables
-from training.compiled import inline
-from training.model1.probabilities import STOP, Frame, root_cost
+from collins._core.decoding.model1.tables import Tables
+from collins._core.training.model1.probabilities import STOP, Frame, root_cost
 
 OPEN_SIDE = PREVIOUS | PREVIOUS_LEXEME | VERB_BETWEEN
 

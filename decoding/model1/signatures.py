@@ -4,8 +4,8 @@ It holds all that a rule may ask of a constituent; the thesis calls it the tag, 
 part of speech. A lexeme is a token under a candidate tag: position * TAG_CHOICES + choice.
 """
 
-from training.compiled import inline
-from training.model1.probabilities import LABEL_BITS
+from collins._core.base.compiled import inline
+from collins._core.training.model1.probabilities import LABEL_BITS
 
 TAG_CHOICES = 4
 LEXEME_BITS = 13

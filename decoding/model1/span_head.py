@@ -15,8 +15,8 @@ from typing import Any
 
 import numpy as np
 
-from training.compiled import inline, vectorized
-from training.compiled.lanes import (
+from collins._core.base.compiled import inline, vectorized
+from collins._core.base.compiled.lanes import (
     LANES,
     aligned,
     aligned_zeros,
@@ -27,9 +27,9 @@ from training.compiled.lanes import (
     store,
     total,
 )
-from training.compiled.sparse import TERM, dense, widened
-from training.compiled.structs import Struct
-from training.readers.spans import (
+from collins._core.base.compiled.sparse import TERM, dense, widened
+from collins._core.base.compiled.structs import Struct
+from collins._core.training.readers.spans import (
     BARE_WORD,
     FINISHED,
     MODIFIER,

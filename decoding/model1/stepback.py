@@ -6,9 +6,10 @@ word's tag, and ~h where a phrase closes whose head word is at position h.
 
 from math import inf
 
-from decoding.model1.chart import NONE, Chart, cell_of
-from decoding.model1.required_spans import ANY_LABEL, has_label
-from decoding.model1.rules import (
+from collins._core.base.compiled import Record, inline, subroutine
+from collins._core.decoding.model1.chart import NONE, Chart, cell_of
+from collins._core.decoding.model1.required_spans import ANY_LABEL, has_label
+from collins._core.decoding.model1.rules import (
     finish_weight,
     frame_of,
     head_weight,
@@ -16,7 +17,7 @@ from decoding.model1.rules import (
     root_weight,
     turn_left,
 )
-from decoding.model1.signatures import (
+from collins._core.decoding.model1.signatures import (
     BARE_NP,
     LABEL,
     LEFTWARD,
@@ -25,8 +26,7 @@ from decoding.model1.signatures import (
     UNFINISHED,
     get,
 )
-from decoding.model1.tables import Tables
-from training.compiled import Record, inline, subroutine
+from collins._core.decoding.model1.tables import Tables
 
 PIECE_COST = 5.0  # nats, so that a few large pieces beat many small ones
 

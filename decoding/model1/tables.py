@@ -4,14 +4,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from decoding.model1.span_head import HeadWeights, prepare_head
-from training.compiled.structs import Struct
-from training.model import Model
-from training.model1.probabilities import HEAD_EVENT, LEFT_SIDE, MODIFIER_EVENT, ROOT_EVENT, Counts
-from training.readers.spans import SpanHead
-from treebank.heads import POSSESSIVE_NP, Claim
-from treebank.transforms import BASE_NP, PENN_LABELS
-from treebank.tree import TOP
+from collins._core.base.compiled.structs import Struct
+from collins._core.decoding.model1.span_head import HeadWeights, prepare_head
+from collins._core.training.model import Model
+from collins._core.training.model1.probabilities import (
+    HEAD_EVENT,
+    LEFT_SIDE,
+    MODIFIER_EVENT,
+    ROOT_EVENT,
+    Counts,
+)
+from collins._core.training.readers.spans import SpanHead
+from collins._core.treebank.heads import POSSESSIVE_NP, Claim
+from collins._core.treebank.transforms import BASE_NP, PENN_LABELS
+from collins._core.treebank.tree import TOP
 
 TRAITS = np.dtype(
     [

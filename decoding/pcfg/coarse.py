@@ -5,8 +5,8 @@ It lists the edges whose probability is over a threshold, as a forest for `train
 
 import numpy as np
 
-from training.compiled import inline, kernel
-from training.pcfg.tensors import UNIT
+from collins._core.base.compiled import inline, kernel
+from collins._core.training.pcfg.tensors import UNIT
 
 # Unary ones come after those that make their child.
 RULE = np.dtype(

@@ -15,10 +15,10 @@ from typing import Any
 
 import numpy as np
 
-from decoding.general.rules import Token
-from decoding.pcfg.tables import RuleTables
-from training.compiled import inline, kernel
-from training.compiled.structs import Struct
+from collins._core.base.compiled import inline, kernel
+from collins._core.base.compiled.structs import Struct
+from collins._core.decoding.general.rules import Token
+from collins._core.decoding.pcfg.tables import RuleTables
 
 NONE = -1
 BYTES_PER_COLUMN = 1000  # Python's own objects

@@ -9,12 +9,12 @@ from math import inf
 
 import numpy as np
 
-from decoding.general.cache import StepCache
-from decoding.general.rules import ANY, Rule, Token, Word
-from decoding.general.stepback import Parse
-from decoding.pcfg.column import ITEM, WAITING, Column, ColumnSpace, derive, new_chart
-from decoding.pcfg.stepback import step_back
-from decoding.pcfg.tables import RISE, RuleIndex
+from collins._core.decoding.general.cache import StepCache
+from collins._core.decoding.general.rules import ANY, Rule, Token, Word
+from collins._core.decoding.general.stepback import Parse
+from collins._core.decoding.pcfg.column import ITEM, WAITING, Column, ColumnSpace, derive, new_chart
+from collins._core.decoding.pcfg.stepback import step_back
+from collins._core.decoding.pcfg.tables import RISE, RuleIndex
 
 WORTH_COMPILING = 3_000_000  # moves times the cube of a sentence's length
 EVERY_TOKEN = object()  # a token that anything can begin with, and that is nothing

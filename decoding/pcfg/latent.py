@@ -10,11 +10,11 @@ from math import inf
 
 import numpy as np
 
-from decoding.general.rules import Rule, Token
-from decoding.general.stepback import Parse, fold
-from decoding.pcfg.coarse import cell_of, choose_edges, fill_inside, list_edges
-from decoding.pcfg.projection import Projection
-from training.pcfg.tensors import EDGE, UNIT, WORD_BONUS, inside_outside
+from collins._core.decoding.general.rules import Rule, Token
+from collins._core.decoding.general.stepback import Parse, fold
+from collins._core.decoding.pcfg.coarse import cell_of, choose_edges, fill_inside, list_edges
+from collins._core.decoding.pcfg.projection import Projection
+from collins._core.training.pcfg.tensors import EDGE, UNIT, WORD_BONUS, inside_outside
 
 THRESHOLDS = (3e-5, 1e-8)  # of an edge's probability in the first pass; then for a retry
 

@@ -8,12 +8,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from decoding.general.rules import Rule, Symbol, Token, Word
-from decoding.pcfg.coarse import RULE
-from decoding.pcfg.totals import probabilities
-from training.pcfg.counting import ANCESTOR
-from training.pcfg.tensors import UNIT, Shapes
-from treebank.errors import CollinsError
+from collins._core.base.errors import CollinsError
+from collins._core.decoding.general.rules import Rule, Symbol, Token, Word
+from collins._core.decoding.pcfg.coarse import RULE
+from collins._core.decoding.pcfg.totals import probabilities
+from collins._core.training.pcfg.counting import ANCESTOR
+from collins._core.training.pcfg.tensors import UNIT, Shapes
 
 COUNTING_STEPS = 100
 

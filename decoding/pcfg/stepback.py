@@ -3,10 +3,10 @@
 from bisect import bisect_right
 from typing import Any, NamedTuple
 
-from decoding.general.rules import Rule
-from decoding.general.stepback import Parse, fold, parse_by
-from decoding.pcfg.column import NONE, Column
-from decoding.pcfg.tables import RuleIndex
+from collins._core.decoding.general.rules import Rule
+from collins._core.decoding.general.stepback import Parse, fold, parse_by
+from collins._core.decoding.pcfg.column import NONE, Column
+from collins._core.decoding.pcfg.tables import RuleIndex
 
 
 class Part(NamedTuple):

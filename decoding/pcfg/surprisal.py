@@ -15,12 +15,12 @@ from math import inf, log2, prod
 import numpy as np
 from scipy import sparse
 
-from decoding.general.rules import ANY, SUM_TOLERANCE, Rule, Token, Word
-from decoding.general.tries import useful
-from decoding.pcfg.column import Column
-from decoding.pcfg.engine import EVERY_TOKEN, Engine
-from decoding.pcfg.totals import solver, totals
-from treebank.errors import CollinsError
+from collins._core.base.errors import CollinsError
+from collins._core.decoding.general.rules import ANY, SUM_TOLERANCE, Rule, Token, Word
+from collins._core.decoding.general.tries import useful
+from collins._core.decoding.pcfg.column import Column
+from collins._core.decoding.pcfg.engine import EVERY_TOKEN, Engine
+from collins._core.decoding.pcfg.totals import solver, totals
 
 
 def check_sums(rules: Sequence[Rule], start: str) -> None:

@@ -15,12 +15,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from decoding.general.nullpaths import empty_span
-from decoding.general.rules import ANY, Rule, Symbol, Token, Word
-from decoding.general.stepback import Parse, step_back
-from decoding.general.tries import build_tries, useful
-from training.compiled.structs import Struct
-from treebank.errors import CollinsError
+from collins._core.base.compiled.structs import Struct
+from collins._core.base.errors import CollinsError
+from collins._core.decoding.general.nullpaths import empty_span
+from collins._core.decoding.general.rules import ANY, Rule, Symbol, Token, Word
+from collins._core.decoding.general.stepback import Parse, step_back
+from collins._core.decoding.general.tries import build_tries, useful
 
 MOVE = np.dtype([("cost", "f8"), ("symbol", "i4"), ("state", "i4")])  # over one more child
 RISE = np.dtype([("cost", "f8"), ("symbol", "i8")])  # to a parent
@@ -102,7 +102,7 @@ class RuleIndex:
         self.empty_parses: dict[Symbol, Parse] = {name: step_back(paths[name][0]) for name in paths}
         self.empty_costs = {self.ids[name]: parse.cost for name, parse in self.empty_parses.items()}
         if self.is_sum and paths:
-            from decoding.pcfg.totals import totals  # SciPy is slow to import
+            from collins._core.decoding.pcfg.totals import totals  # SciPy is slow to import
 
             self.empty_costs = {self.ids[a]: -log2(p) for a, p in totals(wordless).items() if p}
 
@@ -152,7 +152,7 @@ class RuleIndex:
     def _summed_chains(self) -> Iterator[list[tuple[float, int]]]:
         from scipy import sparse
 
-        from decoding.pcfg.totals import ENDLESS, solver
+        from collins._core.decoding.pcfg.totals import ENDLESS, solver
 
         size = len(self.names)
         steps = [

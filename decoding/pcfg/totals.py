@@ -10,9 +10,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from decoding.general.rules import Rule, Symbol
-from decoding.general.tries import productive
-from treebank.errors import CollinsError
+from collins._core.base.errors import CollinsError
+from collins._core.decoding.general.rules import Rule, Symbol
+from collins._core.decoding.general.tries import productive
 
 MAX_STEPS, CLOSE_ENOUGH = 100, 1e-14
 ENDLESS = "the weights of the grammar's trees have no finite sum"

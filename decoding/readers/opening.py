@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
-from decoding.cache.prefixes import PrefixCache
-from decoding.readers.reader import Reader
-from training.model import Model
-from training.readers.encoder.network import EncoderNetwork
-from training.readers.extras import require
-from training.readers.lstm.network import LstmNetwork
-from treebank.errors import CollinsError
-from treebank.reading.files import PathLike
+from collins._core.base.errors import CollinsError
+from collins._core.base.files import PathLike
+from collins._core.decoding.cache.prefixes import PrefixCache
+from collins._core.decoding.readers.reader import Reader
+from collins._core.training.model import Model
+from collins._core.training.readers.encoder.network import EncoderNetwork
+from collins._core.training.readers.extras import require
+from collins._core.training.readers.lstm.network import LstmNetwork
 
 
 def open_reader(
@@ -22,15 +22,15 @@ def open_reader(
     network = model.guide.network if model.guide else None
     if isinstance(network, EncoderNetwork):
         require("encoder")
-        from decoding.readers.encoder.reader import EncoderReader
+        from collins._core.decoding.readers.encoder.reader import EncoderReader
 
         return EncoderReader(model, network, Path(encoder) if encoder else None)
     if encoder:
         raise CollinsError("an encoder was given, but the model has none; `-m accurate` has one")
     if isinstance(network, LstmNetwork):
-        from decoding.readers.lstm.reader import LstmReader
+        from collins._core.decoding.readers.lstm.reader import LstmReader
 
         return LstmReader(model, network)
-    from decoding.readers.incremental.reader import IncrementalReader
+    from collins._core.decoding.readers.incremental.reader import IncrementalReader
 
     return IncrementalReader(model, network if guided else None, cache or PrefixCache(0))

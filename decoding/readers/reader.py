@@ -14,10 +14,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from decoding.model1.chart import TOKEN
-from training.model import Model
-from training.model1.symbols import directed_quotes
-from training.readers import WHOLE_SENTENCE
+from collins._core.decoding.model1.chart import TOKEN
+from collins._core.training.model import Model
+from collins._core.training.model1.symbols import directed_quotes
+from collins._core.training.readers import WHOLE_SENTENCE
 
 TOKEN_FIELDS = struct.Struct(f"=4ih{TOKEN.itemsize - 18}x")  # with one tag at no cost, or none
 TOKEN_SIZE = TOKEN.itemsize

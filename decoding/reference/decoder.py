@@ -10,17 +10,17 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from decoding.cache.prefixes import PrefixCache
-from decoding.general.stepback import Parse
-from decoding.model1.derivative import Search
-from decoding.readers.reader import Reader, Reading
-from decoding.reference.opinions import guide_opinions
-from decoding.reference.uf_grammar import F, Model1, U, lexemes, uf_grammar
-from decoding.search.decoder import Decoder
-from decoding.search.results import Decoding, as_outline
-from training.model import Model
-from training.model1.probabilities import LEFT_SIDE, RIGHT_SIDE
-from treebank.errors import CollinsError, log
+from collins._core.base.errors import CollinsError, log
+from collins._core.decoding.cache.prefixes import PrefixCache
+from collins._core.decoding.general.stepback import Parse
+from collins._core.decoding.model1.derivative import Search
+from collins._core.decoding.readers.reader import Reader, Reading
+from collins._core.decoding.reference.opinions import guide_opinions
+from collins._core.decoding.reference.uf_grammar import F, Model1, U, lexemes, uf_grammar
+from collins._core.decoding.search.decoder import Decoder
+from collins._core.decoding.search.results import Decoding, as_outline
+from collins._core.training.model import Model
+from collins._core.training.model1.probabilities import LEFT_SIDE, RIGHT_SIDE
 
 SLOW_LENGTH, MAX_LENGTH = 8, 15  # words; time grows as the fifth power of the length
 

@@ -7,10 +7,10 @@ from math import inf
 
 import numpy as np
 
-from decoding.model1.derivative import Search
-from decoding.model1.span_head import FINISH_SHARE, MAX_LOGIT
-from training.model import Model
-from training.readers.spans import (
+from collins._core.decoding.model1.derivative import Search
+from collins._core.decoding.model1.span_head import FINISH_SHARE, MAX_LOGIT
+from collins._core.training.model import Model
+from collins._core.training.readers.spans import (
     BARE_WORD,
     FINISHED,
     MAX_SPAN,

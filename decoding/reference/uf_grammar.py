@@ -21,13 +21,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from decoding.general.grammar import Grammar
-from decoding.general.rules import ANY, Rule
-from decoding.model1.signatures import TAG_CHOICES
-from decoding.model1.tables import Tables
-from decoding.reference.opinions import Opinions
-from training.model import Model
-from training.model1.probabilities import (
+from collins._core.decoding.general.grammar import Grammar
+from collins._core.decoding.general.rules import ANY, Rule
+from collins._core.decoding.model1.signatures import TAG_CHOICES
+from collins._core.decoding.model1.tables import Tables
+from collins._core.decoding.reference.opinions import Opinions
+from collins._core.training.model import Model
+from collins._core.training.model1.probabilities import (
     HEAD_EVENT,
     LEFT_SIDE,
     MODIFIER_EVENT,
@@ -36,8 +36,14 @@ from training.model1.probabilities import (
     STOP,
     Frame,
 )
-from training.readers.spans import BARE_WORD, FINISHED, MODIFIER, TAKES_LEFT, TAKES_RIGHT
-from treebank.tree import TOP
+from collins._core.training.readers.spans import (
+    BARE_WORD,
+    FINISHED,
+    MODIFIER,
+    TAKES_LEFT,
+    TAKES_RIGHT,
+)
+from collins._core.treebank.tree import TOP
 
 NO_FRAME = Frame(0, 0, 0, 0, 0, 0, 0, 0)
 

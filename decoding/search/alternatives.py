@@ -3,14 +3,14 @@
 import threading
 from typing import NamedTuple
 
-from decoding.forest.nodes import Forest, new_forest
-from decoding.forest.reading import read_forest
-from decoding.model1.chart import Chart, Room
-from decoding.model1.required_spans import ANY_LABEL
-from decoding.readers.reader import Reading
-from decoding.search.batch import COLUMNS, PIECES
-from decoding.search.decoder import Decoder
-from decoding.search.plan import (
+from collins._core.decoding.forest.nodes import Forest, new_forest
+from collins._core.decoding.forest.reading import read_forest
+from collins._core.decoding.model1.chart import Chart, Room
+from collins._core.decoding.model1.required_spans import ANY_LABEL
+from collins._core.decoding.readers.reader import Reading
+from collins._core.decoding.search.batch import COLUMNS, PIECES
+from collins._core.decoding.search.decoder import Decoder
+from collins._core.decoding.search.plan import (
     SHORT_SENTENCE,
     Plan,
     as_plan,
@@ -18,9 +18,9 @@ from decoding.search.plan import (
     first_attempt,
     wider_searches,
 )
-from decoding.search.results import Decoding
-from decoding.search.runner import NO_STORE, Required, Runner
-from training.readers.guide import Calibration
+from collins._core.decoding.search.results import Decoding
+from collins._core.decoding.search.runner import NO_STORE, Required, Runner
+from collins._core.training.readers.guide import Calibration
 
 FAR_PAST = 1.5  # times the beam
 FOREST_ROOM = Room(edges=1 << 17)

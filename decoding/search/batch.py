@@ -8,18 +8,23 @@ from math import inf
 
 import numpy as np
 
-from decoding.cache.columns import LONG_PREFIX, is_worth_keeping, keep_column, recall_column
-from decoding.cache.store import Store
-from decoding.model1.chart import MAX_LENGTH, NONE, TOKENS_FULL
-from decoding.model1.derivative import derive
-from decoding.model1.stepback import best_root, step_back, step_back_pieces
-from decoding.model1.tables import Tables
-from decoding.search.plan import Plan, first_attempt
-from decoding.search.workspace import OUTPUT_LIMIT, Workspace
-from training.compiled import inline, kernel, subroutine
-from training.compiled.memory import read, write
-from training.model1.smoothing import fingerprint
-from training.readers import WHOLE_SENTENCE
+from collins._core.base.compiled import inline, kernel, subroutine
+from collins._core.base.compiled.memory import read, write
+from collins._core.decoding.cache.columns import (
+    LONG_PREFIX,
+    is_worth_keeping,
+    keep_column,
+    recall_column,
+)
+from collins._core.decoding.cache.store import Store
+from collins._core.decoding.model1.chart import MAX_LENGTH, NONE, TOKENS_FULL
+from collins._core.decoding.model1.derivative import derive
+from collins._core.decoding.model1.stepback import best_root, step_back, step_back_pieces
+from collins._core.decoding.model1.tables import Tables
+from collins._core.decoding.search.plan import Plan, first_attempt
+from collins._core.decoding.search.workspace import OUTPUT_LIMIT, Workspace
+from collins._core.training.model1.smoothing import fingerprint
+from collins._core.training.readers import WHOLE_SENTENCE
 
 # What is wanted of a sentence: its tree, its best phrases side by side, the first search's columns,
 # or just those of them that no further word could change.

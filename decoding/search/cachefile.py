@@ -15,19 +15,19 @@ import numba
 import numpy as np
 from numba.core.codegen import get_host_cpu_features
 
-from decoding.cache.store import SLOT
-from decoding.model1.chart import TOKEN
-from decoding.readers.reader import PackedSentence, Reader
-from decoding.search.decoder import Decoder, sentence_in
-from training.archive import Archive, Format, read_archive, write_archive
-from treebank.errors import CollinsError
-from treebank.reading.files import PathLike, source_name
+from collins._core.base.archive import Archive, Format, read_archive, write_archive
+from collins._core.base.errors import CollinsError
+from collins._core.base.files import PathLike, source_name
+from collins._core.decoding.cache.store import SLOT
+from collins._core.decoding.model1.chart import TOKEN
+from collins._core.decoding.readers.reader import PackedSentence, Reader
+from collins._core.decoding.search.decoder import Decoder, sentence_in
 
 Arrays = dict[str, np.ndarray]
 
 CACHE_FORMAT = Format("cache", 2, compression=1)
 SENTENCES_AT_ONCE = 100
-ENGINE_PACKAGES = ("treebank", "training", "decoding")
+ENGINE_PACKAGES = ("base", "treebank", "training", "decoding")
 
 
 class ForeignCacheError(CollinsError):

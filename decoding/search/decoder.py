@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from math import inf
 from zlib import crc32
 
-from decoding.cache.prefixes import CacheStats, PrefixCache
-from decoding.model1.chart import MAX_LENGTH, TOKEN, Room
-from decoding.model1.derivative import Search
-from decoding.model1.tables import build_tables
-from decoding.readers.reader import PackedSentence, Reader, Reading
-from decoding.search.batch import PIECES, SETTLED_COLUMNS, TREE
-from decoding.search.plan import as_plan
-from decoding.search.results import (
+from collins._core.decoding.cache.prefixes import CacheStats, PrefixCache
+from collins._core.decoding.model1.chart import MAX_LENGTH, TOKEN, Room
+from collins._core.decoding.model1.derivative import Search
+from collins._core.decoding.model1.tables import build_tables
+from collins._core.decoding.readers.reader import PackedSentence, Reader, Reading
+from collins._core.decoding.search.batch import PIECES, SETTLED_COLUMNS, TREE
+from collins._core.decoding.search.plan import as_plan
+from collins._core.decoding.search.results import (
     VERDICT_FIELDS,
     Decoding,
     OutlineReader,
@@ -20,10 +20,10 @@ from decoding.search.results import (
     result_size,
     results_in,
 )
-from decoding.search.runner import Runner
-from training.model import Model
-from training.readers import WHOLE_SENTENCE
-from training.tagger.features import WINDOW
+from collins._core.decoding.search.runner import Runner
+from collins._core.training.model import Model
+from collins._core.training.readers import WHOLE_SENTENCE
+from collins._core.training.tagger.features import WINDOW
 
 PLAIN_ROOM = Room()
 

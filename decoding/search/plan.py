@@ -5,13 +5,13 @@ from math import inf
 
 import numpy as np
 
-from decoding.model1.derivative import Search
-from decoding.model1.span_head import MAX_LOGIT
-from training.compiled import inline
-from training.compiled.structs import Struct
-from training.model import Model
-from training.readers.guide import DEFAULT_BEAM, Calibration
-from training.readers.lstm.network import LstmNetwork
+from collins._core.base.compiled import inline
+from collins._core.base.compiled.structs import Struct
+from collins._core.decoding.model1.derivative import Search
+from collins._core.decoding.model1.span_head import MAX_LOGIT
+from collins._core.training.model import Model
+from collins._core.training.readers.guide import DEFAULT_BEAM, Calibration
+from collins._core.training.readers.lstm.network import LstmNetwork
 
 # For each retry: the nats added to the beam, and the logits taken off the guide's threshold.
 RETRIES = ((2.0, 1.0), (4.0, 2.0), (4.0, 4.0), (7.0, inf))

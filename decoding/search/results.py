@@ -5,11 +5,11 @@ from array import array
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from decoding.model1.chart import MAX_LENGTH
-from treebank.brackets import Bracket
-from treebank.transforms import PENN_LABELS
-from treebank.tree import TOP
-from treebank.writer import escape, escaped
+from collins._core.decoding.model1.chart import MAX_LENGTH
+from collins._core.treebank.brackets import Bracket
+from collins._core.treebank.transforms import PENN_LABELS
+from collins._core.treebank.tree import TOP
+from collins._core.treebank.writer import escape, escaped
 
 FALLBACK, FALLBACK_LABEL = 0, "FRAG"  # that number is STOP's, which labels no phrase
 VERDICT_FIELDS = struct.Struct("=2d4q")

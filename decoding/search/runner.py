@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from decoding.cache.store import Store, new_store
-from decoding.model1.chart import TOKENS_FULL, Room
-from decoding.model1.tables import Tables
-from decoding.readers.reader import Reading
-from decoding.search.batch import parse_batch
-from decoding.search.plan import Plan
-from decoding.search.workspace import new_workspace
+from collins._core.decoding.cache.store import Store, new_store
+from collins._core.decoding.model1.chart import TOKENS_FULL, Room
+from collins._core.decoding.model1.tables import Tables
+from collins._core.decoding.readers.reader import Reading
+from collins._core.decoding.search.batch import parse_batch
+from collins._core.decoding.search.plan import Plan
+from collins._core.decoding.search.workspace import new_workspace
 
 ROOM_TO_KEEP = 1 << 20  # items, or edges
 NO_STORE = new_store(0, 0)

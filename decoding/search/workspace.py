@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from decoding.model1.chart import Chart, Room, new_chart
-from decoding.model1.tables import Tables
-from training.compiled.structs import Struct
+from collins._core.base.compiled.structs import Struct
+from collins._core.decoding.model1.chart import Chart, Room, new_chart
+from collins._core.decoding.model1.tables import Tables
 
 # What comes before a tree's outline. `saved` is the work of the columns that were `reused`.
 VERDICT = np.dtype(

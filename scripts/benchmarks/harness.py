@@ -11,11 +11,11 @@ from operator import eq
 from pathlib import Path
 from typing import NamedTuple
 
-from treebank.clean import clean
-from treebank.reading.reader import parse_tree, read_treebank
-from treebank.scoring import score_treebanks
-from treebank.tree import Tree
-from treebank.writer import escape
+from collins._core.treebank.clean import clean
+from collins._core.treebank.reading.reader import parse_tree, read_treebank
+from collins._core.treebank.scoring import score_treebanks
+from collins._core.treebank.tree import Tree
+from collins._core.treebank.writer import escape
 
 COLLINS = (sys.executable, "-m", "collins")
 Command = Sequence[str | Path]

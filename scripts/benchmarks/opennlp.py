@@ -6,7 +6,7 @@ from functools import cache
 from typing import NamedTuple
 
 from benchmarks.harness import Bench, Run, median_run
-from treebank.writer import format_tree
+from collins._core.treebank.writer import format_tree
 
 
 class Peer(NamedTuple):

@@ -4,11 +4,11 @@ import tempfile
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from collins._core.training.model import Model
 from collins._training.fit import fit
 from collins._training.material import Recipe
 from english.command import run_build
 from english.gold import CREDITS, english_gold
-from training.model import Model
 
 ENCODER, EPOCHS = "FacebookAI/roberta-base", 6
 LICENCE = f"{CREDITS}. Its encoder is roberta-base (Meta; MIT), which is fetched apart."

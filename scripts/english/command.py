@@ -6,11 +6,11 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from pathlib import Path
 
+from collins._core.base.errors import CollinsError, log
+from collins._core.training.model import Model
+from collins._core.training.modelfile import save_model
 from collins._parsing.settings import BUNDLED_MODELS
 from english.gold import NEEDED
-from training.model import Model
-from training.modelfile import save_model
-from treebank.errors import CollinsError, log
 
 
 def run_build(

@@ -4,12 +4,12 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 from pathlib import Path
 
+from collins._core.training.model import Model
 from collins._training.fit import fit
 from collins._training.material import LSTM, Recipe
 from english.command import run_build
 from english.gold import CREDITS, english_gold
 from english.silver import make_silver
-from training.model import Model
 
 EPOCHS = 5
 LICENCE = (

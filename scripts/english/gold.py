@@ -10,12 +10,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+from collins._core.treebank.clean import EMPTY_TAG
+from collins._core.treebank.reading.reader import read_treebank
+from collins._core.treebank.tree import Tree
+from collins._core.treebank.writer import format_tree
 from collins._reading.tokenizer import PREFIXES
 from english.pairs import mend_pairs
-from treebank.clean import EMPTY_TAG
-from treebank.reading.reader import read_treebank
-from treebank.tree import Tree
-from treebank.writer import format_tree
 
 NEEDED = ("masc/train", "masc/dev", "gum/train", "craft/train")
 CRAFT_EVERY = 6  # articles; more of CRAFT helps on biomedical text alone, and costs on the rest

@@ -6,8 +6,8 @@ top of the sentence. A model that learns this gives a quarter of the pairs in we
 
 from collections.abc import Iterator
 
-from treebank.clean import EMPTY_TAG, bare_label
-from treebank.tree import Tree
+from collins._core.treebank.clean import EMPTY_TAG, bare_label
+from collins._core.treebank.tree import Tree
 
 BRACKETS, QUOTES = ("-LRB-", "-RRB-"), ("``", "''")  # the tags of each pair
 STOPS = frozenset({".", ",", ":"})

@@ -6,7 +6,7 @@ The text is mostly edited prose, from which a parser learns to trust capitals an
 import random
 from collections.abc import Iterable, Iterator
 
-from treebank.tree import Tree
+from collins._core.treebank.tree import Tree
 
 SHORT = 14  # words; longer sentences are seldom written in these ways
 ARTICLES = frozenset({"a", "an", "the"})

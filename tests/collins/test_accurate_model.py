@@ -5,12 +5,12 @@ import pytest
 
 import collins
 from benchmarks.everyday import everyday_errors
+from collins._core.treebank.interop import as_tree
 from collins._parsing.settings import BUNDLED_MODELS
 from collins._training.material import clean_trees
 from commands import run_here
 from common import run_collins
 from english.pairs import bracket_parents
-from treebank.interop import as_tree
 
 
 def test_it_is_small_and_names_its_encoder_and_licence(capsys):

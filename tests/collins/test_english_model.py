@@ -5,11 +5,11 @@ import pytest
 
 import collins
 from benchmarks.everyday import everyday_errors
+from collins._core.treebank.interop import as_tree
+from collins._core.treebank.scoring import BracketScore
 from collins._parsing.settings import BUNDLED_MODEL
 from collins._training.material import clean_trees
 from common import run_collins
-from treebank.interop import as_tree
-from treebank.scoring import BracketScore
 
 
 @pytest.fixture(scope="module")

@@ -144,7 +144,10 @@ def test_a_pickled_pipeline_parses_in_spawned_processes(nlp, tmp_path):
     assert subprocess.check_output(command, text=True, timeout=300).splitlines() == serial
 
 
-def test_a_program_with_its_own_training_module_can_use_spacy(spacy, tmp_path):
-    (tmp_path / "training.py").touch()
-    code = "import spacy, sys; nlp = spacy.blank('en'); print(nlp.has_factory('collins'))"
-    assert subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path) == b"True\n"
+def test_spacy_finds_the_component_without_loading_the_parser(spacy, tmp_path):
+    code = (
+        "import spacy, sys; assert spacy.blank('en').has_factory('collins'); "
+        "print(*sorted(name for name in sys.modules if name.startswith('collins')))"
+    )
+    loaded = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path)
+    assert loaded == b"collins collins._spacy collins._spacy.factory\n"

@@ -1,7 +1,7 @@
 """Running commands in the tests' own process, which saves a second of start-up for each."""
 
 from collins._cli import main
-from treebank.errors import log
+from collins._core.base.errors import log
 
 
 def run_here(capsys, *args, status=0):

@@ -1,5 +1,6 @@
 """What most tests need."""
 
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -17,3 +18,14 @@ def run_collins(*args, stdin="", **options):
 
 def tagged(text):
     return [tuple(token.rsplit("/", 1)) for token in text.split()]
+
+
+def copy_checkout(target, links=True, models=True):
+    """Without links, each is a file that holds its target's name, as Git writes it on Windows."""
+    unwanted = [".*", "build", "tests", "__pycache__", "*.egg-info", *["*.model"] * (not models)]
+    shutil.copytree(ROOT, target, symlinks=True, ignore=shutil.ignore_patterns(*unwanted))
+    for link in [] if links else [*filter(Path.is_symlink, (target / "collins/_core").iterdir())]:
+        name = str(link.readlink())
+        link.unlink()
+        link.write_text(name)
+    return target

@@ -4,15 +4,15 @@ import itertools
 import math
 from functools import cache
 
+from collins._core.training.model1.smoothing import FLOOR
+from collins._core.treebank.clean import clean
+from collins._core.treebank.heads import english_head_rules
+from collins._core.treebank.reading.reader import parse_tree
+from collins._core.treebank.tree import TOP, Tree
 from collins._parsing.parser import Parser
 from collins._parsing.pipeline import Pipeline
 from collins._parsing.settings import Settings
 from plain_model import train_model
-from training.model1.smoothing import FLOOR
-from treebank.clean import clean
-from treebank.heads import english_head_rules
-from treebank.reading.reader import parse_tree
-from treebank.tree import TOP, Tree
 
 TOY_TREES = [
     clean(parse_tree(text))

@@ -1,6 +1,6 @@
-from training.counting import RARE_BELOW, count_events, symbols_of
-from training.model import Model, model_tree
-from training.packed import pack_trees
+from collins._core.training.counting import RARE_BELOW, count_events, symbols_of
+from collins._core.training.model import Model, model_tree
+from collins._core.training.packed import pack_trees
 
 
 def train_model(trees, head_rules, distance=True, rare_below=RARE_BELOW):

@@ -6,8 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from common import SAMPLE
-from training.readers.encoder.network import (
+from collins._core.training.readers.encoder.network import (
     MAPS,
     EncoderNetwork,
     Head,
@@ -15,9 +14,10 @@ from training.readers.encoder.network import (
     first_update,
     random_head,
 )
-from training.readers.guide import Guide
-from training.readers.lstm.lexicon import Lexicon
-from training.readers.lstm.network import Map, Sizes, random_network
+from collins._core.training.readers.guide import Guide
+from collins._core.training.readers.lstm.lexicon import Lexicon
+from collins._core.training.readers.lstm.network import Map, Sizes, random_network
+from common import SAMPLE
 
 WIDTH, INNER, LAYERS, POSITIONS = 32, 48, 2, 66
 FAMILIES = "roberta", "bert", "xlm-roberta"
@@ -104,7 +104,7 @@ def _weights(pieces, seed):
 
 def with_random_guide(model, folder, **source_changes):
     """The model, guided by an encoder whose updates and head are as random as the rest."""
-    from training.readers.encoder.locating import choose_encoder
+    from collins._core.training.readers.encoder.locating import choose_encoder
 
     source, pretrained = choose_encoder(str(folder), None)
     rng, symbols, updates = np.random.default_rng(0), model.symbols, []

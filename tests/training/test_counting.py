@@ -2,12 +2,12 @@ from collections import Counter
 
 import pytest
 
-from training import counting
-from training.counting import count_events, symbols_of, with_silver
-from training.model import Model, model_tree
-from training.packed import pack_trees
-from treebank.heads import english_head_rules
-from treebank.tree import Tree
+from collins._core.training import counting
+from collins._core.training.counting import count_events, symbols_of, with_silver
+from collins._core.training.model import Model, model_tree
+from collins._core.training.packed import pack_trees
+from collins._core.treebank.heads import english_head_rules
+from collins._core.treebank.tree import Tree
 
 RULES = english_head_rules()
 

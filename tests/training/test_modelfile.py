@@ -6,10 +6,10 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import collins
+from collins._core.base.archive import PREAMBLE
+from collins._core.base.writing import write_atomically
+from collins._core.training.modelfile import MODEL_FORMAT
 from common import SAMPLE, run_collins, tagged
-from training.archive import PREAMBLE
-from training.modelfile import MODEL_FORMAT
-from treebank.reading.files import write_atomically
 
 VERSION = slice(len(MODEL_FORMAT.magic), len(MODEL_FORMAT.magic) + 4)
 BODY_START = VERSION.start + PREAMBLE.size

@@ -19,14 +19,24 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import collins
-from decoding.search.alternatives import FOREST_ROOM
-from training.archive import ARRAY_TYPES, PREAMBLE, Archive, Format, pack, read_archive
-from training.model import MAX_HEAD_PAIRS
-from training.model1.probabilities import HEAD_EVENT, MODIFIER_EVENT, ROOT_EVENT, count_table
-from training.model1.symbols import MAX_LABELS
-from training.modelfile import EVENT_FIELDS, MAX_GUIDE_WEIGHT, MODEL_FORMAT, from_archive
-from training.readers.incremental.network import Network, Sizes, shapes
-from treebank.reading.reader import parse_tree
+from collins._core.base.archive import ARRAY_TYPES, PREAMBLE, Archive, Format, pack, read_archive
+from collins._core.decoding.search.alternatives import FOREST_ROOM
+from collins._core.training.model import MAX_HEAD_PAIRS
+from collins._core.training.model1.probabilities import (
+    HEAD_EVENT,
+    MODIFIER_EVENT,
+    ROOT_EVENT,
+    count_table,
+)
+from collins._core.training.model1.symbols import MAX_LABELS
+from collins._core.training.modelfile import (
+    EVENT_FIELDS,
+    MAX_GUIDE_WEIGHT,
+    MODEL_FORMAT,
+    from_archive,
+)
+from collins._core.training.readers.incremental.network import Network, Sizes, shapes
+from collins._core.treebank.reading.reader import parse_tree
 
 QUICK_FORMAT = Format("model", MODEL_FORMAT.version, compression=0)
 SENTENCE = ["The", ("cook", "NN"), "blorped", ("nets", "unseen"), "."]

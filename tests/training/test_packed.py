@@ -1,7 +1,7 @@
 import numpy as np
 
-from training.packed import pack_trees
-from treebank.heads import english_head_rules, find_heads
+from collins._core.training.packed import pack_trees
+from collins._core.treebank.heads import english_head_rules, find_heads
 
 
 def test_trees_come_back_whole_from_any_selection(sample_trees):

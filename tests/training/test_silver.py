@@ -1,4 +1,4 @@
-from training.silver import curriculum
+from collins._core.training.silver import curriculum
 
 
 def test_gold_counts_twice_and_fills_half_of_the_last_epoch():

@@ -5,11 +5,11 @@ from itertools import islice
 import pytest
 
 import collins
+from collins._core.treebank.reading.reader import parse_tree
+from collins._core.treebank.tree import Tree
+from collins._core.treebank.writer import format_tree
 from commands import run_here
 from common import SAMPLE, tagged
-from treebank.reading.reader import parse_tree
-from treebank.tree import Tree
-from treebank.writer import format_tree
 
 TREEBANKS = ["wsj-sample", "masc", "gum", "craft", "icepahc", "keyaki", "greynir"]
 

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from treebank.lemmas import lemma
+from collins._core.treebank.lemmas import lemma
 
 CASES = """
     gave/VBD/give Were/VBD/be 's/VBZ/be ’s/POS/'s n’t/RB/not wo/MD/will me/PRP/I an/DT/a

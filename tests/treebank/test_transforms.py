@@ -2,14 +2,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from collins._core.base.errors import CollinsError
+from collins._core.treebank import transforms
+from collins._core.treebank.clean import clean
+from collins._core.treebank.heads import HeadRules, english_head_rules, find_heads
+from collins._core.treebank.reading.reader import parse_tree
+from collins._core.treebank.tree import Tree
+from collins._core.treebank.writer import format_tree
 from collins._training.material import clean_trees
-from treebank import transforms
-from treebank.clean import clean
-from treebank.errors import CollinsError
-from treebank.heads import HeadRules, english_head_rules, find_heads
-from treebank.reading.reader import parse_tree
-from treebank.tree import Tree
-from treebank.writer import format_tree
 
 RULES = english_head_rules()
 STEPS = [

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from training.model1.symbols import word_key
-from training.tagger.features import offsets_of, text_code
-from treebank.brackets import Bracket, families
-from treebank.tree import TOP
+from collins._core.training.model1.symbols import word_key
+from collins._core.training.tagger.features import offsets_of, text_code
+from collins._core.treebank.brackets import Bracket, families
+from collins._core.treebank.tree import TOP
 
 NOTHING: Bracket = ("", 0, 0, -1)  # position -1 is no word
 

@@ -6,13 +6,13 @@ from itertools import chain
 
 import numpy as np
 
-from training.functions.clues import OFFSETS, Clues, phrase_clues
-from training.functions.tagger import MAX_SETS, FunctionTagger
-from training.tagger.descent import Descent
-from treebank.brackets import brackets_of
-from treebank.clean import bare_label, clean, functions_in
-from treebank.heads import HeadRules, find_heads
-from treebank.tree import Tree
+from collins._core.training.functions.clues import OFFSETS, Clues, phrase_clues
+from collins._core.training.functions.tagger import MAX_SETS, FunctionTagger
+from collins._core.training.tagger.descent import Descent
+from collins._core.treebank.brackets import brackets_of
+from collins._core.treebank.clean import bare_label, clean, functions_in
+from collins._core.treebank.heads import HeadRules, find_heads
+from collins._core.treebank.tree import Tree
 
 EPOCHS, MIN_BUCKET_BITS, MAX_BUCKET_BITS = 6, 12, 17
 MIN_TIMES, MIN_SHARE = 2, 5e-5  # of phrases, for a set of tags to be learnt

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from training.functions.clues import OFFSETS, phrase_clues
-from training.tagger.tagger import Tagging, start_tagging
-from treebank.brackets import Bracket
-from treebank.writer import LABEL
+from collins._core.training.functions.clues import OFFSETS, phrase_clues
+from collins._core.training.tagger.tagger import Tagging, start_tagging
+from collins._core.treebank.brackets import Bracket
+from collins._core.treebank.writer import LABEL
 
 MAX_SETS = 255
 

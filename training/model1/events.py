@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from training.compiled import Record, inline, kernel
-from training.model1.probabilities import (
+from collins._core.base.compiled import Record, inline, kernel
+from collins._core.training.model1.probabilities import (
     EVENT,
     HEAD_EVENT,
     LEFT_SIDE,
@@ -14,7 +14,7 @@ from training.model1.probabilities import (
     ROOT_EVENT,
     STOP,
 )
-from training.model1.symbols import Roles
+from collins._core.training.model1.symbols import Roles
 
 # All that a parent sees of a child.
 CHILD = np.dtype([(name, "i8") for name in ("label", "tag", "word", "has_verb")])

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from training.compiled import Record, inline, kernel, subroutine
-from training.compiled.structs import Struct
-from training.model1.smoothing import ENTRY, FLOOR, Distribution, estimate, observe
+from collins._core.base.compiled import Record, inline, kernel, subroutine
+from collins._core.base.compiled.structs import Struct
+from collins._core.training.model1.smoothing import ENTRY, FLOOR, Distribution, estimate, observe
 
 LABEL_BITS = 10
 STOP = 0  # the label that ends a side; as a previous modifier it means "none yet"

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from training.compiled import Record, inline, subroutine
-from training.compiled.memory import prefetch
+from collins._core.base.compiled import Record, inline, subroutine
+from collins._core.base.compiled.memory import prefetch
 
 # For a context, `count` is n and `distinct` is u. For an outcome in a context, `count` is c.
 ENTRY = np.dtype([("key", "i8"), ("count", "u4"), ("distinct", "u4")], align=True)

@@ -8,12 +8,12 @@ from functools import lru_cache
 
 import numpy as np
 
-from training.model1.probabilities import LABEL_BITS
-from training.packed import PackedTrees
-from treebank.errors import CollinsError
-from treebank.heads import POSSESSIVE_NP
-from treebank.transforms import BASE_NP
-from treebank.writer import BACKSLASH, escape
+from collins._core.base.errors import CollinsError
+from collins._core.training.model1.probabilities import LABEL_BITS
+from collins._core.training.packed import PackedTrees
+from collins._core.treebank.heads import POSSESSIVE_NP
+from collins._core.treebank.transforms import BASE_NP
+from collins._core.treebank.writer import BACKSLASH, escape
 
 MAX_LABELS = (1 << LABEL_BITS) - 2
 UNKNOWN_WORD = 0

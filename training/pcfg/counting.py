@@ -9,8 +9,8 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from treebank.errors import CollinsError
-from treebank.tree import Tree
+from collins._core.base.errors import CollinsError
+from collins._core.treebank.tree import Tree
 
 ANCESTOR, PARTIAL, SIBLING = "^", "@", "|"
 UNSEEN = "<unk>"

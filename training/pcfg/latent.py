@@ -8,9 +8,9 @@ from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
-from training.pcfg.counting import ANCESTOR, UNSEEN, is_needless, word_class
-from training.pcfg.tensors import EDGE, UNIT, WORD_BONUS, Shapes, Sums, inside_outside
-from treebank.tree import Tree
+from collins._core.training.pcfg.counting import ANCESTOR, UNSEEN, is_needless, word_class
+from collins._core.training.pcfg.tensors import EDGE, UNIT, WORD_BONUS, Shapes, Sums, inside_outside
+from collins._core.treebank.tree import Tree
 
 SEED, NOISE = 0, 0.02
 STEPS_AFTER_SPLIT, STEPS_AFTER_MERGE = 30, 12

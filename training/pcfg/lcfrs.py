@@ -4,8 +4,8 @@ from collections import Counter
 from itertools import count
 from typing import NamedTuple
 
-from training.pcfg.counting import ANCESTOR, add_unseen_words, is_needless, markovized
-from treebank.discontinuous.trees import (
+from collins._core.training.pcfg.counting import ANCESTOR, add_unseen_words, is_needless, markovized
+from collins._core.treebank.discontinuous.trees import (
     in_order,
     is_punctuation,
     leaves_in_order,
@@ -13,7 +13,7 @@ from treebank.discontinuous.trees import (
     runs_in,
     word_of,
 )
-from treebank.tree import Tree
+from collins._core.treebank.tree import Tree
 
 Yield = tuple[
     tuple[int, ...], ...

@@ -3,9 +3,9 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
-from training.pcfg.counting import ANCESTOR, Marks, markovized, penn_label
-from treebank.heads import english_head_rules, find_heads
-from treebank.tree import Tree
+from collins._core.training.pcfg.counting import ANCESTOR, Marks, markovized, penn_label
+from collins._core.treebank.heads import english_head_rules, find_heads
+from collins._core.treebank.tree import Tree
 
 AUXILIARIES = dict.fromkeys("be being been am is are was were 'm 're 's".split(), "BE")
 AUXILIARIES |= dict.fromkeys(("have", "having", "has", "had", "'ve"), "HAVE")

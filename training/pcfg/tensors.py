@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from training.compiled import Record, inline, kernel, vectorized
+from collins._core.base.compiled import Record, inline, kernel, vectorized
 
 UNIT = 0  # as a symbol and as a node
 WORD_BONUS = 8.0  # about what the rules above a word cost, so that long products stay in range

@@ -2,7 +2,7 @@
 
 from importlib.util import find_spec
 
-from treebank.errors import CollinsError
+from collins._core.base.errors import CollinsError
 
 FOR_PARSING = ("ctranslate2", "tokenizers", "safetensors", "huggingface_hub")
 EXTRAS = {

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from training.readers import WHOLE_SENTENCE
-from training.readers.encoder.network import EncoderNetwork
-from training.readers.incremental.inputs import LOOKAHEAD
-from training.readers.incremental.network import Network
-from training.readers.lstm.network import LstmNetwork
+from collins._core.training.readers import WHOLE_SENTENCE
+from collins._core.training.readers.encoder.network import EncoderNetwork
+from collins._core.training.readers.incremental.inputs import LOOKAHEAD
+from collins._core.training.readers.incremental.network import Network
+from collins._core.training.readers.lstm.network import LstmNetwork
 
 AnyNetwork = Network | LstmNetwork | EncoderNetwork
 

@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from training.compiled import inline, kernel
-from training.model1.symbols import Numbering, Symbols
-from training.packed import PackedTrees
+from collins._core.base.compiled import inline, kernel
+from collins._core.training.model1.symbols import Numbering, Symbols
+from collins._core.training.packed import PackedTrees
 
 MAX_WORDS = 150  # training passes over longer sentences, which have very many spans
 MAX_SPAN = 24  # longer spans share a length vector

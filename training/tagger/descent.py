@@ -4,10 +4,10 @@ from math import exp, sqrt
 
 import numpy as np
 
-from training.compiled import inline, kernel
-from training.model1.smoothing import fingerprint
-from training.tagger.features import TAG, find_features
-from training.tagger.tagger import UNIT, best_of
+from collins._core.base.compiled import inline, kernel
+from collins._core.training.model1.smoothing import fingerprint
+from collins._core.training.tagger.features import TAG, find_features
+from collins._core.training.tagger.tagger import UNIT, best_of
 
 LEARNING_RATE, DROPOUT = 0.35, 0.25
 SMALLEST_ERROR = 0.01  # a token that is this near certain of its tag teaches nothing

@@ -7,9 +7,9 @@ from zlib import crc32
 
 import numpy as np
 
-from training.compiled import inline
-from training.model1.smoothing import fingerprint
-from training.model1.symbols import Symbols, plain_spelling
+from collins._core.base.compiled import inline
+from collins._core.training.model1.smoothing import fingerprint
+from collins._core.training.model1.symbols import Symbols, plain_spelling
 
 WINDOW = 2  # tokens on each side
 

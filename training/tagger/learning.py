@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from training.model1.symbols import UNKNOWN_WORD, Numbering, Symbols
-from training.packed import PackedTrees
-from training.silver import curriculum
-from training.tagger.descent import Descent
-from training.tagger.features import CLUES, OFFSETS, TAG, WINDOW, word_clues
-from training.tagger.tagger import TagChoices, Tagger, start_tagging
+from collins._core.training.model1.symbols import UNKNOWN_WORD, Numbering, Symbols
+from collins._core.training.packed import PackedTrees
+from collins._core.training.silver import curriculum
+from collins._core.training.tagger.descent import Descent
+from collins._core.training.tagger.features import CLUES, OFFSETS, TAG, WINDOW, word_clues
+from collins._core.training.tagger.tagger import TagChoices, Tagger, start_tagging
 
 EPOCHS = 7
 COMMON_SHARE = 0.05  # of a word's tokens, for a tag to count as one of its common ones

@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from training.compiled import inline, kernel, subroutine
-from training.compiled.lanes import LANES, load, padded, spread, store
-from training.compiled.structs import Struct
-from training.model1.symbols import Numbering, Symbols
-from training.packed import PackedTrees
-from training.tagger.features import OFFSETS, TAG, find_features
+from collins._core.base.compiled import inline, kernel, subroutine
+from collins._core.base.compiled.lanes import LANES, load, padded, spread, store
+from collins._core.base.compiled.structs import Struct
+from collins._core.training.model1.symbols import Numbering, Symbols
+from collins._core.training.packed import PackedTrees
+from collins._core.training.tagger.features import OFFSETS, TAG, find_features
 
 UNIT = 1 / 32  # nats for each step of a weight
 TAG_BEAM = 3.0  # a tag this many nats less likely than the best is not offered

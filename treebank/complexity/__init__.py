@@ -7,11 +7,11 @@ from functools import cache
 from itertools import accumulate, compress
 from pathlib import Path
 
-from treebank.brackets import Bracket, attachments, build_tree
-from treebank.measures import measure_words
-from treebank.search.indexed import indexed
-from treebank.search.matching import Condition, matches
-from treebank.search.syntax import read_pattern
+from collins._core.treebank.brackets import Bracket, attachments, build_tree
+from collins._core.treebank.measures import measure_words
+from collins._core.treebank.search.indexed import indexed
+from collins._core.treebank.search.matching import Condition, matches
+from collins._core.treebank.search.syntax import read_pattern
 
 COUNTS = ("W", "S", "VP", "C", "T", "DC", "CT", "CP", "CN")
 # Each index and mean, with what it divides by what.

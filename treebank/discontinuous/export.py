@@ -9,11 +9,11 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import count
 
-from treebank.discontinuous.trees import Annotated, in_order
-from treebank.errors import CollinsError
-from treebank.limits import MAX_TOKEN_LENGTH
-from treebank.reading.reader import Located
-from treebank.tree import TOP, Tree
+from collins._core.base.errors import CollinsError
+from collins._core.base.limits import MAX_TOKEN_LENGTH
+from collins._core.treebank.discontinuous.trees import Annotated, in_order
+from collins._core.treebank.reading.reader import Located
+from collins._core.treebank.tree import TOP, Tree
 
 FIRST_PHRASE = 500
 PHRASE = re.compile(r"#([0-9]{3,9})")

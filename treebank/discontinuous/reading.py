@@ -5,17 +5,23 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import chain, islice
 
-from treebank.clean import EMPTY_TAG, ROOT_LABELS, bare_label, clean
-from treebank.discontinuous.export import is_export, parse_export
-from treebank.discontinuous.trees import in_order, leaves_in_order, position_of, word_of
-from treebank.errors import CollinsError, NotTextError
-from treebank.reading.dialects import NUMBERED_LEAF
-from treebank.reading.files import PathLike, is_pipe, read_lines, source_name
-from treebank.reading.layout import read_each, tree_files
-from treebank.reading.reader import Located, parse_trees
-from treebank.scoring.pairs import Entry, marking_failure, with_blank_lines
-from treebank.scoring.spans import FlatTree
-from treebank.tree import TOP, Tree
+from collins._core.base.errors import CollinsError, NotTextError
+from collins._core.base.files import PathLike, is_pipe, source_name
+from collins._core.base.text import read_lines
+from collins._core.treebank.clean import EMPTY_TAG, ROOT_LABELS, bare_label, clean
+from collins._core.treebank.discontinuous.export import is_export, parse_export
+from collins._core.treebank.discontinuous.trees import (
+    in_order,
+    leaves_in_order,
+    position_of,
+    word_of,
+)
+from collins._core.treebank.reading.dialects import NUMBERED_LEAF
+from collins._core.treebank.reading.layout import read_each, tree_files
+from collins._core.treebank.reading.reader import Located, parse_trees
+from collins._core.treebank.scoring.pairs import Entry, marking_failure, with_blank_lines
+from collins._core.treebank.scoring.spans import FlatTree
+from collins._core.treebank.tree import TOP, Tree
 
 SAMPLE_LINES, SAMPLE_FILES = 200, 5
 NO_PARSE = "NOPARSE"  # the phrase that disco-dop puts over a sentence that it cannot parse

@@ -4,17 +4,17 @@ from collections import Counter
 from itertools import accumulate
 from typing import NamedTuple
 
-from treebank.clean import ROOT_LABELS, bare_label
-from treebank.discontinuous.trees import (
+from collins._core.treebank.clean import ROOT_LABELS, bare_label
+from collins._core.treebank.discontinuous.trees import (
     is_punctuation,
     leaves_in_order,
     position_of,
     runs_in,
     word_of,
 )
-from treebank.scoring.counts import SAME_LABEL, SentenceCounts
-from treebank.scoring.pairs import Entry, align
-from treebank.tree import TOP, Tree
+from collins._core.treebank.scoring.counts import SAME_LABEL, SentenceCounts
+from collins._core.treebank.scoring.pairs import Entry, align
+from collins._core.treebank.tree import TOP, Tree
 
 Phrase = tuple[str, frozenset[int]]
 

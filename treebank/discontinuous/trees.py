@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass, field
 
-from treebank.scoring.counts import PUNCTUATION
-from treebank.tree import Tree
+from collins._core.treebank.scoring.counts import PUNCTUATION
+from collins._core.treebank.tree import Tree
 
 NO_VALUE = "--"
 # Alpino's, NEGRA's and TIGER's, Lassy's, the Universal one, and the Penn Treebank's.

@@ -4,10 +4,10 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from treebank.brackets import Bracket, build_tree
-from treebank.drawing import DOUBTFUL, is_wide, printable
-from treebank.interop import to_nltk
-from treebank.tree import Tree
+from collins._core.treebank.brackets import Bracket, build_tree
+from collins._core.treebank.drawing import DOUBTFUL, is_wide, printable
+from collins._core.treebank.interop import to_nltk
+from collins._core.treebank.tree import Tree
 
 PADDING, DOUBT = "\0", "\1"
 DOUBTED_LABEL = re.compile(rf"(?<![^\s─-╿])([^\s─-╿]+){DOUBT}")

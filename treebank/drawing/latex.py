@@ -4,9 +4,9 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from treebank.brackets import Bracket
-from treebank.drawing import printable
-from treebank.tree import TOP
+from collins._core.treebank.brackets import Bracket
+from collins._core.treebank.drawing import printable
+from collins._core.treebank.tree import TOP
 
 NAMES = {mark: rf"\{mark}" for mark in "#$%&_{}"} | {
     "\\": r"\textbackslash{}",

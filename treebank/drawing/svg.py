@@ -4,9 +4,9 @@ import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from treebank.brackets import Bracket, families
-from treebank.drawing import DOUBTFUL, as_markup, is_wide
-from treebank.tree import TOP
+from collins._core.treebank.brackets import Bracket, families
+from collins._core.treebank.drawing import DOUBTFUL, as_markup, is_wide
+from collins._core.treebank.tree import TOP
 
 FONT_SIZE, CHARACTER_WIDTH, GAP, ROW_HEIGHT, MARGIN = 14, 8.5, 14, 36, 10  # pixels
 HEAD_COLOUR, PLAIN_COLOUR = "#b3401a", "#8a8f98"

@@ -4,8 +4,9 @@ import re
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from treebank.errors import CollinsError, log
-from treebank.reading.files import PathLike, read_lines, source_name
+from collins._core.base.errors import CollinsError, log
+from collins._core.base.files import PathLike, source_name
+from collins._core.base.text import read_lines
 
 FIELD = re.compile(r"\S+", re.ASCII)
 NUMBER = re.compile(r"[-+]?[0-9]{1,18}")

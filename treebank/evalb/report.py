@@ -6,12 +6,13 @@ from enum import IntEnum
 from itertools import chain, islice, zip_longest
 from typing import TextIO
 
-from treebank.errors import CollinsError
-from treebank.evalb.parameters import Parameters
-from treebank.evalb.sentence import Mismatch, Outcome, compare, read_line
-from treebank.reading.files import PathLike, read_lines, source_name
-from treebank.scoring.counts import BracketScore, SentenceCounts, percent
-from treebank.scoring.spans import FlatTree
+from collins._core.base.errors import CollinsError
+from collins._core.base.files import PathLike, source_name
+from collins._core.base.text import read_lines
+from collins._core.treebank.evalb.parameters import Parameters
+from collins._core.treebank.evalb.sentence import Mismatch, Outcome, compare, read_line
+from collins._core.treebank.scoring.counts import BracketScore, SentenceCounts, percent
+from collins._core.treebank.scoring.spans import FlatTree
 
 RULE = "=" * 76 + "\n"
 HEADER = (

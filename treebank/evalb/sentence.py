@@ -7,10 +7,10 @@ from collections import defaultdict
 from functools import lru_cache
 from typing import NamedTuple
 
-from treebank.errors import CollinsError
-from treebank.evalb.parameters import Parameters
-from treebank.scoring.counts import SentenceCounts
-from treebank.scoring.spans import FlatTree, Span, count_crossing
+from collins._core.base.errors import CollinsError
+from collins._core.treebank.evalb.parameters import Parameters
+from collins._core.treebank.scoring.counts import SentenceCounts
+from collins._core.treebank.scoring.spans import FlatTree, Span, count_crossing
 
 # An opening bracket with its label, and its word if it is a leaf; or anything else.
 # To EVALB "(TOP )" and "( )" are leaves too, whose word is empty.

@@ -7,8 +7,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from treebank.errors import log
-from treebank.reading.files import PathLike, open_bytes, read_lines
+from collins._core.base.errors import log
+from collins._core.base.files import PathLike, open_bytes
+from collins._core.base.text import read_lines
 
 SHARD = re.compile(r"(part-\d{6,})\.(\w+)(?:\.gz)?")
 TREE_SUFFIXES = ("mrg", "jsonl")

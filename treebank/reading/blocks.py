@@ -6,9 +6,9 @@ A block is nearly always one tree. It is several where trees share a line.
 import re
 from collections.abc import Callable, Iterable, Iterator
 
-from treebank.clean import ROOT_LABELS
-from treebank.errors import CollinsError
-from treebank.limits import MAX_TREE_LENGTH
+from collins._core.base.errors import CollinsError
+from collins._core.base.limits import MAX_TREE_LENGTH
+from collins._core.treebank.clean import ROOT_LABELS
 
 Block = list[tuple[int, str]]  # numbered lines
 

@@ -10,9 +10,9 @@ from functools import cached_property
 from itertools import chain, pairwise
 from operator import ne
 
-from treebank.clean import EMPTY_TAG
-from treebank.errors import CollinsError
-from treebank.reading.scanner import Node, Scanned, quote, scan
+from collins._core.base.errors import CollinsError
+from collins._core.treebank.clean import EMPTY_TAG
+from collins._core.treebank.reading.scanner import Node, Scanned, quote, scan
 
 # The CorpusSearch style of the Penn historical corpora, IcePaHC and Keyaki.
 CORPUS_SEARCH_ROOTS = ("CODE", "METADATA", "IP-MAT", "IP-IMP", "IP-SUB", "CP-QUE", "CP-EXL")

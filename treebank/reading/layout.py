@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import TypeVar
 
-from treebank.errors import NoTreesError, NotTextError, log
-from treebank.reading.batches import is_batch, is_treeless_shard, without_bookkeeping
-from treebank.reading.files import PathLike, files_under, source_name
+from collins._core.base.errors import NoTreesError, NotTextError, log
+from collins._core.base.files import PathLike, files_under, source_name
+from collins._core.treebank.reading.batches import is_batch, is_treeless_shard, without_bookkeeping
 
 T = TypeVar("T")
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
-from treebank.errors import CollinsError, NotTextError
+from collins._core.base.errors import CollinsError, NotTextError
 
 DISCONTINUOUS = (
     "discontinuous trees, which Model 1 cannot take; `collins induce` reads them, and so does "

@@ -8,16 +8,17 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
-from treebank.clean import EMPTY_TAG
-from treebank.errors import CollinsError, log
-from treebank.reading.blocks import Block, find_blocks
-from treebank.reading.dialects import Notation, has_numbered_leaves
-from treebank.reading.files import PathLike, is_pipe, read_lines, source_name
-from treebank.reading.layout import read_each, tree_files
-from treebank.reading.lines import DISCONTINUOUS, bracketed
-from treebank.reading.recovery import salvage
-from treebank.reading.scanner import Node, Scanned, scan
-from treebank.tree import Tree
+from collins._core.base.errors import CollinsError, log
+from collins._core.base.files import PathLike, is_pipe, source_name
+from collins._core.base.text import read_lines
+from collins._core.treebank.clean import EMPTY_TAG
+from collins._core.treebank.reading.blocks import Block, find_blocks
+from collins._core.treebank.reading.dialects import Notation, has_numbered_leaves
+from collins._core.treebank.reading.layout import read_each, tree_files
+from collins._core.treebank.reading.lines import DISCONTINUOUS, bracketed
+from collins._core.treebank.reading.recovery import salvage
+from collins._core.treebank.reading.scanner import Node, Scanned, scan
+from collins._core.treebank.tree import Tree
 
 BAD_TREES_NAMED = 20
 FEW_BAD_TREES = 5  # so many may be skipped, however small the treebank

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Callable, Iterable, Iterator
 
-from treebank.errors import CollinsError
-from treebank.reading.blocks import ROOT_OPENING, Block, find_blocks, is_rooted
-from treebank.reading.scanner import Scanned
+from collins._core.base.errors import CollinsError
+from collins._core.treebank.reading.blocks import ROOT_OPENING, Block, find_blocks, is_rooted
+from collins._core.treebank.reading.scanner import Scanned
 
 MAX_JOINED_LINES = 10_000
 BEFORE_ROOT = re.compile(rf"(?<=\))\s*(?={ROOT_OPENING.pattern})")

@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from treebank.errors import CollinsError
-from treebank.limits import MAX_TOKEN_LENGTH, MAX_TREE_DEPTH
-from treebank.reading.blocks import Block
+from collins._core.base.errors import CollinsError
+from collins._core.base.limits import MAX_TOKEN_LENGTH, MAX_TREE_DEPTH
+from collins._core.treebank.reading.blocks import Block
 
 # A label, a word or "", and how many brackets close after it. Where any bracketing is taken, a word
 # with no tag is a node with no label, as if it had a bracket of its own.

@@ -1,8 +1,8 @@
 """Scoring parses against gold trees, under the conventions of EVALB's COLLINS.prm."""
 
-from treebank.reading.files import PathLike
-from treebank.scoring.counts import BracketScore, match_brackets
-from treebank.scoring.pairs import align, read_gold, read_parses
+from collins._core.base.files import PathLike
+from collins._core.treebank.scoring.counts import BracketScore, match_brackets
+from collins._core.treebank.scoring.pairs import align, read_gold, read_parses
 
 __all__ = ["BracketScore", "score_treebanks"]
 

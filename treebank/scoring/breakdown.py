@@ -4,10 +4,15 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from treebank.heads import HeadRules
-from treebank.scoring.counts import SAME_LABEL, BracketScore, SentenceCounts, match_brackets
-from treebank.scoring.dependencies import DependencyFinder
-from treebank.scoring.spans import FlatTree
+from collins._core.treebank.heads import HeadRules
+from collins._core.treebank.scoring.counts import (
+    SAME_LABEL,
+    BracketScore,
+    SentenceCounts,
+    match_brackets,
+)
+from collins._core.treebank.scoring.dependencies import DependencyFinder
+from collins._core.treebank.scoring.spans import FlatTree
 
 SHORT = 40  # words, punctuation included
 BAND = 10  # the width of a row of the table by length

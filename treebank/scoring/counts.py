@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from operator import eq
 from typing import NamedTuple
 
-from treebank.scoring.spans import FlatTree, Span, count_crossing, flatten
-from treebank.tree import Tree
+from collins._core.treebank.scoring.spans import FlatTree, Span, count_crossing, flatten
+from collins._core.treebank.tree import Tree
 
 PUNCTUATION = frozenset({",", ":", "``", "''", ".", "PU"})  # the last is the Chinese Treebank's
 SAME_LABEL = {"PRT": "ADVP"}

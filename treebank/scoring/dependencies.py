@@ -8,10 +8,10 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple
 
-from treebank.heads import HeadRules, category
-from treebank.scoring.counts import SAME_LABEL
-from treebank.scoring.spans import FlatTree
-from treebank.tree import TOP, Tree
+from collins._core.treebank.heads import HeadRules, category
+from collins._core.treebank.scoring.counts import SAME_LABEL
+from collins._core.treebank.scoring.spans import FlatTree
+from collins._core.treebank.tree import TOP, Tree
 
 ANY_TAG = "TAG"  # stands for a word in a type, so that a wrong tag alone is no wrong dependency
 CONJUNCTIONS = frozenset({"CC", "CONJP"})

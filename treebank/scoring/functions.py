@@ -2,10 +2,10 @@
 
 from collections import defaultdict
 
-from treebank.clean import bare_label, functions_in
-from treebank.scoring.breakdown import Tally
-from treebank.scoring.counts import PUNCTUATION, SAME_LABEL
-from treebank.scoring.spans import FlatTree, Span
+from collins._core.treebank.clean import bare_label, functions_in
+from collins._core.treebank.scoring.breakdown import Tally
+from collins._core.treebank.scoring.counts import PUNCTUATION, SAME_LABEL
+from collins._core.treebank.scoring.spans import FlatTree, Span
 
 
 def add_functions(tally: Tally, gold: FlatTree, test: FlatTree) -> None:

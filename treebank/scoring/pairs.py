@@ -6,14 +6,15 @@ from collections.abc import Iterable, Iterator
 from itertools import zip_longest
 from typing import NamedTuple
 
-from treebank.clean import EMPTY_TAG, ROOT_LABELS
-from treebank.errors import CollinsError
-from treebank.reading.files import PathLike, read_lines, source_name
-from treebank.reading.layout import read_each
-from treebank.reading.reader import Located, parse_trees, read_treebank
-from treebank.scoring.spans import FlatTree, flatten
-from treebank.tree import Tree
-from treebank.writer import escape
+from collins._core.base.errors import CollinsError
+from collins._core.base.files import PathLike, source_name
+from collins._core.base.text import read_lines
+from collins._core.treebank.clean import EMPTY_TAG, ROOT_LABELS
+from collins._core.treebank.reading.layout import read_each
+from collins._core.treebank.reading.reader import Located, parse_trees, read_treebank
+from collins._core.treebank.scoring.spans import FlatTree, flatten
+from collins._core.treebank.tree import Tree
+from collins._core.treebank.writer import escape
 
 # What parsers write when they fail: (), (()), (TOP) or (ROOT ()); `collins grammar` writes NONE.
 NO_PARSE = re.compile(rf"\s*(\(\s*(({'|'.join(sorted(ROOT_LABELS - {''}))})\s*)?)+(\)\s*)+")

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from scipy import stats
 
-from treebank.scoring.counts import SentenceCounts
+from collins._core.treebank.scoring.counts import SentenceCounts
 
 CONFIDENCE = 0.95
 RESAMPLES = 1999

@@ -7,8 +7,8 @@ from itertools import accumulate, compress
 from sys import intern
 from typing import NamedTuple
 
-from treebank.clean import EMPTY_TAG, ROOT_LABELS, bare_label
-from treebank.tree import Tree
+from collins._core.treebank.clean import EMPTY_TAG, ROOT_LABELS, bare_label
+from collins._core.treebank.tree import Tree
 
 Span = tuple[str, int, int]  # label, start, end
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import regex
 
-from treebank.errors import CollinsError
+from collins._core.base.errors import CollinsError
 
 # To Java the POSIX classes are ASCII, and Punct has the symbols too.
 CLASSES = {

@@ -8,12 +8,12 @@ from functools import cached_property
 from itertools import accumulate
 from operator import lt
 
-from treebank.clean import EMPTY_TAG, ROOT_LABELS, bare_label
-from treebank.heads import POSSESSIVE_NP, HeadRules, english_head_rules
-from treebank.reading.reader import nodes_of
-from treebank.reading.scanner import Node, scan
-from treebank.tree import TOP, Tree
-from treebank.writer import LABEL, escape, escaped
+from collins._core.treebank.clean import EMPTY_TAG, ROOT_LABELS, bare_label
+from collins._core.treebank.heads import POSSESSIVE_NP, HeadRules, english_head_rules
+from collins._core.treebank.reading.reader import nodes_of
+from collins._core.treebank.reading.scanner import Node, scan
+from collins._core.treebank.tree import TOP, Tree
+from collins._core.treebank.writer import LABEL, escape, escaped
 
 NONE = -1
 # An outer bracket with any of these names answers to them all. No label has a bracket in it.

@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import compress, count, islice
 from typing import Any
 
-from treebank.search.indexed import ROOT, ROOT_NAMES, IndexedTree
-from treebank.search.relations import Relation
+from collins._core.treebank.search.indexed import ROOT, ROOT_NAMES, IndexedTree
+from collins._core.treebank.search.relations import Relation
 
 Bindings = dict[str, Any]  # a name's node, or "%" and a variable's text
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
-from treebank.search.indexed import NONE, IndexedTree
+from collins._core.treebank.search.indexed import NONE, IndexedTree
 
 Relation = Callable[[IndexedTree, int], Iterable[int]]
 

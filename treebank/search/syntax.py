@@ -15,10 +15,25 @@ from collections.abc import Callable
 from functools import lru_cache, partial, reduce
 from typing import Any, NoReturn
 
-from treebank.errors import CollinsError
-from treebank.search import matching
-from treebank.search.matching import Both, Condition, Either, Label, Named, Not, Related
-from treebank.search.relations import CHAIN_STEPS, RELATIONS, chain, children, nth, numbered
+from collins._core.base.errors import CollinsError
+from collins._core.treebank.search import matching
+from collins._core.treebank.search.matching import (
+    Both,
+    Condition,
+    Either,
+    Label,
+    Named,
+    Not,
+    Related,
+)
+from collins._core.treebank.search.relations import (
+    CHAIN_STEPS,
+    RELATIONS,
+    chain,
+    children,
+    nth,
+    numbered,
+)
 
 SIGN = "|".join(map(re.escape, sorted(RELATIONS, key=len, reverse=True)))
 RELATION_START = r"[!?\[(\s]*(?:[<>$.,:]|==)"
@@ -140,7 +155,7 @@ class _Reader:
         self.fail(cause)
 
     def _expression(self, found: re.Match[str]) -> Any:
-        from treebank.search.expressions import compile_java
+        from collins._core.treebank.search.expressions import compile_java
 
         try:
             return compile_java(found[1])

@@ -2,16 +2,16 @@
 
 from collections.abc import Sequence
 
-from treebank.brackets import Bracket, build_tree
-from treebank.clean import bare_label
-from treebank.search.indexed import NONE, IndexedTree, indexed
-from treebank.tree import Tree
-from treebank.universal.grouping import divide_wide_phrases, group_conjuncts
-from treebank.universal.mending import mend
-from treebank.universal.punctuation import attach_marks
-from treebank.universal.tables import head_rules, look_up, table
-from treebank.universal.validity import make_valid
-from treebank.universal.word import Word
+from collins._core.treebank.brackets import Bracket, build_tree
+from collins._core.treebank.clean import bare_label
+from collins._core.treebank.search.indexed import NONE, IndexedTree, indexed
+from collins._core.treebank.tree import Tree
+from collins._core.treebank.universal.grouping import divide_wide_phrases, group_conjuncts
+from collins._core.treebank.universal.mending import mend
+from collins._core.treebank.universal.punctuation import attach_marks
+from collins._core.treebank.universal.tables import head_rules, look_up, table
+from collins._core.treebank.universal.validity import make_valid
+from collins._core.treebank.universal.word import Word
 
 
 def universal_words(

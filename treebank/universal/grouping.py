@@ -2,8 +2,8 @@
 
 from itertools import groupby
 
-from treebank.clean import bare_label
-from treebank.tree import Tree
+from collins._core.treebank.clean import bare_label
+from collins._core.treebank.tree import Tree
 
 FLAT = frozenset({"NP", "NML", "NX", "ADJP", "ADVP", "WHNP"})
 CONJUNCTIONS = frozenset({"CC", "CONJP"})

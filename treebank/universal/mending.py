@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import groupby
 
-from treebank.universal.word import Word
+from collins._core.treebank.universal.word import Word
 
 FIXED = frozenset(
     tuple(each.split("_"))

@@ -2,7 +2,7 @@
 
 from itertools import count
 
-from treebank.universal.word import Word
+from collins._core.treebank.universal.word import Word
 
 PAIRS = {"``": "''", "-LRB-": "-RRB-"}
 

@@ -4,9 +4,9 @@ import re
 from functools import cache
 from pathlib import Path
 
-from treebank.search.indexed import IndexedTree
-from treebank.search.matching import Condition
-from treebank.search.syntax import read_pattern
+from collins._core.treebank.search.indexed import IndexedTree
+from collins._core.treebank.search.matching import Condition
+from collins._core.treebank.search.syntax import read_pattern
 
 Table = list[tuple[str, Condition]]
 

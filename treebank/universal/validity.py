@@ -1,7 +1,7 @@
 """What Universal Dependencies forbid, and an odd tree or a wrong tag may have led to."""
 
-from treebank.lemmas import lemma
-from treebank.universal.word import Word
+from collins._core.treebank.lemmas import lemma
+from collins._core.treebank.universal.word import Word
 
 AUXILIARIES = frozenset(
     "be can could dare do get have may might must need ought shall should will would".split()

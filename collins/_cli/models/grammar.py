@@ -10,10 +10,10 @@ from math import inf
 from typing import TYPE_CHECKING, Any
 
 from collins._cli.options import add_cache_options, add_encoding, cache_size, positive
+from collins._core.base.errors import CollinsError, log
+from collins._core.base.files import STDIN
 from collins._parsing.settings import DEFAULT_CACHE_SIZE
 from collins._writing.surprisal import HEADER, surprisal_rows
-from treebank.errors import CollinsError, log
-from treebank.reading.files import STDIN
 
 if TYPE_CHECKING:
     from collins.grammars import Deduction, GrammarParser, LcfrsParser, Parse
@@ -139,10 +139,10 @@ def _sentences(
     grammar: Any, has_gaps: bool, args: Namespace
 ) -> Iterator[tuple[list[Any], Any, Any]]:
     """Those that have words, with their files and lines."""
+    from collins._core.training.pcfg.counting import penn_label
+    from collins._core.treebank.discontinuous.reading import read_gapped
+    from collins._core.treebank.discontinuous.trees import leaves_in_order, word_of
     from collins._reading.inputs import Reading, read_sentences
-    from training.pcfg.counting import penn_label
-    from treebank.discontinuous.reading import read_gapped
-    from treebank.discontinuous.trees import leaves_in_order, word_of
 
     if has_gaps and args.input == "trees":
         for tree, *place in read_gapped(args.sentences, args.encoding):

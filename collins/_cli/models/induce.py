@@ -3,8 +3,8 @@
 from argparse import ArgumentParser, Namespace
 
 from collins._cli.options import add_encoding
-from treebank.errors import log
-from treebank.reading.files import check_writable
+from collins._core.base.errors import log
+from collins._core.base.writing import check_writable
 
 
 def configure(parser: ArgumentParser) -> None:

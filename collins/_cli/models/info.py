@@ -12,7 +12,7 @@ from collins._cli.options import MODEL_HELP
 from collins._parsing.settings import model_file
 
 if TYPE_CHECKING:
-    from training.model import Ancestor, Model, Origin
+    from collins._core.training.model import Ancestor, Model, Origin
 
 CORPORA_SHOWN = 10
 WIDTH, MARGIN = 100, 12
@@ -24,7 +24,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from training.modelfile import load_model
+    from collins._core.training.modelfile import load_model
 
     facts = _facts(load_model(model_file(args.model)))
     if args.json:
@@ -38,10 +38,10 @@ def run(args: Namespace) -> None:
 
 
 def _facts(model: Model) -> dict[str, Any]:
-    from training.readers.encoder.network import EncoderNetwork
-    from training.readers.lstm.network import LstmNetwork
-    from treebank.heads import english_head_rules
-    from treebank.transforms import PENN_LABELS
+    from collins._core.training.readers.encoder.network import EncoderNetwork
+    from collins._core.training.readers.lstm.network import LstmNetwork
+    from collins._core.treebank.heads import english_head_rules
+    from collins._core.treebank.transforms import PENN_LABELS
 
     network = model.guide.network if model.guide else None
     descent = [{"name": each.name, **_trees(each)} for each in model.origin.descent]

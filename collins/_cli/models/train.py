@@ -3,8 +3,8 @@
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 
 from collins._cli.options import add_encoding, positive
-from treebank.errors import log
-from treebank.reading.files import check_writable
+from collins._core.base.errors import log
+from collins._core.base.writing import check_writable
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -45,9 +45,9 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
+    from collins._core.training.modelfile import MODEL_FORMAT, save_model
     from collins._training.fit import fit
     from collins._training.material import Recipe
-    from training.modelfile import MODEL_FORMAT, save_model
 
     check_writable(args.output, MODEL_FORMAT.file_kind)
     recipe = Recipe(

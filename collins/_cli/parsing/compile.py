@@ -6,8 +6,8 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from collins._cli.options import add_encoder
-from treebank.errors import log
-from treebank.tree import TOP
+from collins._core.base.errors import log
+from collins._core.treebank.tree import TOP
 
 TREES = """
 (S (NP-SBJ (DT The) (NN tide)) (VP (VBD turned) (PP-TMP (IN at) (NP (NN noon)))) (. .))
@@ -44,12 +44,12 @@ def _use_model(args: Namespace) -> None:
 def _use_every_kernel(folder: Path) -> None:
     import numpy as np
 
+    from collins._core.decoding.pcfg.engine import Engine
+    from collins._core.decoding.readers.encoder.head import dense
     from collins._parsing.parser import load
     from collins._parsing.settings import BUNDLED_MODEL
     from collins._training.fit import MIN_TREES_FOR_GUIDE, train
     from collins.grammars import GrammarParser, induce
-    from decoding.pcfg.engine import Engine
-    from decoding.readers.encoder.head import dense
 
     (treebank := folder / "trees.mrg").write_text(TREES * MIN_TREES_FOR_GUIDE)
     parser = train(treebank, retag=True)

@@ -5,11 +5,11 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from collins._core.base.errors import CollinsError, log
+from collins._core.base.writing import check_writable
+from collins._core.decoding.cache.prefixes import CacheStats
+from collins._core.decoding.search.cachefile import CACHE_FORMAT
 from collins._parsing.pipeline import Pipeline
-from decoding.cache.prefixes import CacheStats
-from decoding.search.cachefile import CACHE_FORMAT
-from treebank.errors import CollinsError, log
-from treebank.reading.files import check_writable
 
 
 @contextmanager

@@ -17,12 +17,12 @@ from collins._cli.options import (
     positive,
     reading_for,
 )
+from collins._core.base.errors import CollinsError, log
+from collins._core.base.files import STDIN
 from collins._reading.inputs import is_live, read_sentences
 from collins._reading.sentence import Sentence
 from collins._running.progress import progress_bar
 from collins._writing.outputs import Notes, format_result, frame_of
-from treebank.errors import CollinsError, log
-from treebank.reading.files import STDIN
 
 if TYPE_CHECKING:
     from collins._cli.parsing.required_spans import Task

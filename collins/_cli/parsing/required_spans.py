@@ -4,11 +4,12 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from collins._core.base.errors import CollinsError
+from collins._core.base.files import source_name
+from collins._core.base.text import read_lines
 from collins._parsing.pipeline import Pipeline
 from collins._parsing.required_spans import Span, label_id, required_spans
 from collins._reading.sentence import Sentence
-from treebank.errors import CollinsError
-from treebank.reading.files import read_lines, source_name
 
 SPAN = re.compile(r"([0-9]{1,9}):([0-9]{1,9})(?::(.+))?")
 

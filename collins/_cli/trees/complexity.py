@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from collins._cli.options import add_input_options, add_parser_options, positive
-from treebank.reading.files import STDIN
+from collins._core.base.files import STDIN
 
 if TYPE_CHECKING:
     from collins._cli.trees.corpus import Document
@@ -27,9 +27,9 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     from collins._cli.trees.corpus import documents
+    from collins._core.treebank.complexity import COUNTS, RATIOS
     from collins._running.progress import progress_bar
     from collins._writing.fields import table_with_fields
-    from treebank.complexity import COUNTS, RATIOS
 
     columns = ["file", *COUNTS, *RATIOS, "row", *["sentence", "text"] * args.by_sentence]
     found = progress_bar(documents(args.files or [STDIN], args), "counting", "documents")

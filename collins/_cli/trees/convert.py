@@ -5,9 +5,9 @@ import sys
 from argparse import ArgumentParser, Namespace
 
 from collins._cli.options import add_encoding, add_output_options
+from collins._core.base.files import STDIN
 from collins._reading.inputs import is_live
 from collins._writing.outputs import Notes, format_result, frame_of
-from treebank.reading.files import STDIN
 
 
 def configure(parser: ArgumentParser) -> None:

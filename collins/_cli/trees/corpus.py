@@ -9,12 +9,12 @@ from itertools import groupby
 from typing import TYPE_CHECKING, NamedTuple
 
 from collins._cli.options import pipeline_for, reading_for
+from collins._core.base.files import PathLike, source_name
+from collins._core.treebank.heads import HeadRules, english_head_rules
+from collins._core.treebank.reading.reader import scan_treebank
 from collins._parsing.given import GivenResult, as_results
 from collins._reading.inputs import Input, form_of, inputs_under, is_live, sentences_in
 from collins._reading.sentence import Record
-from treebank.heads import HeadRules, english_head_rules
-from treebank.reading.files import PathLike, source_name
-from treebank.reading.reader import scan_treebank
 
 if TYPE_CHECKING:
     from collins._parsing.pipeline import Pipeline

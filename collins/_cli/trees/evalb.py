@@ -31,8 +31,8 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from treebank.evalb.parameters import read_parameters
-    from treebank.evalb.report import Report
+    from collins._core.treebank.evalb.parameters import read_parameters
+    from collins._core.treebank.evalb.report import Report
 
     parameters = read_parameters(*args.parameters)
     for name in ("max_error", "cutoff_len", "debug"):

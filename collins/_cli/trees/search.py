@@ -4,9 +4,9 @@ import sys
 from argparse import ArgumentParser, Namespace
 
 from collins._cli.options import add_input_options, add_parser_options, positive
+from collins._core.base.errors import CollinsError
+from collins._core.base.files import STDIN
 from collins._reading.inputs import is_live
-from treebank.errors import CollinsError
-from treebank.reading.files import STDIN
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -33,9 +33,9 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     from collins._cli.trees.corpus import documents
+    from collins._core.treebank.search.syntax import Pattern
     from collins._searching import matches
     from collins._searching.search import Search, read_patterns
-    from treebank.search.syntax import Pattern
 
     _check_flags(args)
     files = [args.pattern, *args.files] if args.patterns and args.pattern else args.files

@@ -6,25 +6,25 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from collins._core.base.errors import log
+from collins._core.treebank.binary import MARK, format_binarized
+from collins._core.treebank.brackets import Bracket
+from collins._core.treebank.clean import bare_label
+from collins._core.treebank.heads import HeadRules
+from collins._core.treebank.interop import to_nltk
+from collins._core.treebank.writer import format_brackets
 from collins._parsing.phrase import Dependency, Phrase, UniversalWord
 from collins._parsing.result import finding
 from collins._parsing.result.dependencies import dependencies, universal_words
 from collins._parsing.result.parse import Parse
-from treebank.binary import MARK, format_binarized
-from treebank.brackets import Bracket
-from treebank.clean import bare_label
-from treebank.errors import log
-from treebank.heads import HeadRules
-from treebank.interop import to_nltk
-from treebank.writer import format_brackets
 
 if TYPE_CHECKING:
     import nltk
 
+    from collins._core.decoding.search.results import Decoding, OutlineReader
+    from collins._core.training.functions.tagger import FunctionTagger
+    from collins._core.treebank.search.indexed import IndexedTree
     from collins._parsing.packing import Checked
-    from decoding.search.results import Decoding, OutlineReader
-    from training.functions.tagger import FunctionTagger
-    from treebank.search.indexed import IndexedTree
 
 
 class Result:
@@ -89,7 +89,7 @@ class Result:
     @cached_property
     def lemmas(self) -> Sequence[str]:
         """Each word's dictionary form, for English."""
-        from treebank.lemmas import lemma
+        from collins._core.treebank.lemmas import lemma
 
         return [*map(lemma, self.words, self.tags)]
 
@@ -130,7 +130,7 @@ class Result:
         return finding.by_pattern(self._parse, self._indexed(), pattern, every)
 
     def _indexed(self) -> IndexedTree | None:
-        from treebank.search.indexed import indexed
+        from collins._core.treebank.search.indexed import indexed
 
         if not self.words:
             return None
@@ -160,14 +160,14 @@ class Result:
 
     def pretty(self, width: int | None = None) -> str:
         """The tree drawn in characters; sideways, if upright it would pass `width` columns."""
-        from treebank.drawing.characters import draw_text
+        from collins._core.treebank.drawing.characters import draw_text
 
         parse = self._parse
         return draw_text(parse.words, parse.tags, parse.written_brackets, width, parse.confidences)
 
     def svg(self) -> str:
         """The tree as an SVG image, with heads marked."""
-        from treebank.drawing.svg import draw_svg
+        from collins._core.treebank.drawing.svg import draw_svg
 
         parse = self._parse
         brackets = parse.written_brackets

@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Iterable
 
+from collins._core.base.errors import CollinsError
+from collins._core.treebank.binary import MARK
+from collins._core.treebank.complexity import count, figures
 from collins._parsing.result import Result
-from treebank.binary import MARK
-from treebank.complexity import count, figures
-from treebank.errors import CollinsError
 
 
 def complexity(results: Result | Iterable[Result]) -> dict[str, float | None]:

@@ -6,15 +6,15 @@ from collections.abc import Sequence
 from functools import cache
 from typing import TYPE_CHECKING
 
+from collins._core.treebank.binary import MARK
+from collins._core.treebank.brackets import Bracket, attachments
 from collins._parsing.phrase import Dependency
 from collins._parsing.result.parse import Parse
 from collins._parsing.settings import BUNDLED_MODELS
-from treebank.binary import MARK
-from treebank.brackets import Bracket, attachments
 
 if TYPE_CHECKING:
-    from training.functions.tagger import FunctionTagger
-    from treebank.universal.word import Word
+    from collins._core.training.functions.tagger import FunctionTagger
+    from collins._core.treebank.universal.word import Word
 
 
 def dependencies(parse: Parse) -> list[Dependency]:
@@ -26,14 +26,14 @@ def dependencies(parse: Parse) -> list[Dependency]:
 
 
 def universal_words(parse: Parse) -> list[Word]:
-    from treebank.universal import conversion
+    from collins._core.treebank.universal import conversion
 
     return conversion.universal_words(parse.words, parse.tags, _with_functions(parse.plain))
 
 
 def content_head(parse: Parse, index: int) -> tuple[int, str]:
     """The position and word of a bracket's head in Universal Dependencies."""
-    from treebank.universal import conversion
+    from collins._core.treebank.universal import conversion
 
     own, start, end, _ = parse.brackets[index]
     brackets = [
@@ -59,7 +59,7 @@ def _with_functions(parse: Parse) -> Sequence[Bracket]:
 
 @cache
 def _default_function_tagger() -> FunctionTagger:
-    from training.modelfile import load_model
+    from collins._core.training.modelfile import load_model
 
     tagger = load_model(BUNDLED_MODELS["default"]).functions
     assert tagger

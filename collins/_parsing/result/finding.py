@@ -7,15 +7,15 @@ from functools import partial
 from itertools import compress, zip_longest
 from typing import TYPE_CHECKING
 
+from collins._core.base.errors import log
+from collins._core.treebank.clean import bare_label, functions_in
+from collins._core.treebank.tree import TOP
 from collins._parsing.phrase import Phrase
 from collins._parsing.result.dependencies import content_head
 from collins._parsing.result.parse import Parse
-from treebank.clean import bare_label, functions_in
-from treebank.errors import log
-from treebank.tree import TOP
 
 if TYPE_CHECKING:
-    from treebank.search.indexed import IndexedTree
+    from collins._core.treebank.search.indexed import IndexedTree
 
 
 def by_label(parse: Parse, labels: Sequence[str], outermost: bool, innermost: bool) -> list[Phrase]:
@@ -44,8 +44,8 @@ def _unnested(spans: list[tuple[int, int]], outermost: bool, innermost: bool) ->
 
 
 def by_pattern(parse: Parse, tree: IndexedTree | None, pattern: str, every: bool) -> list[Phrase]:
-    from treebank.search.matching import matches
-    from treebank.search.syntax import read_pattern
+    from collins._core.treebank.search.matching import matches
+    from collins._core.treebank.search.syntax import read_pattern
 
     condition, found = read_pattern(pattern), []
     if not tree:

@@ -7,14 +7,14 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from collins._core.treebank.binary import binarized
+from collins._core.treebank.brackets import Bracket, build_tree, sentence_head
+from collins._core.treebank.heads import HeadRules
+from collins._core.treebank.tree import TOP, Tree
 from collins._reading.sentence import Sentence
-from treebank.binary import binarized
-from treebank.brackets import Bracket, build_tree, sentence_head
-from treebank.heads import HeadRules
-from treebank.tree import TOP, Tree
 
 if TYPE_CHECKING:
-    from training.functions.tagger import FunctionTagger
+    from collins._core.training.functions.tagger import FunctionTagger
 
 Functions = Sequence[tuple[str, ...]]
 

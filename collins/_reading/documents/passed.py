@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from treebank.errors import log
+from collins._core.base.errors import log
 
 FRONT_MATTER = "the front matter"
 

@@ -7,10 +7,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, groupby
 from typing import Any, NamedTuple
 
+from collins._core.base.errors import CollinsError
 from collins._reading.documents.passed import PassedOver
 from collins._reading.sentence import Record, Sentence
 from collins._reading.splitter import split_lines, split_text
-from treebank.errors import CollinsError
 
 MAX_DOCUMENT_LENGTH = 50_000_000  # characters; a document is held whole
 # A huge paragraph is tokenised a stretch at a time, each cut after a plain full stop.

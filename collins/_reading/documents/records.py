@@ -7,11 +7,11 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from typing import Any
 
+from collins._core.base.errors import CollinsError, log
 from collins._reading.documents.passed import PassedOver
 from collins._reading.documents.prose import Document, Piece, Prose
 from collins._reading.documents.tables import DELIMITERS, Header, Table, named
 from collins._reading.sentence import Record
-from treebank.errors import CollinsError, log
 
 Records = Iterator[tuple[int, dict[str, Any]]]  # each with its first line
 

@@ -8,8 +8,8 @@ from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
-from treebank.errors import CollinsError, log
-from treebank.limits import MAX_LINE_LENGTH
+from collins._core.base.errors import CollinsError, log
+from collins._core.base.limits import MAX_LINE_LENGTH
 
 DELIMITERS = {"csv": ",;|", "tsv": "\t"}
 TITLE_LINES = 20  # that may stand above the header

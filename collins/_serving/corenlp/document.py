@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from itertools import accumulate
 from typing import Any
 
+from collins._core.treebank.tree import TOP
+from collins._core.treebank.writer import format_brackets
 from collins._parsing.result import Result
 from collins._reading.sentence import Sentence
 from collins._serving.corenlp.properties import Properties
 from collins._serving.corenlp.splitting import sentences_in
 from collins._serving.exchange import utf16_length
-from treebank.tree import TOP
-from treebank.writer import format_brackets
 
 Json = dict[str, Any]
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 from urllib.parse import parse_qsl, unquote, unquote_plus
 
+from collins._core.base.errors import CollinsError
 from collins._serving.exchange import Request
 from collins._serving.limits import MAX_SECONDS, SECONDS
-from treebank.errors import CollinsError
 
 # Each annotator, and what it adds to the tokens and sentences that every reply has.
 ANNOTATORS = {

@@ -8,8 +8,8 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from treebank.errors import CollinsError
-from treebank.writer import escape
+from collins._core.base.errors import CollinsError
+from collins._core.treebank.writer import escape
 
 VARINT, FIXED_64, SIZED, FIXED_32 = 0, 1, 2, 5
 # The numbers of the fields that we use, by message.

@@ -3,6 +3,9 @@
 from importlib.resources import files
 from typing import Any
 
+from collins._core.base.errors import CollinsError
+from collins._core.treebank.transforms import PENN_LABELS
+from collins._core.treebank.tree import TOP
 from collins._parsing.pipeline import Pipeline
 from collins._parsing.result import Result
 from collins._reading.sentence import as_sentence
@@ -12,9 +15,6 @@ from collins._serving.exchange import Reply, Request, json_reply, within_size
 from collins._serving.limits import MAX_FOREST_WORDS
 from collins._serving.parsing import ranked_trees
 from collins._writing.outputs import format_result
-from treebank.errors import CollinsError
-from treebank.transforms import PENN_LABELS
-from treebank.tree import TOP
 
 FILES = {
     "/": ("index.html", "text/html"),

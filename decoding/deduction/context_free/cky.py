@@ -14,11 +14,11 @@ from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Any
 
-from decoding.deduction.context_free.parser import ContextFree, as_columns
-from decoding.deduction.knuth import Deduced, Inference, Item
-from decoding.general.derivative import Original
-from decoding.general.rules import Token, spell
-from decoding.general.stepback import Parse, fold
+from collins._core.decoding.deduction.context_free.parser import ContextFree, as_columns
+from collins._core.decoding.deduction.knuth import Deduced, Inference, Item
+from collins._core.decoding.general.derivative import Original
+from collins._core.decoding.general.rules import Token, spell
+from collins._core.decoding.general.stepback import Parse, fold
 
 
 @dataclass(eq=False)

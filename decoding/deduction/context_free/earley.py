@@ -13,11 +13,11 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from decoding.deduction.context_free.parser import ContextFree, as_columns
-from decoding.deduction.knuth import Deduced, Inference, Item
-from decoding.general.derivative import Original
-from decoding.general.rules import Symbol, Token
-from decoding.general.stepback import Parse, fold
+from collins._core.decoding.deduction.context_free.parser import ContextFree, as_columns
+from collins._core.decoding.deduction.knuth import Deduced, Inference, Item
+from collins._core.decoding.general.derivative import Original
+from collins._core.decoding.general.rules import Symbol, Token
+from collins._core.decoding.general.stepback import Parse, fold
 
 END = None  # what follows the dot in a complete rule
 

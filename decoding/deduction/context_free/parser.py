@@ -5,12 +5,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
 from typing import Any, NamedTuple
 
-from decoding.deduction.knuth import Deduced, System
-from decoding.general.derivative import Original
-from decoding.general.rules import ANY, Rule, Symbol, Token, Word, spell
-from decoding.general.stepback import Parse, parse_by, step_back
-from decoding.general.tries import useful
-from treebank.errors import CollinsError
+from collins._core.base.errors import CollinsError
+from collins._core.decoding.deduction.knuth import Deduced, System
+from collins._core.decoding.general.derivative import Original
+from collins._core.decoding.general.rules import ANY, Rule, Symbol, Token, Word, spell
+from collins._core.decoding.general.stepback import Parse, parse_by, step_back
+from collins._core.decoding.general.tries import useful
 
 MAX_NULLABLE_CHILDREN = 16  # each doubles a rule's variants
 

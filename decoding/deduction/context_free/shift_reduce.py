@@ -11,11 +11,16 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
-from decoding.deduction.context_free.parser import ContextFree, Variant, as_columns, without_empties
-from decoding.deduction.knuth import Deduced, Inference, Item
-from decoding.general.derivative import Original
-from decoding.general.rules import Symbol, spell
-from decoding.general.stepback import Parse
+from collins._core.decoding.deduction.context_free.parser import (
+    ContextFree,
+    Variant,
+    as_columns,
+    without_empties,
+)
+from collins._core.decoding.deduction.knuth import Deduced, Inference, Item
+from collins._core.decoding.general.derivative import Original
+from collins._core.decoding.general.rules import Symbol, spell
+from collins._core.decoding.general.stepback import Parse
 
 
 class Reductions:

@@ -17,11 +17,11 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from decoding.deduction.knuth import Inference, Item
-from decoding.deduction.lcfrs.grammar import Lcfrs, Variable
-from decoding.deduction.lcfrs.parser import Beam, GapParser, is_passive
-from decoding.deduction.lcfrs.ranges import Ranges
-from decoding.general.rules import Token
+from collins._core.decoding.deduction.knuth import Inference, Item
+from collins._core.decoding.deduction.lcfrs.grammar import Lcfrs, Variable
+from collins._core.decoding.deduction.lcfrs.parser import Beam, GapParser, is_passive
+from collins._core.decoding.deduction.lcfrs.ranges import Ranges
+from collins._core.decoding.general.rules import Token
 
 COMMA = None  # the step that ends a string
 ANYWHERE = -1  # where a string that has not begun starts and ends

@@ -10,11 +10,11 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import product
 
-from decoding.deduction.knuth import Inference, Item
-from decoding.deduction.lcfrs.grammar import Lcfrs
-from decoding.deduction.lcfrs.parser import Beam, GapParser, is_passive
-from decoding.deduction.lcfrs.ranges import as_ranges, instantiations, substituted
-from decoding.general.rules import Token
+from collins._core.decoding.deduction.knuth import Inference, Item
+from collins._core.decoding.deduction.lcfrs.grammar import Lcfrs
+from collins._core.decoding.deduction.lcfrs.parser import Beam, GapParser, is_passive
+from collins._core.decoding.deduction.lcfrs.ranges import as_ranges, instantiations, substituted
+from collins._core.decoding.general.rules import Token
 
 Costed = tuple[Item, float]
 

@@ -10,8 +10,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from math import log2
 
-from decoding.deduction.knuth import Inference, Item, System, knuth
-from decoding.deduction.lcfrs.grammar import GapRule
+from collins._core.decoding.deduction.knuth import Inference, Item, System, knuth
+from collins._core.decoding.deduction.lcfrs.grammar import GapRule
 
 Costs = dict[str, float]
 DEPTH = 30  # that few trees reach

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from decoding.general.rules import Token, Word
+from collins._core.decoding.general.rules import Token, Word
 
 
 class Variable(NamedTuple):

@@ -9,12 +9,16 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from decoding.deduction.knuth import Deduced, Item, System
-from decoding.deduction.lcfrs.estimates import Costs, estimated
-from decoding.deduction.lcfrs.grammar import Lcfrs
-from decoding.deduction.lcfrs.ranges import Ranges, are_in_order_and_apart, do_not_overlap
-from decoding.general.rules import Token
-from decoding.general.stepback import Parse, fold
+from collins._core.decoding.deduction.knuth import Deduced, Item, System
+from collins._core.decoding.deduction.lcfrs.estimates import Costs, estimated
+from collins._core.decoding.deduction.lcfrs.grammar import Lcfrs
+from collins._core.decoding.deduction.lcfrs.ranges import (
+    Ranges,
+    are_in_order_and_apart,
+    do_not_overlap,
+)
+from collins._core.decoding.general.rules import Token
+from collins._core.decoding.general.stepback import Parse, fold
 
 
 class Leaf(NamedTuple):

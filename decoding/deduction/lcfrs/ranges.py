@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from itertools import pairwise, product
 
-from decoding.deduction.lcfrs.grammar import Composition, Variable
-from decoding.general.rules import Token
+from collins._core.decoding.deduction.lcfrs.grammar import Composition, Variable
+from collins._core.decoding.general.rules import Token
 
 Range = tuple[int, int]
 Ranges = tuple[Range, ...]

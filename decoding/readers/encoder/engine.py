@@ -10,10 +10,10 @@ from pathlib import Path
 import ctranslate2
 import numpy as np
 
-from decoding.readers.encoder.prepared import POSITIONS, prepared_files
-from training.readers.encoder.network import EncoderNetwork
-from training.readers.encoder.pieces import PieceCutter
-from training.readers.encoder.pretrained import TOKENIZER
+from collins._core.decoding.readers.encoder.prepared import POSITIONS, prepared_files
+from collins._core.training.readers.encoder.network import EncoderNetwork
+from collins._core.training.readers.encoder.pieces import PieceCutter
+from collins._core.training.readers.encoder.pretrained import TOKENIZER
 
 PIECES_IN_A_BATCH = 512  # which bounds memory, however long a text is
 PADDING = 8  # windows are padded to a multiple of this

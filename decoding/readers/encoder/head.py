@@ -5,10 +5,10 @@ Its products are our own, since a BLAS takes every core, and rounds in ways that
 
 import numpy as np
 
-from decoding.model1.signatures import TAG_CHOICES
-from training.compiled import kernel, vectorized
-from training.readers.encoder.network import EPSILON, Head
-from training.tagger.tagger import TagChoices
+from collins._core.base.compiled import kernel, vectorized
+from collins._core.decoding.model1.signatures import TAG_CHOICES
+from collins._core.training.readers.encoder.network import EPSILON, Head
+from collins._core.training.tagger.tagger import TagChoices
 
 ROWS_AT_ONCE = 8  # that share each row of a matrix while it is in the nearest cache
 

@@ -14,12 +14,18 @@ from typing import Any
 
 import numpy as np
 
-from training.compiled.storage import cache_folders, writable_cache
-from training.readers import one_thread
-from training.readers.encoder.network import MAPS, EncoderNetwork
-from training.readers.encoder.pretrained import FILES, TOKENIZER, Affine, Layer, Pretrained
-from treebank.errors import CollinsError, log
-from treebank.reading.files import write_atomically
+from collins._core.base.compiled.storage import cache_folders, writable_cache
+from collins._core.base.errors import CollinsError, log
+from collins._core.base.writing import write_atomically
+from collins._core.training.readers import one_thread
+from collins._core.training.readers.encoder.network import MAPS, EncoderNetwork
+from collins._core.training.readers.encoder.pretrained import (
+    FILES,
+    TOKENIZER,
+    Affine,
+    Layer,
+    Pretrained,
+)
 
 Files = dict[str, bytes]
 
@@ -37,7 +43,7 @@ def prepared_files(network: EncoderNetwork, folder: Path | None) -> Files:
     for place in cache_folders():
         with suppress(OSError, zipfile.BadZipFile, EOFError), zipfile.ZipFile(place / name) as kept:
             return {member: kept.read(member) for member in kept.namelist()}
-    from training.readers.encoder.locating import find_encoder
+    from collins._core.training.readers.encoder.locating import find_encoder
 
     pretrained = find_encoder(network.source, folder)
     log.info("preparing the encoder; this takes some seconds, and is kept for later runs")

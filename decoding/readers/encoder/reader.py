@@ -11,22 +11,22 @@ from pathlib import Path
 import ctranslate2
 import numpy as np
 
-from decoding.cache.forks import call_after_fork
-from decoding.model1.chart import MAX_LENGTH
-from decoding.readers.encoder.engine import Engine
-from decoding.readers.encoder.head import boundaries, tag_choices, word_vectors
-from decoding.readers.reader import (
+from collins._core.base.compiled.lanes import padded
+from collins._core.base.compiled.sparse import widened
+from collins._core.decoding.cache.forks import call_after_fork
+from collins._core.decoding.model1.chart import MAX_LENGTH
+from collins._core.decoding.readers.encoder.engine import Engine
+from collins._core.decoding.readers.encoder.head import boundaries, tag_choices, word_vectors
+from collins._core.decoding.readers.reader import (
     NETWORK_TAG_BEAM,
     WIDEST_TAG_BEAM,
     PackedSentence,
     Reader,
     Reading,
 )
-from training.compiled.lanes import padded
-from training.compiled.sparse import widened
-from training.model import Model
-from training.modelfile import strings
-from training.readers.encoder.network import EncoderNetwork
+from collins._core.training.model import Model
+from collins._core.training.modelfile import strings
+from collins._core.training.readers.encoder.network import EncoderNetwork
 
 # The engine's threads take turns, and each keeps working memory. So more come only when needed.
 FIRST_THREADS = 4

@@ -7,10 +7,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from decoding.cache.prefixes import PrefixCache
-from decoding.readers.incremental.rows import new_activations, read_sentences
-from decoding.readers.incremental.weights import prepare
-from decoding.readers.reader import (
+from collins._core.base.compiled import kernel
+from collins._core.decoding.cache.prefixes import PrefixCache
+from collins._core.decoding.readers.incremental.rows import new_activations, read_sentences
+from collins._core.decoding.readers.incremental.weights import prepare
+from collins._core.decoding.readers.reader import (
     WIDEST_TAG_BEAM,
     PackedSentence,
     Reader,
@@ -19,13 +20,12 @@ from decoding.readers.reader import (
     clues_of,
     tokens_of,
 )
-from training.compiled import kernel
-from training.model import Model
-from training.model1.symbols import directed_quotes
-from training.readers.incremental.inputs import first_word_row, table_size, word_rows
-from training.readers.incremental.network import Network
-from training.tagger.features import CLUES, TAG, WINDOW, word_clues
-from training.tagger.tagger import TAG_BEAM, Tagging, start_tagging, tag_token
+from collins._core.training.model import Model
+from collins._core.training.model1.symbols import directed_quotes
+from collins._core.training.readers.incremental.inputs import first_word_row, table_size, word_rows
+from collins._core.training.readers.incremental.network import Network
+from collins._core.training.tagger.features import CLUES, TAG, WINDOW, word_clues
+from collins._core.training.tagger.tagger import TAG_BEAM, Tagging, start_tagging, tag_token
 
 CLUE_FIELDS = struct.Struct(f"={len(CLUES)}i")
 MARGIN = bytes(WINDOW * CLUE_FIELDS.size)  # what the tagger sees past a sentence's ends

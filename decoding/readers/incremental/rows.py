@@ -8,19 +8,19 @@ from math import exp, inf
 
 import numpy as np
 
-from decoding.cache.store import Store, keep, recall
-from decoding.model1.chart import MAX_LENGTH, TOKEN
-from decoding.model1.signatures import TAG_CHOICES
-from decoding.model1.span_head import Single
-from decoding.readers.incremental.weights import NOT_PREPARED, Weights
-from training.compiled import Record, inline, kernel, subroutine, vectorized
-from training.compiled.lanes import aligned_zeros
-from training.compiled.memory import read, write
-from training.compiled.sparse import TERM, add_term, dense, sum_rows
-from training.compiled.structs import Struct
-from training.model1.smoothing import fingerprint
-from training.readers.incremental.inputs import FIRST_LABEL_ROW, LOOKAHEAD, TAG_INPUT
-from training.readers.incremental.network import WINDOW
+from collins._core.base.compiled import Record, inline, kernel, subroutine, vectorized
+from collins._core.base.compiled.lanes import aligned_zeros
+from collins._core.base.compiled.memory import read, write
+from collins._core.base.compiled.sparse import TERM, add_term, dense, sum_rows
+from collins._core.base.compiled.structs import Struct
+from collins._core.decoding.cache.store import Store, keep, recall
+from collins._core.decoding.model1.chart import MAX_LENGTH, TOKEN
+from collins._core.decoding.model1.signatures import TAG_CHOICES
+from collins._core.decoding.model1.span_head import Single
+from collins._core.decoding.readers.incremental.weights import NOT_PREPARED, Weights
+from collins._core.training.model1.smoothing import fingerprint
+from collins._core.training.readers.incremental.inputs import FIRST_LABEL_ROW, LOOKAHEAD, TAG_INPUT
+from collins._core.training.readers.incremental.network import WINDOW
 
 ROW_SEED = 2  # keeps the keys of rows apart from those of columns
 

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from training.compiled.lanes import aligned_zeros, narrowest
-from training.compiled.sparse import widened
-from training.compiled.structs import Struct
-from training.readers import one_thread
-from training.readers.incremental.network import WINDOW, Network
+from collins._core.base.compiled.lanes import aligned_zeros, narrowest
+from collins._core.base.compiled.sparse import widened
+from collins._core.base.compiled.structs import Struct
+from collins._core.training.readers import one_thread
+from collins._core.training.readers.incremental.network import WINDOW, Network
 
 PREPARED_WORDS, NOT_PREPARED = 5000, -1
 

@@ -8,9 +8,8 @@ from math import sqrt
 
 import numpy as np
 
-from decoding.readers.lstm.weights import UNIT, Activations, Weights
-from training.compiled import Record, inline, kernel, subroutine
-from training.compiled.lanes import (
+from collins._core.base.compiled import Record, inline, kernel, subroutine
+from collins._core.base.compiled.lanes import (
     CACHE_LINE,
     LANES,
     Lanes,
@@ -21,10 +20,17 @@ from training.compiled.lanes import (
     store,
     total,
 )
-from training.compiled.memory import prefetch
-from training.compiled.products import ROWS, multiply
-from training.readers.lstm.network import AFTER, BEFORE, EPSILON, MAPS_IN_A_LAYER, TAGS
-from training.tagger.tagger import choose_tags
+from collins._core.base.compiled.memory import prefetch
+from collins._core.base.compiled.products import ROWS, multiply
+from collins._core.decoding.readers.lstm.weights import UNIT, Activations, Weights
+from collins._core.training.readers.lstm.network import (
+    AFTER,
+    BEFORE,
+    EPSILON,
+    MAPS_IN_A_LAYER,
+    TAGS,
+)
+from collins._core.training.tagger.tagger import choose_tags
 
 TANH_LIMIT = 4.97  # where the fraction below reaches 1
 # A run of words that is read as a sentence. Only one that is too long to search has several.

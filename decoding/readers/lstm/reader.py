@@ -8,10 +8,10 @@ from operator import itemgetter
 
 import numpy as np
 
-from decoding.model1.chart import MAX_LENGTH
-from decoding.readers.lstm.layers import RUN, read_runs
-from decoding.readers.lstm.weights import new_activations, prepare
-from decoding.readers.reader import (
+from collins._core.decoding.model1.chart import MAX_LENGTH
+from collins._core.decoding.readers.lstm.layers import RUN, read_runs
+from collins._core.decoding.readers.lstm.weights import new_activations, prepare
+from collins._core.decoding.readers.reader import (
     NETWORK_TAG_BEAM,
     WIDEST_TAG_BEAM,
     PackedSentence,
@@ -20,9 +20,9 @@ from decoding.readers.reader import (
     check_range,
     clues_of,
 )
-from training.model import Model
-from training.readers.lstm.lexicon import INPUTS
-from training.readers.lstm.network import LstmNetwork
+from collins._core.training.model import Model
+from collins._core.training.readers.lstm.lexicon import INPUTS
+from collins._core.training.readers.lstm.network import LstmNetwork
 
 CLUE_FIELDS = struct.Struct(f"={INPUTS}i")
 

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from decoding.model1.chart import MAX_LENGTH
-from training.compiled.lanes import aligned, aligned_zeros, padded
-from training.compiled.products import ROWS, tiled
-from training.compiled.structs import Struct
-from training.readers.lstm.network import GATES, LstmNetwork
+from collins._core.base.compiled.lanes import aligned, aligned_zeros, padded
+from collins._core.base.compiled.products import ROWS, tiled
+from collins._core.base.compiled.structs import Struct
+from collins._core.decoding.model1.chart import MAX_LENGTH
+from collins._core.training.readers.lstm.network import GATES, LstmNetwork
 
 UNIT = 1 / 1024
 # Where a map's tiles and outputs start, and how many inputs and outputs it has.

@@ -9,9 +9,9 @@ import numpy as np
 import collins
 from benchmarks.harness import Bench, print_table
 from benchmarks.plots import new_plot, save_plot
+from collins._core.treebank.scoring.spans import flatten
+from collins._core.treebank.tree import Tree
 from collins._parsing.settings import BUNDLED_MODEL
-from treebank.scoring.spans import flatten
-from treebank.tree import Tree
 
 BINS, RUNS, TIMED, SMALLEST_BIN_DRAWN = 10, 3, 462, 20
 

@@ -1,7 +1,7 @@
 """Models trained on wsj-sample with the teacher extra, from bare tokens"""
 
 from benchmarks.harness import COLLINS, Bench, print_table
-from treebank.writer import format_tree
+from collins._core.treebank.writer import format_tree
 
 FEW, ALL = 300, None
 CASES = [

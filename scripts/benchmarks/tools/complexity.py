@@ -5,7 +5,7 @@ from statistics import correlation
 
 import collins
 from benchmarks.harness import COLLINS, Bench, median_run, print_table
-from treebank.complexity import RATIOS
+from collins._core.treebank.complexity import RATIOS
 
 CORPORA = ("masc", "wsj-sample")
 MODELS = {"Default": None, "Accurate": "accurate"}

@@ -4,9 +4,9 @@ import sys
 from itertools import cycle, islice
 
 from benchmarks.harness import COLLINS, Bench, Command, print_table, timed
-from treebank.clean import clean
-from treebank.reading.reader import parse_tree
-from treebank.writer import format_tree
+from collins._core.treebank.clean import clean
+from collins._core.treebank.reading.reader import parse_tree
+from collins._core.treebank.writer import format_tree
 
 SIZES = (10_000, 40_000)  # PYEVALB runs on the first alone, since it takes minutes on the second
 

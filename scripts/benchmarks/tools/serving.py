@@ -16,7 +16,7 @@ from string import ascii_lowercase
 from urllib.parse import urlencode
 
 from benchmarks.harness import COLLINS, Bench, median_run, print_table, timed
-from treebank.reading.files import read_lines
+from collins._core.base.text import read_lines
 
 REQUESTS = int(os.environ.get("COLLINS_REQUESTS", 100_000))  # fewer make a quick trial
 RUNS = 3 if REQUESTS >= 100_000 else 1

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.harness import Bench, print_table
+from collins._core.base.text import read_lines
 from collins._reading.splitter import split_text
 from collins._reading.tokenizer import HYPHEN_TAG
-from treebank.reading.files import read_lines
 
 Span = tuple[int, int]  # in characters, not counting white space
 

@@ -6,10 +6,11 @@ from common import ROOT
 CHECK = """if True:
     import pathlib, re, importlib, numba, collins._cli
     assert collins._cli.main(["compile"]) == 0
-    for package in ("training", "decoding"):
+    for package in ("base", "training", "decoding"):
         for file in sorted(pathlib.Path(package).rglob("*.py")):
             if re.search(r"^@\\w*kernel$", file.read_text("utf-8"), re.MULTILINE):
-                module = importlib.import_module(".".join(file.with_suffix("").parts))
+                module = importlib.import_module(
+                    ".".join(("collins._core", *file.with_suffix("").parts)))
                 for name, value in vars(module).items():
                     if isinstance(value, numba.core.dispatcher.Dispatcher):
                         print(name, len(value.signatures))

@@ -9,9 +9,9 @@ from types import SimpleNamespace
 import pytest
 
 from collins._cli import main
+from collins._core.base.errors import log
+from collins._core.decoding.model1.chart import MAX_LENGTH
 from common import SAMPLE, run_collins
-from decoding.model1.chart import MAX_LENGTH
-from treebank.errors import log
 
 BIRDS = "Birds/NNS fly/VBP\n"
 BOATS = "The/DT cook/NN saw/VBD boats/NNS in/IN town/NN\n"

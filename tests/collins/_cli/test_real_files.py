@@ -9,10 +9,10 @@ from functools import partial
 
 import pytest
 
+from collins._core.training.modelfile import load_model
 from commands import run_here
 from common import run_collins, tagged
 from scoring_cases import right_branching, write_lines
-from training.modelfile import load_model
 
 TREES = [
     "(TOP (S (NP (NNS Cafés)) (VP (VBP open))))",

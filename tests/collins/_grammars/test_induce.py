@@ -4,10 +4,10 @@ from collections import Counter
 import pytest
 
 from collins import CollinsError
+from collins._core.treebank.reading.reader import parse_tree
+from collins._core.treebank.writer import format_tree
 from collins.grammars import GrammarParser, Word, induce, load, save
 from common import SAMPLE, run_collins, tagged
-from treebank.reading.reader import parse_tree
-from treebank.writer import format_tree
 
 TREES = """
 ( (S (NP-SBJ (DT the) (JJ old) (NN cook)) (VP (VBD slept) (NP (-NONE- *))) (. .)) )

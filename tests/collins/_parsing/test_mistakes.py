@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 import collins
+from collins._core.decoding.search import alternatives
 from collins._parsing.pipeline import load_pipeline
 from collins._parsing.settings import Settings
-from decoding.search import alternatives
 
 
 def test_a_phrase_shows_and_keeps_what_was_asked_for(parser):

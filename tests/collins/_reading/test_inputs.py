@@ -9,11 +9,11 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from collins import CollinsError
+from collins._core.base.limits import MAX_TOKEN_LENGTH
+from collins._core.treebank.reading.reader import parse_tree
+from collins._core.treebank.writer import escape
 from collins._reading.inputs import Reading, read_sentences
 from common import SAMPLE
-from treebank.limits import MAX_TOKEN_LENGTH
-from treebank.reading.reader import parse_tree
-from treebank.writer import escape
 
 TAGS = frozenset({"NNS", "VBP", "NN", "CD", "SYM", "DT", "IN", ".", ",", "#"})
 BIRDS = [("Birds", "NNS"), ("fly", "VBP")]

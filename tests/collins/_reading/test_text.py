@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from nltk.tokenize import NLTKWordTokenizer
 
 from benchmarks.tools.text import measure
+from collins._core.training.model1.symbols import word_key
+from collins._core.treebank.reading.reader import read_leaves
 from collins._reading.splitter import LONGEST_RUN, split_text
 from collins._reading.tokenizer import tokenize
-from training.model1.symbols import word_key
-from treebank.reading.reader import read_leaves
 
 OLD = frozenset({"``", "''", ":", "-LRB-", "-RRB-"})
 NEW = OLD | {"HYPH"}

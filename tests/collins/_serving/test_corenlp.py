@@ -7,12 +7,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from collins._core.base.errors import CollinsError
 from collins._serving.corenlp.document import Document, indented
 from collins._serving.corenlp.properties import Properties
 from collins._serving.corenlp.protobuf import read_trees, write_document
 from collins._serving.exchange import Request
 from live_server import PLAIN_TEXT
-from treebank.errors import CollinsError
 
 EMPTY_REQUEST = {"REQUEST_METHOD": "POST", "PATH_INFO": "/", "wsgi.input": BytesIO()}
 

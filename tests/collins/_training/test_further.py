@@ -4,10 +4,10 @@ import logging
 import pytest
 
 import collins
+from collins._core.training.modelfile import load_model, model_digest
 from commands import run_here
 from common import SAMPLE
 from tiny_encoder import needs
-from training.modelfile import load_model, model_digest
 
 # Conventions of their own: a label, a tag and a function tag, and hyphenated words kept whole.
 TREES = """
@@ -87,7 +87,9 @@ def test_a_killed_run_goes_on_to_the_same_model(lstm_model_path, trees, monkeypa
 
     whole = train()
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr("training.readers.learner.learning.SECONDS_BETWEEN_CHECKPOINTS", 0)
+        patch.setattr(
+            "collins._core.training.readers.learner.learning.SECONDS_BETWEEN_CHECKPOINTS", 0
+        )
         patch.setattr("collins._training.teaching.with_time_left", killed)
         train()
     with caplog.at_level(logging.INFO, "collins"):

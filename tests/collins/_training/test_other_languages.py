@@ -1,8 +1,8 @@
 import pytest
 
 import collins
+from collins._core.treebank.heads import HeadRules
 from commands import run_here
-from treebank.heads import HeadRules
 
 CHINESE = "(S (NP (NN 学生)) (VP (ADVP (AD 也)) (VV 学习) (NP (NN 中文))) (PU 。))"
 

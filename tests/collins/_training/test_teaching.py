@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 
 import collins
+from collins._core.decoding.reference.opinions import span_logits
+from collins._core.training.modelfile import load_model, model_digest
+from collins._core.training.packed import pack_trees
+from collins._core.training.readers.spans import span_numbers, targets_of
+from collins._core.treebank.transforms import to_model_tree
 from commands import run_here
 from common import SAMPLE
-from decoding.reference.opinions import span_logits
 from tiny_encoder import FAMILIES, needs, with_random_guide, write_encoder
-from training.modelfile import load_model, model_digest
-from training.packed import pack_trees
-from training.readers.spans import span_numbers, targets_of
-from treebank.transforms import to_model_tree
 
 
 @pytest.fixture(autouse=True)
@@ -50,8 +50,8 @@ def span_heads_precision(pipeline, golds):
 
 @pytest.mark.parametrize("kind", ["lstm", "encoder"])
 def test_a_killed_run_goes_on_to_the_same_model(kind, encoder_folder, monkeypatch, caplog):
+    from collins._core.training.readers.learner import learning
     from collins._training import teaching
-    from training.readers.learner import learning
 
     def train():
         network = (
@@ -79,9 +79,9 @@ def test_training_parsing_and_transformers_compute_the_same(family, model_path, 
     import torch
     import transformers
 
-    from decoding.readers.encoder.engine import Engine
-    from training.readers.encoder.pretrained import read_pretrained
-    from training.readers.learner.transformer import Transformer
+    from collins._core.decoding.readers.encoder.engine import Engine
+    from collins._core.training.readers.encoder.pretrained import read_pretrained
+    from collins._core.training.readers.learner.transformer import Transformer
 
     network = with_random_guide(
         load_model(model_path), write_encoder(tmp_path, family)

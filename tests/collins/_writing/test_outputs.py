@@ -9,14 +9,14 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 from nltk.parse import DependencyGraph
 
+from collins._core.treebank.clean import clean
+from collins._core.treebank.drawing import printable
+from collins._core.treebank.drawing.svg import HEAD_COLOUR
+from collins._core.treebank.heads import english_head_rules, find_heads
+from collins._core.treebank.interop import as_tree
 from collins._writing.outputs import OUTPUTS, format_result
 from commands import run_here
 from common import tagged
-from treebank.clean import clean
-from treebank.drawing import printable
-from treebank.drawing.svg import HEAD_COLOUR
-from treebank.heads import english_head_rules, find_heads
-from treebank.interop import as_tree
 
 BIRDS = tagged("Birds/NNS fly/VBP")
 STOPS = tagged("./. ./.")

@@ -5,12 +5,12 @@ from math import inf
 import pytest
 
 import collins
+from collins._core.decoding.deduction.lcfrs.grammar import GapRule, Variable
+from collins._core.treebank.discontinuous.reading import read_gapped
+from collins._core.treebank.discontinuous.trees import leaves_in_order, word_of
+from collins._core.treebank.writer import format_tree
 from collins.grammars import Lcfrs, LcfrsParser, Word, induce, load, save
 from commands import run_here
-from decoding.deduction.lcfrs.grammar import GapRule, Variable
-from treebank.discontinuous.reading import read_gapped
-from treebank.discontinuous.trees import leaves_in_order, word_of
-from treebank.writer import format_tree
 
 ALGORITHMS = ["cyk", "naive", "active"]
 HEADING = "# collins lcfrs, format 1\n"

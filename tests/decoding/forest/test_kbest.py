@@ -1,9 +1,9 @@
 import pytest
 
 import collins
+from collins._core.treebank.writer import format_tree
 from common import tagged
 from enumeration import FLOOR_COST, all_trees, toy_parser
-from treebank.writer import format_tree
 
 AMBIGUOUS = tagged("We/PRP ate/VBD soup/NN with/IN a/DT knife/NN ./.")
 

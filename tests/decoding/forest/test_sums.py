@@ -6,13 +6,13 @@ from collections import Counter
 import pytest
 
 import collins
+from collins._core.decoding.forest.consensus import PRICE, SHARPNESS
+from collins._core.decoding.search.plan import PLAIN_CALIBRATION
+from collins._core.treebank.scoring.spans import flatten
+from collins._core.treebank.writer import format_tree
 from commands import run_here
 from common import tagged
-from decoding.forest.consensus import PRICE, SHARPNESS
-from decoding.search.plan import PLAIN_CALIBRATION
 from enumeration import FLOOR_COST, all_trees, toy_parser
-from treebank.scoring.spans import flatten
-from treebank.writer import format_tree
 
 SHORT = ["eat/VB fish/NN food/NN", "eat/VB rice/NN with/IN joy/NN"]
 AMBIGUOUS = "Old men and women fish boats police watch near banks in towns by rivers."

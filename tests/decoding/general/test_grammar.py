@@ -7,8 +7,8 @@ import nltk
 import pytest
 
 from collins import CollinsError
+from collins._core.decoding.general.nullpaths import Remainder
 from collins.grammars import ANY, Derived, Grammar, Parse, Rule, Word
-from decoding.general.nullpaths import Remainder
 from grammar_oracles import best_and_count, random_rules, sentences, weigh
 
 BIRDS = Grammar(

@@ -5,15 +5,15 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 import collins
+from collins._core.treebank.heads import english_head_rules
+from collins._core.treebank.interop import as_tree, to_nltk
+from collins._core.treebank.scoring import BracketScore
 from collins._parsing.parser import Parser
 from collins._parsing.pipeline import Pipeline
 from collins._parsing.settings import Settings
 from common import tagged
 from enumeration import FLOOR_COST, TOY_WORDS, all_trees, toy_parser
 from plain_model import train_model
-from treebank.heads import english_head_rules
-from treebank.interop import as_tree, to_nltk
-from treebank.scoring import BracketScore
 
 
 @given(st.lists(st.sampled_from(TOY_WORDS), min_size=1, max_size=3), st.booleans())

@@ -1,9 +1,9 @@
 import pytest
 
 import collins
+from collins._core.treebank.interop import as_tree
 from common import tagged
 from enumeration import toy_parser
-from treebank.interop import as_tree
 
 AMBIGUOUS = tagged("We/PRP ate/VBD soup/NN with/IN a/DT knife/NN ./.")
 

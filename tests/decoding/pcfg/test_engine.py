@@ -5,9 +5,9 @@ from math import comb, inf, log2
 import pytest
 
 import collins
+from collins._core.decoding.pcfg.engine import Engine
 from collins.grammars import Grammar, GrammarParser, Rule, Word, induce, load
 from common import SAMPLE
-from decoding.pcfg.engine import Engine
 from grammar_oracles import (
     assert_is_derivation,
     check_surprisal,

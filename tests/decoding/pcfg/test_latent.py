@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 import collins
+from collins._core.training.pcfg.tensors import EDGE, inside_outside
 from collins.grammars import GrammarParser, induce, load, save
 from common import SAMPLE
 from grammar_oracles import check_surprisal
-from training.pcfg.tensors import EDGE, inside_outside
 
 
 @pytest.fixture(

@@ -115,6 +115,6 @@ def test_the_table_keeps_words_as_text_and_adds_up(files, capsys):
 
 def test_a_small_grammar_waits_for_no_compiler(files):
     code = "import sys, collins._cli; assert not collins._cli.main(sys.argv[1:])"
-    code += "; from decoding.pcfg import column; assert not column.derive.signatures"
+    code += "; from collins._core.decoding.pcfg import column; assert not column.derive.signatures"
     out = subprocess.check_output([sys.executable, "-c", code, "grammar", *files, "--surprisal"])
     assert out.startswith(b"sentence\tposition") and b'"</s>"' in out

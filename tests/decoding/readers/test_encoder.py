@@ -31,7 +31,7 @@ def corpus(sample_trees):
 
 def test_the_kernel_reads_the_heads_vectors(parser):
     """Against the network's equations, for the last span that the kernel judged."""
-    from decoding.readers.encoder.head import word_vectors
+    from collins._core.decoding.readers.encoder.head import word_vectors
 
     reader, words = parser._pipeline.decoder.reader, TEXT.split()
     head, (windows, firsts, lasts) = reader._network.head, reader._engine.cutter.cut(words)
@@ -46,7 +46,7 @@ def test_the_kernel_reads_the_heads_vectors(parser):
 
 
 def test_batches_are_bounded_in_pieces(parser):
-    from decoding.readers.encoder.engine import PIECES_IN_A_BATCH, _batches
+    from collins._core.decoding.readers.encoder.engine import PIECES_IN_A_BATCH, _batches
 
     sizes = [3, 400, 17, 512] * 50
     batches = list(_batches(sizes))

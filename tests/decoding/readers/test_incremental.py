@@ -1,13 +1,13 @@
 import pytest
 
 import collins
+from collins._core.decoding.model1.signatures import LEXEME, TAG_CHOICES, UNFINISHED, get
+from collins._core.decoding.readers.incremental import weights
+from collins._core.decoding.search.decoder import Decoder
+from collins._core.treebank.interop import as_tree
+from collins._core.treebank.scoring import BracketScore
 from collins._parsing.pipeline import Pipeline
 from common import tagged
-from decoding.model1.signatures import LEXEME, TAG_CHOICES, UNFINISHED, get
-from decoding.readers.incremental import weights
-from decoding.search.decoder import Decoder
-from treebank.interop import as_tree
-from treebank.scoring import BracketScore
 
 SENTENCE = tagged("The/DT cook/NN said/VBD that/IN a/DT boat/NN of/IN fish/NN left/VBD ./.")
 

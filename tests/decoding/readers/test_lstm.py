@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import collins
+from collins._core.base.archive import read_archive, write_archive
+from collins._core.training.modelfile import MODEL_FORMAT
+from collins._core.training.readers.lstm.lexicon import FIRST_WORD, NO_PIECE, RARE_WORD, Lexicon
 from tiny_encoder import needs
-from training.archive import read_archive, write_archive
-from training.modelfile import MODEL_FORMAT
-from training.readers.lstm.lexicon import FIRST_WORD, NO_PIECE, RARE_WORD, Lexicon
 
 SENTENCES = [
     text.split()
@@ -27,8 +27,8 @@ def test_the_integers_follow_pytorchs_arithmetic(name, request, monkeypatch):
     needs("torch")
     import torch
 
-    from training.packed import pack_trees
-    from training.readers.learner import lstm
+    from collins._core.training.packed import pack_trees
+    from collins._core.training.readers.learner import lstm
 
     monkeypatch.setattr(lstm, "QUICK_FLOAT", torch.float32)
     path = name if name == "default" else request.getfixturevalue(name)
@@ -59,7 +59,7 @@ def test_a_reading_is_the_same_to_the_bit_in_any_batch(lstm_model_path):
 
 PRODUCT = """
 import numba, numpy as np
-from training.compiled.products import multiply, tiled
+from collins._core.base.compiled.products import multiply, tiled
 rng = np.random.default_rng(0)
 rows, weights = rng.integers(-32767, 32768, (8, 70), "i2"), rng.integers(-127, 128, (128, 64), "i1")
 sums = np.zeros(8 * 128, "i4")

@@ -9,13 +9,13 @@ import numpy as np
 import pytest
 
 import collins
+from collins._core.base.archive import read_archive, write_archive
+from collins._core.decoding.search import cachefile
+from collins._core.decoding.search.plan import as_plan
+from collins._core.training.modelfile import load_model
 from collins._parsing.pipeline import Pipeline
 from collins._parsing.settings import Settings
 from common import tagged
-from decoding.search import cachefile
-from decoding.search.plan import as_plan
-from training.archive import read_archive, write_archive
-from training.modelfile import load_model
 
 TEXT = "The cook mended a net in the fog."
 

@@ -5,19 +5,19 @@ import numpy as np
 import pytest
 
 import collins
+from collins._core.decoding.model1.signatures import TAG_CHOICES
+from collins._core.decoding.readers.opening import open_reader
+from collins._core.decoding.readers.reader import PackedSentence, tokens_of
+from collins._core.decoding.reference.decoder import ReferenceDecoder
+from collins._core.decoding.reference.uf_grammar import lexemes, uf_grammar
+from collins._core.decoding.search.decoder import Decoder
+from collins._core.decoding.search.plan import plan_searches
+from collins._core.training.modelfile import load_model
+from collins._core.treebank.heads import english_head_rules
+from collins._core.treebank.reading.reader import parse_tree
 from common import run_collins, tagged
-from decoding.model1.signatures import TAG_CHOICES
-from decoding.readers.opening import open_reader
-from decoding.readers.reader import PackedSentence, tokens_of
-from decoding.reference.decoder import ReferenceDecoder
-from decoding.reference.uf_grammar import lexemes, uf_grammar
-from decoding.search.decoder import Decoder
-from decoding.search.plan import plan_searches
 from enumeration import TOY_TREES, TOY_WORDS
 from plain_model import train_model
-from training.modelfile import load_model
-from treebank.heads import english_head_rules
-from treebank.reading.reader import parse_tree
 
 
 def encode(model, sentence):
@@ -129,7 +129,7 @@ def test_the_command_gives_the_exact_searchs_trees(model_path):
 def test_it_never_runs_the_compiled_search(model_path, tmp_path, monkeypatch):
     sentence, saved = tagged("The/DT boat/NN left/VBD"), tmp_path / "cache"
     expected = collins.load(model_path, exact=True).parse(sentence)
-    monkeypatch.setattr("decoding.search.runner.parse_batch", None)
+    monkeypatch.setattr("collins._core.decoding.search.runner.parse_batch", None)
     parser = collins.load(model_path, engine="reference")
     assert parser.parse(sentence).logprob == pytest.approx(expected.logprob)
     for feature in (

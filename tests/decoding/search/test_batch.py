@@ -7,11 +7,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import collins
+from collins._core.decoding.cache.columns import MAX_CREDIT
+from collins._core.decoding.search import cachefile
+from collins._core.decoding.search.plan import SURE_BEAM
+from collins._core.training.modelfile import load_model
 from common import tagged
-from decoding.cache.columns import MAX_CREDIT
-from decoding.search import cachefile
-from decoding.search.plan import SURE_BEAM
-from training.modelfile import load_model
 
 PHRASES = [
     tagged(text)

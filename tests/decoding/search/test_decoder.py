@@ -1,15 +1,15 @@
 import pytest
 
 import collins
+from collins._core.decoding.cache.store import new_store
+from collins._core.decoding.model1.chart import MAX_LENGTH, Room
+from collins._core.decoding.search.alternatives import Alternatives, Question
+from collins._core.decoding.search.batch import TREE
+from collins._core.decoding.search.decoder import Decoder
+from collins._core.decoding.search.plan import MAX_WORK, plan_searches
+from collins._core.treebank.writer import format_brackets
 from common import tagged
-from decoding.cache.store import new_store
-from decoding.model1.chart import MAX_LENGTH, Room
-from decoding.search.alternatives import Alternatives, Question
-from decoding.search.batch import TREE
-from decoding.search.decoder import Decoder
-from decoding.search.plan import MAX_WORK, plan_searches
 from enumeration import toy_parser
-from treebank.writer import format_brackets
 
 LONG = tagged("The/DT cook/NN said/VBD that/IN a/DT boat/NN of/IN fish/NN left/VBD the/DT bay/NN")
 CLAUSES = [("Then", "RB"), *LONG, (".", ".")]
@@ -36,11 +36,13 @@ def test_a_chart_grows_from_next_to_nothing(parser):
 
 
 def test_a_chart_that_grew_large_is_given_back(model_path, monkeypatch):
-    monkeypatch.setattr("decoding.search.alternatives.FOREST_ROOM", small := Room(edges=4))
+    monkeypatch.setattr(
+        "collins._core.decoding.search.alternatives.FOREST_ROOM", small := Room(edges=4)
+    )
     parser = collins.load(model_path)
     runner, expected = parser._pipeline.decoder.runner(small), parser.kbest(LONG, 3)
     assert len(runner.space.chart.edges) > 4
-    monkeypatch.setattr("decoding.search.runner.ROOM_TO_KEEP", 10)
+    monkeypatch.setattr("collins._core.decoding.search.runner.ROOM_TO_KEEP", 10)
     assert parser.kbest(LONG, 3) == expected and len(runner.space.chart.edges) == 4
 
 

@@ -5,8 +5,8 @@ import sys
 
 import pytest
 
+from collins._core.treebank.reading.reader import parse_tree
 from common import run_collins
-from treebank.reading.reader import parse_tree
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's resource limits")
 

@@ -7,12 +7,12 @@ import sys
 
 import pytest
 
+from collins._core.training.modelfile import load_model
+from collins._core.treebank.reading.reader import parse_tree
+from collins._core.treebank.writer import format_tree
 from common import ROOT, SAMPLE
 from english.gold import mended, retag
 from tiny_encoder import needs
-from training.modelfile import load_model
-from treebank.reading.reader import parse_tree
-from treebank.writer import format_tree
 
 
 def script(module, *args):

@@ -1,7 +1,7 @@
 import pytest
 
+from collins._core.treebank.reading.reader import parse_tree
 from english.styles import as_chat, as_headline, as_shouted, restyled
-from treebank.reading.reader import parse_tree
 
 TREE = "(S (NP (DT The) (NN tide)) (VP (VBZ turns) (PP (IN at) (NP (NNP Leith)))) (. .))"
 

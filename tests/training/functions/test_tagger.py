@@ -3,10 +3,10 @@ import json
 import pytest
 
 import collins
+from collins._core.training.modelfile import from_archive, load_model, to_archive
+from collins._core.treebank.clean import functions_in
 from commands import run_here
 from common import ROOT
-from training.modelfile import from_archive, load_model, to_archive
-from treebank.clean import functions_in
 
 TREES = """
 ( (S (NP-SBJ-1 (DT The) (NN tide)) (VP (VBD turned) (NP (-NONE- *-1)) (PP-TMP (IN at) (NP (NN

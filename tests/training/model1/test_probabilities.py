@@ -3,8 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from plain_model import train_model
-from training.model1.probabilities import (
+from collins._core.training.model1.probabilities import (
     HEAD_EVENT,
     LEFT_SIDE,
     MODIFIER_EVENT,
@@ -12,9 +11,10 @@ from training.model1.probabilities import (
     STOP,
     Frame,
 )
-from treebank.clean import clean
-from treebank.heads import english_head_rules
-from treebank.reading.reader import parse_tree
+from collins._core.treebank.clean import clean
+from collins._core.treebank.heads import english_head_rules
+from collins._core.treebank.reading.reader import parse_tree
+from plain_model import train_model
 
 NO_FRAME = Frame(0, 0, 0, 0, 0, 0, 0, 0)
 

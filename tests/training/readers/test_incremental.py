@@ -4,20 +4,20 @@ import numpy as np
 import pytest
 
 import collins
+from collins._core.base.archive import read_archive, write_archive
+from collins._core.decoding.reference.opinions import span_logits
+from collins._core.training.modelfile import MODEL_FORMAT
+from collins._core.training.packed import pack_trees
+from collins._core.training.readers.incremental import learning
+from collins._core.training.readers.incremental.backprop import forward
+from collins._core.training.readers.incremental.examples import Examples, make_batch
+from collins._core.training.readers.incremental.network import Network, Sizes, random_network
+from collins._core.training.readers.spans import FINISHED, MODIFIER, TAKES_LEFT, TAKES_RIGHT
+from collins._core.training.tagger.tagger import own_tags
+from collins._core.treebank.clean import clean
+from collins._core.treebank.reading.reader import parse_tree
+from collins._core.treebank.transforms import to_model_tree
 from common import SAMPLE, run_collins, tagged
-from decoding.reference.opinions import span_logits
-from training.archive import read_archive, write_archive
-from training.modelfile import MODEL_FORMAT
-from training.packed import pack_trees
-from training.readers.incremental import learning
-from training.readers.incremental.backprop import forward
-from training.readers.incremental.examples import Examples, make_batch
-from training.readers.incremental.network import Network, Sizes, random_network
-from training.readers.spans import FINISHED, MODIFIER, TAKES_LEFT, TAKES_RIGHT
-from training.tagger.tagger import own_tags
-from treebank.clean import clean
-from treebank.reading.reader import parse_tree
-from treebank.transforms import to_model_tree
 
 SENTENCE = tagged("The/DT cook/NN said/VBD that/IN a/DT boat/NN of/IN fish/NN left/VBD ./.")
 

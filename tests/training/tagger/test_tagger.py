@@ -6,16 +6,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import collins
+from collins._core.training.model1.symbols import Symbols, directed_quotes, word_key
+from collins._core.training.packed import pack_trees
+from collins._core.training.tagger.features import WINDOW
+from collins._core.training.tagger.learning import guessed_tags
+from collins._core.treebank.interop import as_tree
+from collins._core.treebank.scoring import BracketScore
+from collins._core.treebank.tree import Tree
 from collins._parsing.pipeline import Pipeline
 from collins._reading.sentence import Sentence
 from common import SAMPLE
-from training.model1.symbols import Symbols, directed_quotes, word_key
-from training.packed import pack_trees
-from training.tagger.features import WINDOW
-from training.tagger.learning import guessed_tags
-from treebank.interop import as_tree
-from treebank.scoring import BracketScore
-from treebank.tree import Tree
 
 WORDS = st.sampled_from(["The", "cook", "mended", "nets", "blorps", "in", "Zed", ",", ".", '"'])
 TOKENS = st.tuples(WORDS, st.sampled_from([None, None, None, "NN", "VBD", "unseen"]))

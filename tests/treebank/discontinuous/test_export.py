@@ -1,10 +1,10 @@
 import pytest
 
 import collins
-from treebank.discontinuous.export import FIRST_PHRASE
-from treebank.discontinuous.reading import parse_gapped, read_gapped
-from treebank.discontinuous.trees import NO_VALUE, Annotated, leaves_in_order, word_of
-from treebank.writer import format_tree
+from collins._core.treebank.discontinuous.export import FIRST_PHRASE
+from collins._core.treebank.discontinuous.reading import parse_gapped, read_gapped
+from collins._core.treebank.discontinuous.trees import NO_VALUE, Annotated, leaves_in_order, word_of
+from collins._core.treebank.writer import format_tree
 
 EXPORT = """%% a comment
 #FORMAT 4

@@ -4,7 +4,7 @@ import subprocess
 
 import pytest
 
-from treebank.drawing.latex import LETTERS, NAMES, UNSET, draw_forest
+from collins._core.treebank.drawing.latex import LETTERS, NAMES, UNSET, draw_forest
 
 
 def drawn(*words):

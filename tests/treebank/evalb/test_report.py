@@ -8,13 +8,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from collins._core.base.errors import CollinsError
+from collins._core.treebank.evalb.parameters import read_parameters
+from collins._core.treebank.evalb.report import Report
+from collins._core.treebank.reading.reader import parse_tree
+from collins._core.treebank.scoring import BracketScore
 from common import ROOT, run_collins
 from scoring_cases import damaged, right_branching, tree_pairs, write_lines
-from treebank.errors import CollinsError
-from treebank.evalb.parameters import read_parameters
-from treebank.evalb.report import Report
-from treebank.reading.reader import parse_tree
-from treebank.scoring import BracketScore
 
 COLLINS_PRM = "".join(f"DELETE_LABEL {x}\n" for x in ["TOP", "-NONE-", ",", ":", "``", "''", "."])
 COLLINS_PRM += "DELETE_LABEL_FOR_LENGTH -NONE-\nEQ_LABEL ADVP PRT\nCUTOFF_LEN 40\n"

@@ -1,9 +1,9 @@
 import pytest
 
-from treebank.clean import clean
-from treebank.errors import CollinsError
-from treebank.reading.reader import parse_leaves, parse_tree
-from treebank.writer import format_tree
+from collins._core.base.errors import CollinsError
+from collins._core.treebank.clean import clean
+from collins._core.treebank.reading.reader import parse_leaves, parse_tree
+from collins._core.treebank.writer import format_tree
 
 
 @pytest.mark.parametrize(

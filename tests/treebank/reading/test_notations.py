@@ -2,10 +2,10 @@
 
 import pytest
 
-from treebank.clean import clean
-from treebank.errors import CollinsError
-from treebank.reading.reader import read_treebank
-from treebank.writer import format_tree
+from collins._core.base.errors import CollinsError
+from collins._core.treebank.clean import clean
+from collins._core.treebank.reading.reader import read_treebank
+from collins._core.treebank.writer import format_tree
 
 
 @pytest.fixture

@@ -4,14 +4,19 @@ import shutil
 import nltk
 import pytest
 
+from collins._core.base.errors import CollinsError
+from collins._core.treebank.brackets import build_tree
+from collins._core.treebank.clean import clean
+from collins._core.treebank.interop import as_tree, to_nltk
+from collins._core.treebank.reading.reader import (
+    parse_tree,
+    parse_trees,
+    read_leaves,
+    read_treebank,
+)
+from collins._core.treebank.writer import format_brackets, format_tree
 from collins._training.material import clean_trees
 from common import run_collins
-from treebank.brackets import build_tree
-from treebank.clean import clean
-from treebank.errors import CollinsError
-from treebank.interop import as_tree, to_nltk
-from treebank.reading.reader import parse_tree, parse_trees, read_leaves, read_treebank
-from treebank.writer import format_brackets, format_tree
 
 BIRDS = "(TOP (S (NP (NNS Birds)) (VP (VBP fly))))"
 

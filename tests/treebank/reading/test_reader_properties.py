@@ -5,12 +5,17 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from treebank.errors import CollinsError
-from treebank.reading.lines import BARE_BRACKET
-from treebank.reading.reader import parse_trees, read_leaves, read_treebank, scan_treebank
-from treebank.search.indexed import index_nodes
-from treebank.tree import Tree
-from treebank.writer import format_tree
+from collins._core.base.errors import CollinsError
+from collins._core.treebank.reading.lines import BARE_BRACKET
+from collins._core.treebank.reading.reader import (
+    parse_trees,
+    read_leaves,
+    read_treebank,
+    scan_treebank,
+)
+from collins._core.treebank.search.indexed import index_nodes
+from collins._core.treebank.tree import Tree
+from collins._core.treebank.writer import format_tree
 
 LABELS = st.sampled_from(["S", "NP-SBJ", "VP", "PRP$", "#", "-LRB-", ","])
 LETTERS = st.characters(exclude_characters="()\0\\", exclude_categories=["Cs", "Z", "Cc"])

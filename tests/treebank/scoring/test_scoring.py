@@ -8,14 +8,14 @@ from hypothesis import given, settings
 
 import collins
 from collins import CollinsError
+from collins._core.treebank.clean import clean
+from collins._core.treebank.heads import english_head_rules, find_heads
+from collins._core.treebank.reading.reader import parse_tree
+from collins._core.treebank.scoring import BracketScore, score_treebanks
+from collins._core.treebank.scoring.dependencies import DependencyFinder
+from collins._core.treebank.scoring.spans import count_crossing, flatten
 from common import SAMPLE, run_collins, tagged
 from scoring_cases import damaged, right_branching, tree_pairs, write_lines
-from treebank.clean import clean
-from treebank.heads import english_head_rules, find_heads
-from treebank.reading.reader import parse_tree
-from treebank.scoring import BracketScore, score_treebanks
-from treebank.scoring.dependencies import DependencyFinder
-from treebank.scoring.spans import count_crossing, flatten
 
 RAIN, SNOW, HAIL = (f"(S (NP (NN {w})) (VP (VBD fell)))" for w in ["rain", "snow", "hail"])
 FLAT_RAIN = "(S (NN rain) (VBD fell))"

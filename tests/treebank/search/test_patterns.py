@@ -5,12 +5,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from treebank.errors import CollinsError
-from treebank.limits import MAX_TREE_DEPTH
-from treebank.reading.reader import scan_treebank
-from treebank.search.indexed import index_nodes, trees_in
-from treebank.search.matching import matches
-from treebank.search.syntax import read_pattern
+from collins._core.base.errors import CollinsError
+from collins._core.base.limits import MAX_TREE_DEPTH
+from collins._core.treebank.reading.reader import scan_treebank
+from collins._core.treebank.search.indexed import index_nodes, trees_in
+from collins._core.treebank.search.matching import matches
+from collins._core.treebank.search.syntax import read_pattern
 
 TREE = "(a (b 1 2) (c (d 3)) e (b-x 4))"
 

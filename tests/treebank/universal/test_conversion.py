@@ -9,14 +9,14 @@ from hypothesis import strategies as st
 
 import collins
 from benchmarks.tools.universal import measure
+from collins._core.treebank.brackets import brackets_of
+from collins._core.treebank.clean import clean
+from collins._core.treebank.reading.reader import parse_tree
+from collins._core.treebank.tree import TOP, Tree
+from collins._core.treebank.universal.conversion import universal_words
+from collins._core.treebank.writer import format_tree
 from collins._writing.outputs import Notes, format_result
 from commands import run_here
-from treebank.brackets import brackets_of
-from treebank.clean import clean
-from treebank.reading.reader import parse_tree
-from treebank.tree import TOP, Tree
-from treebank.universal.conversion import universal_words
-from treebank.writer import format_tree
 
 
 def converted(tree):

@@ -7,15 +7,15 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from training.readers.encoder.network import HUB_NAME, Source
-from training.readers.encoder.pretrained import (
+from collins._core.base.errors import CollinsError, log
+from collins._core.training.readers.encoder.network import HUB_NAME, Source
+from collins._core.training.readers.encoder.pretrained import (
     CONFIG,
     FILES,
     Pretrained,
     read_architecture,
     read_pretrained,
 )
-from treebank.errors import CollinsError, log
 
 BUSY = (429, 500, 502, 503, 504)  # HTTP statuses
 DEFAULT_LAYERS = 8  # higher ones cost time, and know little more of syntax

@@ -16,9 +16,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from training.model1.symbols import Symbols
-from training.readers import NEW_TAG
-from training.readers.spans import ROLES, UNLIKELY, SpanHead
+from collins._core.training.model1.symbols import Symbols
+from collins._core.training.readers import NEW_TAG
+from collins._core.training.readers.spans import ROLES, UNLIKELY, SpanHead
 
 MAPS = ("project", "mix", "widen", "narrow")  # of a layer; each has an update
 RANK, HIDDEN, SPAN = 32, 512, 256

@@ -9,8 +9,8 @@ from typing import NamedTuple, TypeVar, cast
 import numpy as np
 from tokenizers import Tokenizer
 
-from training.model1.symbols import CLOSING_QUOTE, OPENING_QUOTE, plain_spelling
-from treebank.errors import CollinsError
+from collins._core.base.errors import CollinsError
+from collins._core.training.model1.symbols import CLOSING_QUOTE, OPENING_QUOTE, plain_spelling
 
 Part = TypeVar("Part", str, list[int])
 

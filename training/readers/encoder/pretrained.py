@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from safetensors import SafetensorError, deserialize, safe_open
 
-from training.readers.encoder.pieces import PieceCutter
-from treebank.errors import CollinsError
+from collins._core.base.errors import CollinsError
+from collins._core.training.readers.encoder.pieces import PieceCutter
 
 CONFIG, TOKENIZER, WEIGHTS = FILES = "config.json", "tokenizer.json", "model.safetensors"
 FAMILIES = ("bert", "roberta", "xlm-roberta", "camembert")  # the last is RoBERTa by another name

@@ -9,16 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from training.readers.incremental.examples import Batch
-from training.readers.incremental.inputs import TAG_INPUT
-from training.readers.incremental.loops import (
+from collins._core.training.readers.incremental.examples import Batch
+from collins._core.training.readers.incremental.inputs import TAG_INPUT
+from collins._core.training.readers.incremental.loops import (
     add_rows,
     run_recurrence,
     score_spans,
     unwind_recurrence,
 )
-from training.readers.incremental.network import WINDOW, Network
-from training.readers.spans import MAX_SPAN
+from collins._core.training.readers.incremental.network import WINDOW, Network
+from collins._core.training.readers.spans import MAX_SPAN
 
 Layer = tuple[np.ndarray, Callable[[np.ndarray], np.ndarray]]
 Dropout = Callable[[tuple[int, ...]], np.ndarray | float]  # a shape's random mask

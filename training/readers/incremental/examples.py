@@ -5,10 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from training.model1.symbols import Symbols
-from training.packed import PackedTrees
-from training.readers.incremental.inputs import FIRST_LABEL_ROW, LOOKAHEAD, TAG_INPUT, word_rows
-from training.readers.spans import all_spans, span_numbers, targets_of
+from collins._core.training.model1.symbols import Symbols
+from collins._core.training.packed import PackedTrees
+from collins._core.training.readers.incremental.inputs import (
+    FIRST_LABEL_ROW,
+    LOOKAHEAD,
+    TAG_INPUT,
+    word_rows,
+)
+from collins._core.training.readers.spans import all_spans, span_numbers, targets_of
 
 
 class Example(NamedTuple):

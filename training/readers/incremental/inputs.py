@@ -1,7 +1,7 @@
 """What the incremental network sees of a token: four rows of its embedding table."""
 
-from training.model1.symbols import UNKNOWN_WORD, Symbols, plain_spelling
-from training.readers.spelling import hashed, shape_of
+from collins._core.training.model1.symbols import UNKNOWN_WORD, Symbols, plain_spelling
+from collins._core.training.readers.spelling import hashed, shape_of
 
 LOOKAHEAD = 2  # tokens past a span's end
 

@@ -6,25 +6,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from training.readers import one_thread
-from training.readers.incremental.backprop import Dropout, Outcome, forward
-from training.readers.incremental.examples import Batch, Examples, make_batch
-from training.readers.incremental.inputs import (
+from collins._core.base.errors import CollinsError
+from collins._core.training.readers import one_thread
+from collins._core.training.readers.incremental.backprop import Dropout, Outcome, forward
+from collins._core.training.readers.incremental.examples import Batch, Examples, make_batch
+from collins._core.training.readers.incremental.inputs import (
     FIRST_LABEL_ROW,
     TAG_INPUT,
     WORD_INPUT,
     first_word_row,
 )
-from training.readers.incremental.loops import adam_step
-from training.readers.incremental.network import (
+from collins._core.training.readers.incremental.loops import adam_step
+from collins._core.training.readers.incremental.network import (
     Network,
     Sizes,
     as_stored,
     random_network,
 )
-from training.readers.spans import MAX_WORDS
-from training.silver import curriculum
-from treebank.errors import CollinsError
+from collins._core.training.readers.spans import MAX_WORDS
+from collins._core.training.silver import curriculum
 
 Progress = Callable[[range], Iterable[int]]
 

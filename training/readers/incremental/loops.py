@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from training.compiled import kernel, vectorized
+from collins._core.base.compiled import kernel, vectorized
 
 ADAM_DECAY, ADAM_SQUARE_DECAY = 0.9, 0.99
 

@@ -16,9 +16,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from training.model1.symbols import Symbols
-from training.readers.incremental.inputs import table_size
-from training.readers.spans import ROLES, SpanHead
+from collins._core.training.model1.symbols import Symbols
+from collins._core.training.readers.incremental.inputs import table_size
+from collins._core.training.readers.spans import ROLES, SpanHead
 
 WINDOW = 5
 

@@ -9,8 +9,8 @@ from safetensors import SafetensorError
 from safetensors.torch import load_file, save_file
 from torch import Tensor
 
-from training.readers.learner.student import Student
-from treebank.errors import log
+from collins._core.base.errors import log
+from collins._core.training.readers.learner.student import Student
 
 
 def save_checkpoint(file: Path, student: Student, steps: int) -> None:

@@ -5,8 +5,8 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from training.model1.symbols import Symbols
-from training.readers.encoder.network import (
+from collins._core.training.model1.symbols import Symbols
+from collins._core.training.readers.encoder.network import (
     EPSILON,
     MAPS,
     EncoderNetwork,
@@ -16,12 +16,12 @@ from training.readers.encoder.network import (
     first_update,
     random_head,
 )
-from training.readers.encoder.pieces import Pieces
-from training.readers.encoder.pretrained import Pretrained
-from training.readers.learner.optimizers import adamw
-from training.readers.learner.products import has_byte_products
-from training.readers.learner.student import Course, Dropout, Student, dense, trained
-from training.readers.learner.transformer import Transformer
+from collins._core.training.readers.encoder.pieces import Pieces
+from collins._core.training.readers.encoder.pretrained import Pretrained
+from collins._core.training.readers.learner.optimizers import adamw
+from collins._core.training.readers.learner.products import has_byte_products
+from collins._core.training.readers.learner.student import Course, Dropout, Student, dense, trained
+from collins._core.training.readers.learner.transformer import Transformer
 
 NEW = Course(400, dropout=0.1, hopeless=-6.0, level=0.0, words=550_000, epochs=(3, 20))
 FURTHER = NEW._replace(batch_size=200, words=100_000, epochs=(1, 5))

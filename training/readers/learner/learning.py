@@ -9,11 +9,11 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from training.readers.learner.checkpoints import restore_checkpoint, save_checkpoint
-from training.readers.learner.lessons import Lessons
-from training.readers.learner.loss import batch_loss
-from training.readers.learner.student import Dropout, Student
-from treebank.errors import log
+from collins._core.base.errors import log
+from collins._core.training.readers.learner.checkpoints import restore_checkpoint, save_checkpoint
+from collins._core.training.readers.learner.lessons import Lessons
+from collins._core.training.readers.learner.loss import batch_loss
+from collins._core.training.readers.learner.student import Dropout, Student
 
 Progress = Callable[[range], Iterable[int]]
 

@@ -5,10 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from training.model1.symbols import CLOSING_QUOTE, OPENING_QUOTE, STRAIGHT_QUOTE, Symbols
-from training.packed import PackedTrees
-from training.readers.spans import all_spans, span_numbers, targets_of
-from training.tagger.tagger import own_tags
+from collins._core.training.model1.symbols import (
+    CLOSING_QUOTE,
+    OPENING_QUOTE,
+    STRAIGHT_QUOTE,
+    Symbols,
+)
+from collins._core.training.packed import PackedTrees
+from collins._core.training.readers.spans import all_spans, span_numbers, targets_of
+from collins._core.training.tagger.tagger import own_tags
 
 NO_TAG = -1
 # People type in lower case and with straight quotes more often than treebanks show.

@@ -5,9 +5,9 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from training.readers.learner.lessons import NO_TAG, Batch
-from training.readers.learner.student import Dropout, Student, dense
-from training.readers.spans import MAX_SPAN
+from collins._core.training.readers.learner.lessons import NO_TAG, Batch
+from collins._core.training.readers.learner.student import Dropout, Student, dense
+from collins._core.training.readers.spans import MAX_SPAN
 
 TAG_LOSS_WEIGHT = 2.0
 SPANS_AT_ONCE = 1024  # so that their vectors stay in the processor's cache

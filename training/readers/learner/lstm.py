@@ -11,20 +11,26 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from training.counting import PERSONAL, RARE_BELOW
-from training.model1.symbols import Symbols, plain_spelling
-from training.packed import PackedTrees
-from training.readers.learner.optimizers import Muon, RowSteps, adamw
-from training.readers.learner.pieces import Pieces
-from training.readers.learner.student import QUICK_FLOAT, Course, Dropout, Student, trained
-from training.readers.lstm.lexicon import (
+from collins._core.training.counting import PERSONAL, RARE_BELOW
+from collins._core.training.model1.symbols import Symbols, plain_spelling
+from collins._core.training.packed import PackedTrees
+from collins._core.training.readers.learner.optimizers import Muon, RowSteps, adamw
+from collins._core.training.readers.learner.pieces import Pieces
+from collins._core.training.readers.learner.student import (
+    QUICK_FLOAT,
+    Course,
+    Dropout,
+    Student,
+    trained,
+)
+from collins._core.training.readers.lstm.lexicon import (
     FIRST_WORD,
     INPUTS,
     RARE_WORD,
     Lexicon,
     key_of,
 )
-from training.readers.lstm.network import (
+from collins._core.training.readers.lstm.network import (
     BEFORE,
     EPSILON,
     MAPS_IN_A_LAYER,
@@ -35,7 +41,7 @@ from training.readers.lstm.network import (
     Sizes,
     random_network,
 )
-from training.readers.spans import SpanHead
+from collins._core.training.readers.spans import SpanHead
 
 LARGE = Course(1500, dropout=0.05, hopeless=-4.0, level=0.3, words=10_000_000, epochs=(4, 12))
 SMALL = Course(500, dropout=0.25, hopeless=-4.0, level=0.3, words=2_000_000, epochs=(8, 30))

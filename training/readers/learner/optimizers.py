@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import torch
 from torch import Tensor
 
-from training.readers.learner.student import QUICK_FLOAT
+from collins._core.training.readers.learner.student import QUICK_FLOAT
 
 BETAS, WEIGHT_DECAY = (0.9, 0.98), 0.01
 MOMENTUM, MUON_DECAY, MUON_SIZE = 0.95, 0.05, 0.2

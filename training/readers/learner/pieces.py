@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from training.readers import one_thread
-from training.readers.encoder.pretrained import Pretrained
-from training.readers.lstm.lexicon import LONGEST_PIECE
+from collins._core.training.readers import one_thread
+from collins._core.training.readers.encoder.pretrained import Pretrained
+from collins._core.training.readers.lstm.lexicon import LONGEST_PIECE
 
 MAX_PIECES, MAX_WIDTH = 50_000, 256
 

@@ -10,8 +10,8 @@ from typing import Any
 import torch
 from torch import Tensor
 
-from training.readers.encoder.pretrained import Affine
-from training.readers.learner.student import FEATURES, QUICK_FLOAT
+from collins._core.training.readers.encoder.pretrained import Affine
+from collins._core.training.readers.learner.student import FEATURES, QUICK_FLOAT
 
 Product = Callable[[Tensor], Tensor]
 

@@ -9,7 +9,7 @@ import torch
 from llvmlite.binding import get_host_cpu_features
 from torch import Tensor
 
-from training.readers.guide import AnyNetwork
+from collins._core.training.readers.guide import AnyNetwork
 
 Dropout = Callable[[Tensor], Tensor]
 

@@ -6,10 +6,10 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from training.readers.encoder.network import MAPS
-from training.readers.encoder.pretrained import Affine, Pretrained
-from training.readers.learner.products import fixed_product, updated_product
-from training.readers.learner.student import Dropout
+from collins._core.training.readers.encoder.network import MAPS
+from collins._core.training.readers.encoder.pretrained import Affine, Pretrained
+from collins._core.training.readers.learner.products import fixed_product, updated_product
+from collins._core.training.readers.learner.student import Dropout
 
 Updates = Sequence[tuple[Tensor, Tensor]]  # down and up, for each of the MAPS
 

@@ -8,8 +8,8 @@ encoder's vocabulary, so they tell something of words that no tree had.
 from collections.abc import Sequence
 from functools import lru_cache
 
-from training.model1.symbols import plain_spelling
-from training.readers.spelling import hashed, shape_of
+from collins._core.training.model1.symbols import plain_spelling
+from collins._core.training.readers.spelling import hashed, shape_of
 
 INPUTS = 8
 # The table holds these two, the five blocks of hashed rows, words, first pieces and last pieces.

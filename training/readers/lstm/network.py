@@ -19,10 +19,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from training.compiled.lanes import LANES
-from training.model1.symbols import Symbols
-from training.readers.lstm.lexicon import Lexicon
-from training.readers.spans import ROLES, UNLIKELY, SpanHead
+from collins._core.base.compiled.lanes import LANES
+from collins._core.training.model1.symbols import Symbols
+from collins._core.training.readers.lstm.lexicon import Lexicon
+from collins._core.training.readers.spans import ROLES, UNLIKELY, SpanHead
 
 GATES, EPSILON = 4, 1e-5
 # Each layer has a map of its inputs, and a forward and a backward recurrent one. These come last.

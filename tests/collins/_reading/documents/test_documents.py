@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from collins._core.base.errors import CollinsError
 from collins._reading.inputs import Reading, read_sentences, sentences_in
 from commands import run_here
-from treebank.errors import CollinsError
 
 TAGS = frozenset({"NN", "HYPH"})
 

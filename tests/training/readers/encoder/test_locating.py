@@ -10,9 +10,9 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 
 import collins
+from collins._core.training.modelfile import load_model, save_model
 from common import run_collins
 from tiny_encoder import needs, with_random_guide, write_encoder
-from training.modelfile import load_model, save_model
 
 REVISION = "a" * 40
 
@@ -124,7 +124,7 @@ def test_weights_in_bfloat16_are_read(encoder_folder, tmp_path):
     needs("torch")
     from safetensors.torch import load_file, save_file
 
-    from training.readers.encoder.pretrained import read_pretrained
+    from collins._core.training.readers.encoder.pretrained import read_pretrained
 
     file = shutil.copytree(encoder_folder, tmp_path / "copy") / "model.safetensors"
     halves = {name: each.bfloat16() for name, each in load_file(file).items()}
@@ -152,7 +152,7 @@ def test_a_missing_or_damaged_file_is_named(encoder_model_path, encoder_folder, 
 
 
 def test_another_architecture_is_refused_before_its_weights_are_read(encoder_folder, tmp_path):
-    from training.readers.encoder.locating import choose_encoder
+    from collins._core.training.readers.encoder.locating import choose_encoder
 
     (tmp_path / "config.json").write_text(json.dumps({"model_type": "gpt2"}))
     with pytest.raises(collins.CollinsError, match="gpt2 model; the encoder must be BERT"):

@@ -7,7 +7,7 @@ from tiny_encoder import FAMILIES, write_encoder
 @pytest.fixture(scope="module", params=FAMILIES)
 def cutter(request, tmp_path_factory):
     folder = write_encoder(tmp_path_factory.mktemp("encoder"), request.param)
-    from training.readers.encoder.pretrained import read_pretrained
+    from collins._core.training.readers.encoder.pretrained import read_pretrained
 
     return read_pretrained(folder, 1).cutter
 

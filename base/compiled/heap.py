@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from training.compiled import inline
+from collins._core.base.compiled import inline
 
 QUEUED = np.dtype([("cost", "f8"), ("value", "i8")])
 

@@ -8,10 +8,11 @@ import sys
 
 import pytest
 
-from treebank.errors import CollinsError
-from treebank.limits import MAX_TOKEN_LENGTH, MAX_TREE_DEPTH
-from treebank.reading.files import files_under, read_lines
-from treebank.reading.reader import parse_tree
+from collins._core.base.errors import CollinsError
+from collins._core.base.files import files_under
+from collins._core.base.limits import MAX_TOKEN_LENGTH, MAX_TREE_DEPTH
+from collins._core.base.text import read_lines
+from collins._core.treebank.reading.reader import parse_tree
 
 LINES = ["“Café” au lait", "", "5 € – or less"]
 PACKERS = [gzip.compress, bz2.compress, lzma.compress]
@@ -60,7 +61,7 @@ def test_only_newlines_end_a_line(tmp_path):
 
 def test_the_locale_changes_nothing():
     plain = {**os.environ, "LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
-    script = "from treebank.reading.files import read_lines; print(ascii(*read_lines('-')))"
+    script = "from collins._core.base.text import read_lines; print(ascii(*read_lines('-')))"
     command = [sys.executable, "-c", script]
     assert subprocess.check_output(command, input="café".encode(), env=plain) == b"'caf\\xe9'\n"
 
@@ -98,7 +99,7 @@ CAPPED_READ = """
 import resource, sys
 resource.setrlimit(resource.RLIMIT_AS, (500 << 20, 500 << 20))
 resource.setrlimit(resource.RLIMIT_CPU, (20, 20))
-from treebank.reading.reader import CollinsError, read_treebank
+from collins._core.treebank.reading.reader import CollinsError, read_treebank
 try:
     print(sum(1 for _ in read_treebank(sys.argv[1])))
 except CollinsError as error:

@@ -3,9 +3,18 @@ from dataclasses import dataclass
 import numpy as np
 import pytest
 
-from training.compiled import kernel
-from training.compiled.lanes import LANES, differing, larger, load, narrowest, spread, store, total
-from training.compiled.structs import Struct
+from collins._core.base.compiled import kernel
+from collins._core.base.compiled.lanes import (
+    LANES,
+    differing,
+    larger,
+    load,
+    narrowest,
+    spread,
+    store,
+    total,
+)
+from collins._core.base.compiled.structs import Struct
 
 
 @dataclass(frozen=True, eq=False)

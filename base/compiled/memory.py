@@ -9,7 +9,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from training.compiled import inline
+from collins._core.base.compiled import inline
 
 BYTES, SMALL = ir.IntType(8).as_pointer(), ir.IntType(32)
 

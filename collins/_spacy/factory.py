@@ -1,8 +1,8 @@
 """The entry point by which spaCy finds the component "collins".
 
-spaCy imports this for every pipeline that anyone makes, so it lies outside the package and must not
-import it: nothing that is wrong with collins may break a program that does not use it. spaCy also
-checks settings against these annotations, which therefore cannot be postponed.
+spaCy imports this for every pipeline that anyone makes, so it must import no other module of ours
+until the component is asked for. spaCy also checks settings against these annotations, which
+therefore cannot be postponed.
 """
 
 from typing import Any
@@ -14,6 +14,6 @@ from spacy.language import Language
 def make_component(
     nlp: Language, name: str, model: str | None, use_tags: bool, encoder: str | None = None
 ) -> Any:
-    from collins.spacy import CollinsComponent
+    from collins._spacy.component import CollinsComponent
 
     return CollinsComponent(model, use_tags, encoder)

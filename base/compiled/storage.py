@@ -22,8 +22,8 @@ from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.serialize import dumps
 
-from treebank.errors import CollinsError, log
-from treebank.reading.files import write_atomically
+from collins._core.base.errors import CollinsError, log
+from collins._core.base.writing import write_atomically
 
 DIGEST_SIZE = hashlib.sha256().digest_size
 # These load a kernel without first setting up Numba's compiler, which is a third of start-up.

@@ -11,8 +11,8 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, models, register_model
 
-from training.compiled import inline
-from training.compiled.lanes import has_feature, pointer, shuffled
+from collins._core.base.compiled import inline
+from collins._core.base.compiled.lanes import has_feature, pointer, shuffled
 
 ROWS = 4
 COLUMNS = 64 if has_feature("avx512bw") else 16  # so that a tile takes half of the registers

@@ -15,14 +15,14 @@ from typing import Any, TypeVar
 
 import numba
 
-from treebank.errors import CollinsError, log
+from collins._core.base.errors import CollinsError, log
 
 try:
     from numba.core import event
     from numba.extending import register_jitable
 
-    from training.compiled.linking import InlineCompiler, SubroutineCompiler
-    from training.compiled.storage import KernelCache
+    from collins._core.base.compiled.linking import InlineCompiler, SubroutineCompiler
+    from collins._core.base.compiled.storage import KernelCache
 except ImportError as error:
     cause = f"Numba {numba.__version__} does not work here ({error}); install one from 0.61 to 0.68"
     raise CollinsError(cause) from None
@@ -31,8 +31,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 Record = Any  # one element of an array with named fields
 
 OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-ROOT = Path(__file__).parents[2]
-IMPORT = re.compile(r"^ *(?:from|import) (\w[\w.]*)(?: import (\w+)$)?", re.MULTILINE)
+CORE_FOLDER = Path(__file__).parents[2]
+IMPORT = re.compile(r"^ *from collins\._core\.([\w.]+) import (\w+$)?", re.MULTILINE)
 _kernels: set[Callable[..., Any]] = set()
 
 if numba.config.DISABLE_JIT:
@@ -102,23 +102,21 @@ def source_digest(module_name: str) -> str:
 
     A kernel may read a constant from any of those, and its machine code keeps the value.
     """
-    file = Path(str(sys.modules[module_name].__file__))
-    roots = file.parents[module_name.count(".") + (file.name == "__init__.py")], ROOT
-    digests, waiting = {}, [file]
+    digests, waiting = {}, [Path(str(sys.modules[module_name].__file__))]
     while waiting:
         if (file := waiting.pop()) not in digests:
-            digests[file], imported = _source(file, roots)
+            digests[file], imported = _source(file)
             waiting += imported
     settings = str(numba.config.BOUNDSCHECK).encode()
     return hashlib.sha256(b"".join(sorted(digests.values())) + settings).hexdigest()[:12]
 
 
 @cache
-def _source(file: Path, roots: tuple[Path, ...]) -> tuple[bytes, list[Path]]:
-    """Its hash, and the files under these folders that it imports."""
+def _source(file: Path) -> tuple[bytes, list[Path]]:
+    """Its hash, and the files of ours that it imports."""
     text, names = file.read_bytes(), set()
     for module, member in IMPORT.findall(text.decode()):
         names |= {module, f"{module}.{member}"}
-    stems = (os.path.join(root, *name.split(".")) for name in names for root in set(roots))
+    stems = (os.path.join(CORE_FOLDER, *name.split(".")) for name in names)
     files = (stem + ending for stem in stems for ending in (".py", "/__init__.py"))
     return hashlib.sha256(text).digest(), [*map(Path, filter(os.path.isfile, files))]

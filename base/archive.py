@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from treebank.errors import CollinsError
-from treebank.reading.files import FileKind, PathLike, write_atomically
+from collins._core.base.errors import CollinsError
+from collins._core.base.files import PathLike
+from collins._core.base.writing import FileKind, write_atomically
 
 # After the magic line: format version, length of the packed body, SHA-256 of the packed body.
 PREAMBLE = struct.Struct("<IQ32s")

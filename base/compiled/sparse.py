@@ -6,8 +6,8 @@ A matrix's last row is its bias, and its width is a whole number of lanes.
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from training.compiled import inline, subroutine
-from training.compiled.lanes import LANES, differing, larger, load, padded, spread, store
+from collins._core.base.compiled import inline, subroutine
+from collins._core.base.compiled.lanes import LANES, differing, larger, load, padded, spread, store
 
 TERM = np.dtype([("row", "i4"), ("scale", "f4")])  # one row of a matrix, in a weighted sum of some
 

@@ -10,11 +10,13 @@ import tempfile
 
 import pytest
 
-from common import ROOT, run_collins
-from training import compiled
-from training.compiled import storage
+from collins._core.base import compiled
+from collins._core.base.compiled import storage
+from common import ROOT, copy_checkout, run_collins
 
-SOURCE = "from training.compiled import kernel\n@kernel\ndef double(x):\n    return {} * x\n"
+SOURCE = (
+    "from collins._core.base.compiled import kernel\n@kernel\ndef double(x):\n    return {} * x\n"
+)
 
 
 @pytest.fixture
@@ -113,9 +115,8 @@ def test_no_compiler_is_one_clear_line():
 
 
 def test_a_zipped_package_is_one_clear_line(tmp_path):
-    for package in ("collins", "decoding", "training", "treebank"):
-        unwanted = shutil.ignore_patterns("__pycache__", "*.model")
-        shutil.copytree(ROOT / package, tmp_path / "copy" / package, ignore=unwanted)
+    unwanted = shutil.ignore_patterns("__pycache__", "*.model")
+    shutil.copytree(ROOT / "collins", tmp_path / "copy" / "collins", ignore=unwanted)
     archive = shutil.make_archive(tmp_path / "shipped", "zip", tmp_path / "copy")
     command, env = [sys.executable, "-m", "collins", "info"], {**os.environ, "PYTHONPATH": archive}
     done = subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True)
@@ -125,9 +126,9 @@ def test_a_zipped_package_is_one_clear_line(tmp_path):
 KERNEL = """
 from dataclasses import dataclass
 import sys, numpy as np
-from constant import FACTOR
-from training.compiled import kernel, subroutine
-from training.compiled.structs import Struct
+from collins._core.base.constant import FACTOR
+from collins._core.base.compiled import kernel, subroutine
+from collins._core.base.compiled.structs import Struct
 LARGE = np.ones(200_000)
 @dataclass(frozen=True, eq=False)
 class Box(Struct):
@@ -145,13 +146,14 @@ def large(at):
 
 
 def test_constants_layouts_and_large_arrays_across_processes(tmp_path):
-    (tmp_path / "kernels.py").write_text(KERNEL)
+    clone = copy_checkout(tmp_path / "clone", models=False)
+    (clone / "kernels.py").write_text(KERNEL)
 
     def run(factor, *kinds, **settings):
-        (tmp_path / "constant.py").write_text(f"FACTOR = {factor}")
+        (clone / "base" / "constant.py").write_text(f"FACTOR = {factor}")
         code = f"print(*(int(scaled(Box(np.full(1, 2, k))) * large(5)) for k in {kinds}))"
         command = [sys.executable, "-B", "-c", f"from kernels import *; {code}"]
-        return subprocess.check_output(command, cwd=tmp_path, env=os.environ | settings).split()
+        return subprocess.check_output(command, cwd=clone, env=os.environ | settings).split()
 
     assert run(3, "f4") == run(3, "i4") == [b"6"] and run(3, "f4", "i4") == [b"6", b"6"]
     assert run(5, "f4") == [b"10"]
