@@ -7,7 +7,7 @@ from hypothesis import HealthCheck, settings
 import collins
 from collins._core.training.modelfile import load_model, save_model
 from collins._training.material import clean_trees
-from common import SAMPLE
+from common import SAMPLE, lacking
 from tiny_encoder import with_random_guide, with_random_lstm, write_encoder
 
 settings.register_profile(
@@ -25,7 +25,7 @@ settings.load_profile("seeded")
 def data():
     """The directory of public corpora."""
     if not os.environ.get("COLLINS_DATA"):
-        pytest.skip("set COLLINS_DATA to the directory of corpora (see docs/benchmarks.md)")
+        lacking("directory of corpora in COLLINS_DATA (see docs/benchmarks.md)")
     return Path(os.environ["COLLINS_DATA"])
 
 

@@ -10,7 +10,7 @@ import sys
 
 import pytest
 
-from common import ROOT, SAMPLE
+from common import ROOT
 
 README = ROOT / "README.md"
 PAGES = [README, *sorted((ROOT / "docs").glob("*.md"))]
@@ -66,8 +66,7 @@ def shell(command):
     "page", ["README.md", "docs/recipes.md", "docs/search.md", "docs/trees.md"]
 )
 def test_commands_run(page, scratch):
-    """`treebank` stands for the sample. The accurate model has tests of its own."""
-    shutil.copytree(SAMPLE, scratch / "treebank")
+    """The accurate model has tests of its own."""
     commands = [
         each for each in commands_of((ROOT / page).read_text("utf-8")) if "accurate" not in each
     ]

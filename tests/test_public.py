@@ -1,5 +1,6 @@
 """`docs/reference.md` lists just what the code offers, and the manual's links lead somewhere."""
 
+import argparse
 import dataclasses
 import inspect
 import re
@@ -8,7 +9,7 @@ from importlib import import_module
 import pytest
 
 import collins
-from collins._cli import COMMANDS, _argument_parser
+from collins._cli import COMMANDS, _command_parser
 from common import ROOT
 
 PAGE = (ROOT / "docs" / "reference.md").read_text("utf-8")
@@ -34,7 +35,7 @@ def plain_signature(function):
 
 @pytest.mark.parametrize("command", COMMANDS)
 def test_flags(command):
-    parser = _argument_parser()._subparsers._group_actions[0].choices[command]
+    parser = _command_parser(command, argparse.ArgumentParser().add_subparsers())
     flags = {flag for action in parser._actions for flag in action.option_strings}
     assert listed(f"collins {command}") == flags - {"-h", "--help"}
 

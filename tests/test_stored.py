@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from pathlib import Path
 
 import pytest
 
@@ -71,7 +72,11 @@ def test_a_batch_job_goes_on_with_the_form_that_it_began_with(second_release, ca
 def test_a_batch_job_with_function_tags_is_taken_up_again(second_release, capsys):
     args = ["sentences.txt", "-o", "batch", "-m", "sample.model", "--input", "lines"]
     args += ["--shard-size", 40, "--function-tags", "--output", "json"]
-    assert "2 of them from an earlier run" in run_here(capsys, "batch", *args).err
+    shard = second_release / "batch" / "part-000001.jsonl"
+    stored = json.loads(shard.read_text())
+    shard.unlink()
+    assert "1 of them from an earlier run" in run_here(capsys, "batch", *args).err
+    assert json.loads(shard.read_text())["tree"] == stored["tree"] and "-SBJ" in stored["tree"]
 
 
 def test_spacy_parses_in_format_2(second_release):
@@ -128,7 +133,9 @@ def test_batch_jobs_on_a_table(format_2, capsys, output):
 
 def test_a_job_of_the_first_releases_default_model_is_taken_up(capsys):
     args = "sentences.txt", "-o", "default-batch", "--input", "lines", "--shard-size", 40
-    assert "2 of them from an earlier run" in run_here(capsys, "batch", *args).err
+    (shard := Path("default-batch", "part-000001.mrg")).unlink()
+    assert "1 of them from an earlier run" in run_here(capsys, "batch", *args).err
+    assert shard.read_text() == f"{collins.load().parse('The cook mended the blorp.')}\n"
 
 
 def test_what_an_earlier_default_model_left_is_taken_up(tmp_path, monkeypatch, capsys, caplog):

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from collins._core.base.errors import CollinsError
+from collins._core.training.eventfile import unpack_all_words
 from collins._core.training.functions.tagger import FunctionTagger
 from collins._core.training.model1.events import events_of
 from collins._core.training.model1.probabilities import (
@@ -70,6 +71,7 @@ class Model:
     tagger: Tagger | None = None
     origin: Origin = field(default_factory=Origin)
     functions: FunctionTagger | None = None
+    all_words: bytes | None = None  # the counts for the whole vocabulary, if the search's is less
 
     def __post_init__(self) -> None:
         pairs = self.events["parent"] * len(self.symbols.labels) + self.events["label"]
@@ -86,6 +88,16 @@ class Model:
     def can_tag(self) -> bool:
         """A network that reads whole sentences is its own tagger."""
         return bool(self.tagger) or self.lookahead == WHOLE_SENTENCE
+
+    @property
+    def unabridged(self) -> Model:
+        """The same with its whole vocabulary, which takes time and memory to unpack."""
+        return self._unpacked if self.all_words else self
+
+    @cached_property
+    def _unpacked(self) -> Model:
+        symbols, events, times = unpack_all_words(self.all_words or b"", self.symbols)
+        return replace(self, symbols=symbols, events=events, times=times, all_words=None)
 
     @cached_property
     def roles(self) -> Roles:

@@ -15,10 +15,10 @@ from collins._core.base.archive import (
     write_archive,
 )
 from collins._core.base.files import PathLike
+from collins._core.training.eventfile import event_columns, events_in, strings
 from collins._core.training.functions.tagger import FunctionTagger
 from collins._core.training.model import Ancestor, Corpus, Model, Origin
-from collins._core.training.model1.probabilities import EVENT, HEAD_EVENT, ROOT_EVENT
-from collins._core.training.model1.symbols import UNSEEN_PHRASE, Symbols
+from collins._core.training.model1.symbols import Symbols
 from collins._core.training.readers.encoder.network import EncoderNetwork
 from collins._core.training.readers.guide import AnyNetwork, Guide
 from collins._core.training.readers.incremental.network import Network
@@ -31,8 +31,6 @@ from collins._core.treebank.writer import LABEL
 
 MODEL_FORMAT = Format("model", 3, max_bytes=512 << 20)
 FIRST_FORMATS = {Network: 1, EncoderNetwork: 2, LstmNetwork: 3}
-EVENT_FIELDS = tuple(EVENT.names or ())
-MAX_EVENTS = (1 << 31) - 1  # so that no count in the table overflows
 
 # Within these no sum in the guide overflows. A cost of NaN would defeat Dijkstra's order.
 MAX_GUIDE_WIDTH, MAX_GUIDE_WEIGHT = 4096, 256
@@ -73,8 +71,10 @@ def to_archive(model: Model) -> Archive:
         "origin": origin,
     }
     header |= {name: each for name, each in later.items() if each}  # so that old digests stay
-    arrays = {f"events.{name}": model.events[name].astype("<i4") for name in EVENT_FIELDS}
-    arrays["events.times"] = model.times.astype("<i4")
+    columns = event_columns(model.events, model.times)
+    arrays = {f"events.{name}": column for name, column in columns.items()}
+    if model.all_words:
+        arrays["all_words"] = np.frombuffer(model.all_words, np.uint8)
     if model.guide:
         header |= model.guide.network.header()
         arrays |= {f"guide.{name}": array for name, array in model.guide.arrays().items()}
@@ -90,9 +90,11 @@ def from_archive(archive: Archive) -> Model:
     header, arrays = archive
     symbols = Symbols(*(strings(header[name]) for name in ("phrases", "tags", "words")))
     _check_labels(symbols)
-    events, times = _events(_group(arrays, "events."), symbols)
+    events, times = events_in(_group(arrays, "events."), symbols)
     rules = HeadRules(strings(header["head_rules"]))
     model = Model(symbols, rules, bool(header["distance"]), events, times)
+    if "all_words" in arrays:
+        model.all_words = arrays["all_words"].tobytes()
     if header.get("guide") is not None:
         model.guide = _guide(header, _group(arrays, "guide."), symbols)
     if header.get("tagger"):
@@ -105,16 +107,6 @@ def from_archive(archive: Archive) -> Model:
         header.get("silver", ()), header.get("descent", ()), **header.get("origin", {})
     )
     return model
-
-
-def _events(columns: dict[str, np.ndarray], symbols: Symbols) -> tuple[np.ndarray, np.ndarray]:
-    times = columns["times"]
-    if any(column.dtype != "<i4" or column.shape != (times.size,) for column in columns.values()):
-        raise ValueError("its events have the wrong types or shapes")
-    times = times.astype(np.int64)
-    _check_events(columns, times, symbols)
-    rows = np.array([columns[name] for name in EVENT_FIELDS], np.int32).T.copy()
-    return rows.view(EVENT).ravel(), times
 
 
 def _guide(header: dict[str, Any], arrays: dict[str, np.ndarray], symbols: Symbols) -> Guide:
@@ -160,12 +152,6 @@ def _group(arrays: dict[str, np.ndarray], prefix: str) -> dict[str, np.ndarray]:
     return {name[len(prefix) :]: arrays[name] for name in arrays if name.startswith(prefix)}
 
 
-def strings(value: Any) -> list[str]:
-    if not isinstance(value, list) or {*map(type, value)} - {str} or not all(value):
-        raise ValueError("a list of names holds something else")
-    return value
-
-
 def _check_labels(symbols: Symbols) -> None:
     written = [PENN_LABELS.get(label, label) for label in symbols.phrases] + symbols.tags
     if not all(map(LABEL.fullmatch, written)):
@@ -173,19 +159,3 @@ def _check_labels(symbols: Symbols) -> None:
     numbered = len(symbols.phrase_ids) + len(symbols.tag_ids) + len(symbols.word_ids)
     if numbered != len(written) + len(symbols.words):
         raise ValueError("a label or word is listed twice")
-
-
-def _check_events(events: dict[str, np.ndarray], times: np.ndarray, symbols: Symbols) -> None:
-    if not (symbols.tags and len(times)) or times.min() < 1 or times.sum() > MAX_EVENTS:
-        raise ValueError("its counts are empty or out of range")
-    words = len(symbols.words) + 1
-    limits = {"kind": ROOT_EVENT + 1, "side": 2, "verb": 2, "word": words, "head_word": words}
-    limits["parent"] = symbols.first_tag
-    for name in EVENT_FIELDS:
-        if events[name].min() < 0 or events[name].max() >= limits.get(name, len(symbols.labels)):
-            raise ValueError(f"an event's {name} is out of range")
-    if ((events["tag"] > 0) & (events["tag"] < symbols.first_tag)).any():
-        raise ValueError("an event's tag is out of range")
-    heads = events["kind"] == HEAD_EVENT
-    if (np.minimum(events["parent"], events["label"])[heads] <= UNSEEN_PHRASE).any():
-        raise ValueError("a head event has no label")

@@ -25,6 +25,7 @@ from numba.core.serialize import dumps
 from collins._core.base.errors import CollinsError, log
 from collins._core.base.writing import write_atomically
 
+ABI = getattr(sys, "abiflags", "")  # which tells free-threaded Python from the ordinary one
 DIGEST_SIZE = hashlib.sha256().digest_size
 # These load a kernel without first setting up Numba's compiler, which is a third of start-up.
 QUICK_VERSIONS = ("0.68.",)
@@ -61,7 +62,7 @@ class KernelCache(NullCache):
         _warn_once()
 
     def _file_name(self, types: Any, codegen: Any) -> str:
-        versions = numba.__version__, sys.version_info[:2], codegen.magic_tuple()
+        versions = numba.__version__, sys.implementation.cache_tag, ABI, codegen.magic_tuple()
         key = repr((self._source_digest, versions, str(types)))
         return f"{self._name}-{hashlib.sha256(key.encode()).hexdigest()[:24]}.kernel"
 
@@ -86,7 +87,9 @@ def writable_cache() -> Path:
     for folder in cache_folders():
         with suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
+            # Not `TemporaryFile`: on Windows it takes a refusal for a name that is in use.
+            (probe := folder / f".{os.getpid()}.probe").touch()
+            probe.unlink(missing_ok=True)
             return folder
     raise CollinsError("no cache folder can be written; set COLLINS_CACHE_DIR to one")
 
@@ -100,8 +103,9 @@ def cache_folders() -> Iterator[Path]:
 
 def _user_folders() -> Iterator[Path]:
     """The user's cache and, for where that cannot be written, a temporary one."""
-    home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
-    if (folder := Path(home or os.path.expanduser("~/.cache"), "collins")).is_absolute():
+    import platformdirs
+
+    if (folder := platformdirs.user_cache_path("collins", appauthor=False)).is_absolute():
         yield folder
     with suppress(OSError):
         yield _private_temporary_folder()

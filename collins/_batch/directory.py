@@ -7,43 +7,44 @@ one. `done.json` comes last.
 
 import hashlib
 import json
-import os
 import re
-import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
-from typing import Any
+
+import filelock
 
 from collins._batch.job import Options, file_digest
 from collins._batch.shards import Shard
 from collins._batch.work import Parsed
 from collins._core.base.errors import CollinsError, log
 from collins._core.base.writing import write_atomically
+from collins._core.treebank.reading.batches import (
+    DONE,
+    FORMAT,
+    JOB,
+    LOCK,
+    PART,
+    RECEIPTS,
+    SUFFIXES,
+    VERSION,
+    Record,
+    part_name,
+    read_record,
+    receipt_of,
+)
 
-Record = dict[str, Any]
-
-FORMAT, VERSION = "collins batch", 1
-SUFFIXES = {
-    "ptb": "mrg",
-    "pretty": "txt",
-    "json": "jsonl",
-    "ud": "conllu",
-    "latex": "tex",
-    "table": "tsv",
-}  # the others are their own
-PART = re.compile(r"part-(\d{6,})\.(mrg|txt|jsonl?|conllu|html|tex|tsv)(\.gz)?")
-UNFINISHED = re.compile(rf"\.({PART.pattern}|job\.json|done\.json)\.[0-9a-f]+\.tmp")
+UNFINISHED = re.compile(rf"\.({PART.pattern}|{JOB}|{DONE})\.[0-9a-f]+\.tmp")
 SETTING_NAMES = {"model": "the model", "search": "the search"}
 
 
 class Directory:
     def __init__(self, path: Path, options: Options) -> None:
         self._path = path
-        self._job, self._done = path / "job.json", path / "done.json"
-        self._receipts = path / "receipts"
+        self._job, self._done = path / JOB, path / DONE
+        self._receipts = path / RECEIPTS
         self._foreign: set[str] = set()  # files with the names of shards, and no receipts
-        self._suffix = SUFFIXES.get(options.output, options.output) + ".gz" * options.gzip
+        self._suffix = SUFFIXES[options.output] + ".gz" * options.gzip
 
     @contextmanager
     def claim(
@@ -57,6 +58,7 @@ class Directory:
             self._path.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise CollinsError(f"cannot write: {error.strerror}", str(self._path)) from None
+        self._earlier_job()  # so that no lock is left in a folder of the user's
         with _locked(self._path):
             earlier = self._earlier_job()
             job: Record = {"format": FORMAT, "version": VERSION}
@@ -81,7 +83,7 @@ class Directory:
 
     def holds(self, shard: Shard) -> bool:
         """Whether an earlier run left this shard's output, and it is still as that run wrote it."""
-        file, receipt = self._shard(shard.number), _read(self._receipt(shard.number))
+        file, receipt = self._shard(shard.number), read_record(self._receipt(shard.number))
         if not (receipt and receipt.pop("check", None) == _check(receipt)):
             return False
         if receipt["input_sha256"] != shard.digest():
@@ -113,11 +115,11 @@ class Directory:
         self._remove_shards_from(shards)  # the input may have been longer before an update
         totals = {"shards": shards, "sentences": 0, "fallbacks": 0}
         for path in map(self._receipt, range(shards)):
-            if not (receipt := _read(path)):
+            if not (receipt := read_record(path)):
                 raise CollinsError("lost during the run; run the command again", str(path))
             totals["sentences"] += receipt["sentences"]
             totals["fallbacks"] += receipt["fallbacks"]
-        if _read(self._done) != totals:
+        if read_record(self._done) != totals:
             _write(self._done, totals)
         return totals
 
@@ -127,7 +129,7 @@ class Directory:
             if any(not name.startswith(".") and name != "lost+found" for name in names):
                 raise CollinsError("not empty, and not a batch directory", str(self._path))
             return None
-        job = _read(self._job)
+        job = read_record(self._job)
         if job.get("format") == FORMAT and job.get("version", VERSION) != VERSION:
             cause = f"batch format {job['version']}, but this collins reads format {VERSION}"
             raise CollinsError(cause, str(self._job))
@@ -136,10 +138,10 @@ class Directory:
         return job
 
     def _shard(self, number: int) -> Path:
-        return self._path / f"part-{number:06}.{self._suffix}"
+        return self._path / part_name(number, self._suffix)
 
     def _receipt(self, number: int) -> Path:
-        return self._receipts / f"part-{number:06}.json"
+        return receipt_of(self._path, number)
 
     def _files(self) -> list[Path]:
         return [*self._receipts.glob("*"), *self._path.glob("*")]
@@ -148,7 +150,7 @@ class Directory:
         """Only those that a receipt vouches for. Any other file here is the user's."""
         for file in sorted(self._path.glob("part-*")):
             if (match := PART.fullmatch(file.name)) and int(match[1]) >= first:
-                receipt = _read(self._receipt(int(match[1])))
+                receipt = read_record(self._receipt(int(match[1])))
                 if file.is_file() and file_digest(str(file)) == receipt.get("sha256"):
                     file.unlink()
                 else:
@@ -193,15 +195,6 @@ def _check(receipt: Record) -> str:
     return hashlib.sha256(json.dumps(receipt, sort_keys=True).encode()).hexdigest()
 
 
-def _read(path: Path) -> Record:
-    """Empty for a file that is missing or is no JSON object."""
-    try:
-        record = json.loads(path.read_bytes())
-    except (FileNotFoundError, ValueError, RecursionError):
-        return {}
-    return record if isinstance(record, dict) else {}
-
-
 def _write(path: Path, record: Record) -> None:
     with write_atomically(path) as file:
         file.write(json.dumps(record, indent=1).encode() + b"\n")
@@ -210,19 +203,14 @@ def _write(path: Path, record: Record) -> None:
 @contextmanager
 def _locked(path: Path) -> Iterator[None]:
     """The system drops the lock when the process ends, however it ends."""
-    if sys.platform == "win32":
-        yield
-        return
-    import fcntl
-
-    descriptor = os.open(path, os.O_RDONLY)
     try:
-        try:
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise CollinsError("another batch run is writing here", str(path)) from None
-        except OSError:
-            log.info("%s: cannot be locked; start only one run in it at a time", path)
+        held: AbstractContextManager[object] = filelock.FileLock(path / LOCK).acquire(
+            blocking=False
+        )
+    except filelock.Timeout:
+        raise CollinsError("another batch run is writing here", str(path)) from None
+    except OSError:
+        log.info("%s: cannot be locked; start only one run in it at a time", path)
+        held = nullcontext()
+    with held:
         yield
-    finally:
-        os.close(descriptor)

@@ -17,14 +17,12 @@ from collins._batch.settings import job_settings
 from collins._batch.shards import Shard, cut
 from collins._batch.work import ShardParser, local_workers
 from collins._core.base.errors import CollinsError, log
-from collins._reading.inputs import Reading
+from collins._parsing.earlier import RELEASES_WITHOUT_DOCUMENTS
+from collins._reading.inputs import InputOptions
 from collins._running.progress import progress_bar
 
 if TYPE_CHECKING:
     from collins._parsing.pipeline import Pipeline
-
-# A job goes on in the forms that it began with, and these took every file for plain text or trees.
-RELEASES_WITHOUT_DOCUMENTS = ("0.1.0", "0.2.0")
 
 
 def run_batch(
@@ -51,7 +49,7 @@ def run_batch(
         nonlocal shards, kept
         detects_documents = release not in RELEASES_WITHOUT_DOCUMENTS
         how = options.input, options.encoding, pipeline.tags, options.column
-        for shard in cut(paths, options.shard_size, Reading(*how, detects_documents)):
+        for shard in cut(paths, options.shard_size, InputOptions(*how, detects_documents)):
             shards += 1
             if directory.holds(shard):
                 kept += 1

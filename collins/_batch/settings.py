@@ -1,24 +1,14 @@
 """What a job's record says of its parser and options, and which of that must stay as it was."""
 
 import hashlib
-from collections.abc import Iterator
 from dataclasses import asdict
-from math import inf
 from typing import Any
 
 from collins import __version__
 from collins._batch.job import Options
 from collins._core.base.errors import log
+from collins._parsing.earlier import LATER_SETTINGS, earlier_owner, name_taken_over, searches_in_0_1
 from collins._parsing.pipeline import Pipeline
-from collins._parsing.settings import EARLIER_MODELS
-
-LATER_SETTINGS = ("column", "binary", "layout")  # left out unless set, as in earlier releases
-# The plans of version 0.1.0: each search's added beam and lowered threshold, and its last field.
-OPEN = ", opens_prefixes=True"
-PLANS_IN_0_1 = (
-    [(0, 0, ""), (3, 3, ""), (7, inf, "")],
-    [(0, 0, ", opens_prefixes=False"), (2, 1, OPEN), (4, 4, OPEN), (7, inf, OPEN)],
-)
 
 
 def job_settings(pipeline: Pipeline, options: Options, earlier: dict[str, Any]) -> dict[str, Any]:
@@ -26,14 +16,14 @@ def job_settings(pipeline: Pipeline, options: Options, earlier: dict[str, Any]) 
 
     They hold what the user chose and no default of ours, so that a later release can go on.
     """
-    name = pipeline.succeeds(earlier.get("model"))
-    owner = pipeline.owner(earlier["model"] if name else None)
+    name = name_taken_over(pipeline, earlier.get("model"))
+    owner = earlier_owner(pipeline, earlier["model"]) if name else pipeline.owner()
     if name:
         log.warning(
             "this job began with an earlier %s model; the present one parses the rest", name
         )
     extras = pipeline.extras()
-    spellings = [repr(owner | extras), *(() if extras else _searches_in_0_1(pipeline, owner))]
+    spellings = [repr(owner | extras), *(() if extras else searches_in_0_1(pipeline, owner))]
     digests = [hashlib.sha256(text.encode()).hexdigest() for text in spellings]
     release, search = __version__, digests[0]
     if earlier.get("search") in digests:
@@ -49,20 +39,3 @@ def _layout(options: Options, earlier: dict[str, Any]) -> int | None:
     if options.output not in ("table", "ud"):
         return None
     return earlier.get("layout") if earlier else options.layout
-
-
-def _searches_in_0_1(pipeline: Pipeline, owner: dict[str, Any]) -> Iterator[str]:
-    """That release spelt out its own version and searches too."""
-    guide = pipeline.model.guide if owner["guide"] else None
-    if guide and owner["model"] == next(iter(EARLIER_MODELS)):
-        guide = guide._replace(weight=0.25, threshold=-5.4)  # those of its default model
-    beam = inf if owner["exact"] or owner["engine"] == "reference" else float(owner["beam"] or 6)
-    lookahead, weight = (2, guide.weight) if guide else (0, 0.0)
-    threshold = guide.threshold - (beam - 6) / 2 if guide else -inf
-    for plan in PLANS_IN_0_1:
-        searches = ", ".join(
-            f"Search(beam={beam + wider}, max_work=400000000, tag_weight=1.5, "
-            f"lookahead={lookahead}, guide_weight={weight}, threshold={threshold - lower}{last})"
-            for wider, lower, last in (plan[:1] if beam == inf else plan)
-        )
-        yield f"('0.1.0', {owner}, [{searches}])"

@@ -17,7 +17,7 @@ from collins._core.base.errors import CollinsError
 from collins._core.treebank.reading.reader import read_leaves
 from collins._reading.columns import ColumnLayout, read_conll, with_layout
 from collins._reading.documents.prose import Prose
-from collins._reading.inputs import DOCUMENTS, Reading, read_form, read_prose, with_forms
+from collins._reading.inputs import DOCUMENTS, InputOptions, read_form, read_prose, with_forms
 from collins._reading.sentence import Sentence
 
 # Whether a list's "2." ends a sentence depends on earlier lines, as does a line of just ".".
@@ -45,7 +45,7 @@ class Shard:
         return hashlib.sha256(json.dumps([each[:5] for each in self.passages]).encode()).hexdigest()
 
 
-def cut(paths: list[str], size: int, reading: Reading) -> Iterator[Shard]:
+def cut(paths: list[str], size: int, reading: InputOptions) -> Iterator[Shard]:
     """The same input always gives the same shards. Small files share one."""
     model_tags = reading.model_tags
     passages: list[Passage] = []
@@ -91,7 +91,7 @@ def _ends_sentence(line: str, form: str, model_tags: frozenset[str]) -> bool:
     return last.line == 2
 
 
-def _files(paths: Iterable[str], reading: Reading) -> Iterator[tuple[str, str, Iterator[str]]]:
+def _files(paths: Iterable[str], reading: InputOptions) -> Iterator[tuple[str, str, Iterator[str]]]:
     """Each file's name, form and lines. Trees and prose are read here, and go on as JSON lines."""
     for file, form, lines in (each for path in paths for each in with_forms(path, reading)):
         name = os.fspath(file)

@@ -2,7 +2,8 @@
 
 A shard's reading, formatting and compressing are all Python, at which threads take turns. Processes
 do not, so they keep any number of cores busy. Each is driven by a thread of the pool, through a
-pipe of its own.
+pipe of its own. `ProcessPoolExecutor` shares one pipe among them, and waits for ever if a worker is
+killed while it sends a shard.
 """
 
 import multiprocessing

@@ -12,9 +12,10 @@ import io
 import logging
 import os
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from importlib import import_module
+from typing import Any
 
 from collins import __version__
 from collins._core.base.errors import CollinsError, log
@@ -57,29 +58,24 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _arguments(argv: Sequence[str] | None) -> argparse.Namespace:
-    """Files may come after flags that come after other files, which `argparse` alone refuses."""
-    first = next(iter(sys.argv[1:] if argv is None else argv), "")
-    parser = _argument_parser([first] if first in COMMANDS else COMMANDS)
-    args, others = parser.parse_known_args(argv)
-    if others and ("files" not in args or any(each[:1] == "-" != each for each in others)):
-        parser.parse_args(argv)  # which reports them
-    if others:
-        args.files += others
-    return args
-
-
-def _argument_parser(commands: Iterable[str] = COMMANDS) -> argparse.ArgumentParser:
+    """A command's files and flags may come in any order."""
+    first, *rest = (sys.argv[1:] if argv is None else argv) or [""]
     parser = argparse.ArgumentParser(prog="collins", description="A constituency parser.")
     parser.add_argument("--version", action="version", version=f"collins {__version__}")
-    subparsers = parser.add_subparsers(metavar="COMMAND", required=True)
-    for name in commands:
-        module = import_module(f"{__name__}.{COMMANDS[name]}.{name}")
-        summary = module.__doc__
-        subparser = subparsers.add_parser(
-            name, help=summary, description=summary, allow_abbrev=False
-        )
-        module.configure(subparser)
-        subparser.set_defaults(run=module.run)
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+    if first in COMMANDS:
+        return _command_parser(first, commands).parse_intermixed_args(rest)
+    for name in COMMANDS:
+        _command_parser(name, commands)
+    return parser.parse_args(argv)
+
+
+def _command_parser(name: str, commands: Any) -> argparse.ArgumentParser:
+    module = import_module(f"{__name__}.{COMMANDS[name]}.{name}")
+    summary = module.__doc__
+    parser = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+    module.configure(parser)
+    parser.set_defaults(run=module.run)
     return parser
 
 

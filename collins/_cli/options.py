@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from collins._core.base.errors import log
 from collins._parsing.settings import DEFAULT_CACHE_SIZE, ENGINES, Settings
-from collins._reading.inputs import FORMS, Reading
+from collins._reading.inputs import FORMS, InputOptions
 from collins._writing.outputs import OUTPUTS
 
 if TYPE_CHECKING:
@@ -39,8 +39,8 @@ def add_input_options(parser: ArgumentParser) -> None:
     add_encoding(parser)
 
 
-def reading_for(args: Namespace, model_tags: frozenset[str]) -> Reading:
-    return Reading(args.input, args.encoding, model_tags, args.column)
+def reading_for(args: Namespace, model_tags: frozenset[str]) -> InputOptions:
+    return InputOptions(args.input, args.encoding, model_tags, args.column)
 
 
 def add_parser_options(parser: ArgumentParser) -> None:

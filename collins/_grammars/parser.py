@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from collins._core.base.errors import CollinsError
 from collins._core.decoding.deduction.lcfrs.grammar import Lcfrs
-from collins._core.decoding.general.cache import CacheStats, StepCache, size_of
+from collins._core.decoding.general.cache import StepCache, StepStats, size_of
 from collins._core.decoding.general.derivative import derive
 from collins._core.decoding.general.grammar import Grammar
 from collins._core.decoding.general.rules import Token, Word
@@ -128,8 +128,8 @@ class GrammarParser:
         """The grammar before the first token, and after each."""
         return [self._grammar._at(step) for step in self._cache.steps(self._terminals(sentence))]
 
-    def cache_stats(self) -> CacheStats:
-        return CacheStats(
+    def cache_stats(self) -> StepStats:
+        return StepStats(
             *map(sum, zip(*(astuple(each.stats()) for each in self._caches), strict=True))
         )
 

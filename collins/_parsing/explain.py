@@ -4,10 +4,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from collins._core.training.model import Model
-from collins._core.treebank.brackets import build_tree
 from collins._core.treebank.transforms import to_model_tree
 from collins._core.treebank.tree import TOP, Tree
-from collins._parsing.result import Result
+from collins._parsing.result import Result, analysis_of
 
 STOP = "STOP"
 
@@ -25,6 +24,7 @@ class Decision(NamedTuple):
 
 def explain(model: Model, tree: Tree) -> list[Decision]:
     """The decisions of a clean tree from the top down. Their costs sum to -logprob."""
+    model = model.unabridged
     costs = iter(abs(model.event_costs(model.tree_events(tree))).tolist())  # -ln 1 is -0.0
 
     # The costs come bottom up: for each phrase its head, right side and left side; then the root.
@@ -52,8 +52,7 @@ def explain(model: Model, tree: Tree) -> list[Decision]:
 
 
 def explain_result(model: Model, result: Result) -> list[Decision]:
-    tree = build_tree(result.words, result.tags, result._brackets)
-    return explain(model, tree) if result.words else []
+    return explain(model, analysis_of(result).plain_tree()) if result.words else []
 
 
 def format_decisions(decisions: Sequence[Decision]) -> list[str]:

@@ -24,6 +24,7 @@ from collins._core.treebank.reading.scanner import Scanned
 from collins._core.treebank.search.indexed import IndexedTree, index_nodes
 from collins._core.treebank.writer import format_tree
 from collins._parsing.result import Result
+from collins._parsing.result.analysis import Analysis
 from collins._reading.sentence import Record, Sentence
 
 if TYPE_CHECKING:
@@ -46,16 +47,16 @@ def read(
     is_one = _is_path(path) or hasattr(path, "label") or not isinstance(path, Iterable)
     given: Any = [path] if is_one else path
 
-    def results() -> Iterator[GivenResult]:
+    def results() -> Iterator[Given]:
         for are_paths, run in groupby(enumerate(given, 1), lambda pair: _is_path(pair[1])):
             if are_paths:
                 for _, each in run:
-                    yield from as_results(scan_treebank(each, encoding, skip_bad), each, rules)
+                    yield from as_given(scan_treebank(each, encoding, skip_bad), each, rules)
             else:
                 for tree in Notation(tuple).plain(_scanned(each, number) for number, each in run):
-                    yield GivenResult(tree, Origin(IN_MEMORY, tree.line), rules)
+                    yield Given(tree, Origin(IN_MEMORY, tree.line), rules)
 
-    return (each for each in results() if each._scanned is not NO_TREE)
+    return (Result(each) for each in results() if each.scanned is not NO_TREE)
 
 
 def _is_path(given: object) -> bool:
@@ -73,68 +74,62 @@ def _scanned(given: nltk.Tree, number: int) -> Scanned:
     return Scanned(nodes_of(tree), number, format_tree(tree))
 
 
-def as_results(
+def as_given(
     trees: Iterable[tuple[Scanned, str]], path: PathLike, rules: HeadRules
-) -> Iterator[GivenResult]:
+) -> Iterator[Given]:
     """Those of a batch folder name the inputs that their sentences came from."""
     for file, run in groupby(trees, itemgetter(1)):
         if file != source_name(path) and (origins := origins_in(Path(file))):
             by_line = {tree.line: tree for tree, _ in run}
             for line, origin in enumerate(origins, 1):
-                yield GivenResult(by_line.get(line, NO_TREE), origin, rules, shard=file)
+                yield Given(by_line.get(line, NO_TREE), origin, rules, shard=file)
         else:
-            yield from (GivenResult(tree, Origin(file, tree.line), rules) for tree, _ in run)
+            yield from (Given(tree, Origin(file, tree.line), rules) for tree, _ in run)
 
 
-class GivenResult(Result):
-    """`str(result)` is the tree as it was written, on one line. Empty elements are no words."""
-
-    logprob = score = None  # type: ignore[assignment]
-    fallback = False
+class Given(Analysis):
+    """Its bracketing is the tree as it was written, on one line. Empty elements are no words."""
 
     def __init__(
         self, scanned: Scanned, origin: Origin, head_rules: HeadRules, shard: str | None = None
     ) -> None:
-        self._scanned, self._origin, self._shard = scanned, origin, shard
-        self._head_rules = head_rules
+        self.scanned, self.origin, self.shard = scanned, origin, shard
+        self.head_rules = head_rules
 
-    def __str__(self) -> str:
-        return SPACE_BEFORE_CLOSE.sub(")", SPACE.sub(" ", self._scanned.text)).strip()
+    def bracketing(self) -> str:
+        return SPACE_BEFORE_CLOSE.sub(")", SPACE.sub(" ", self.scanned.text)).strip()
 
     @cached_property
-    def tags(self) -> Sequence[str]:
-        return [label for label, word, _ in self._scanned.nodes if word and label != EMPTY_TAG]
+    def tags(self) -> Sequence[str]:  # type: ignore[override]
+        return [label for label, word, _ in self.scanned.nodes if word and label != EMPTY_TAG]
 
     @cached_property
     def lemmas(self) -> Sequence[str]:
-        return written_lemmas(self._scanned) or super().lemmas
+        return written_lemmas(self.scanned) or super().lemmas
 
     @cached_property
-    def _sentence(self) -> Sentence:  # type: ignore[override]
-        words = words_in(self._scanned.nodes)
-        source, line, record = self._origin
+    def sentence(self) -> Sentence:  # type: ignore[override]
+        words = words_in(self.scanned.nodes)
+        source, line, record = self.origin
         return Sentence(words, self.tags, source, line, record=record and Record(*record))
 
     @cached_property
-    def _brackets(self) -> Sequence[Bracket]:
-        tree = clean(build(self._scanned.nodes))
-        return brackets_of(find_heads(tree, self._head_rules)) if self.words else []
+    def brackets(self) -> Sequence[Bracket]:  # type: ignore[override]
+        tree = clean(build(self.scanned.nodes))
+        return brackets_of(find_heads(tree, self.head_rules)) if self.words else []
 
     @cached_property
-    def _functions(self) -> list[tuple[str, ...]]:  # type: ignore[override]
-        tree = clean(build(self._scanned.nodes), whole_labels=True)
+    def functions(self) -> list[tuple[str, ...]]:  # type: ignore[override]
+        tree = clean(build(self.scanned.nodes), whole_labels=True)
         return [functions_in(node.label) for node in tree.nodes() if node.children][1:]
 
-    def _check_labels(self, labels: Sequence[str]) -> None:
-        """A treebank may have any."""
-
-    def _as_written(self) -> IndexedTree | None:
-        if self._scanned is NO_TREE:
+    def as_written(self) -> IndexedTree | None:
+        if self.scanned is NO_TREE:
             return None
-        tree = index_nodes(self._scanned.nodes, self._scanned.hidden_labels)
-        tree.head_rules = self._head_rules
+        tree = index_nodes(self.scanned.nodes, self.scanned.hidden_labels)
+        tree.head_rules = self.head_rules
         return tree
 
-    def _indexed(self) -> IndexedTree:
+    def indexed(self) -> IndexedTree:
         """With its empty elements, and under one root as its brackets are."""
-        return (self._as_written() or index_nodes(NO_TREE.nodes)).under_top()
+        return (self.as_written() or index_nodes(NO_TREE.nodes)).under_top()

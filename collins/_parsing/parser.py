@@ -10,15 +10,15 @@ from collins._core.base.files import PathLike
 from collins._core.decoding.cache.prefixes import CacheStats
 from collins._core.decoding.search.cachefile import ForeignCacheError
 from collins._core.training.modelfile import save_model
-from collins._core.treebank.brackets import build_tree
 from collins._core.treebank.clean import clean
 from collins._core.treebank.interop import as_tree
 from collins._core.treebank.tree import Tree
+from collins._parsing.earlier import name_taken_over
 from collins._parsing.explain import Decision, explain
 from collins._parsing.incremental import ParserState
 from collins._parsing.pipeline import Pipeline, load_pipeline
 from collins._parsing.required_spans import Span
-from collins._parsing.result import Result
+from collins._parsing.result import Result, analysis_of
 from collins._parsing.settings import DEFAULT_CACHE_SIZE, Settings
 from collins._reading.sentence import GivenSentence, Sentence, as_sentence
 from collins._reading.splitter import split_text
@@ -136,12 +136,12 @@ class Parser:
 
     def logprob(self, tree: nltk.Tree | str) -> float:
         """The natural logarithm of Model 1's probability of any Penn tree."""
-        return self._pipeline.model.logprob(_with_words(as_tree(tree)))
+        return self._pipeline.model.unabridged.logprob(_with_words(as_tree(tree)))
 
     def explain(self, tree: Result | nltk.Tree | str) -> list[Decision]:
         """The head, modifier and STOP decisions of a result or any Penn tree, with their costs."""
         if isinstance(tree, Result):
-            tree = build_tree(tree.words, tree.tags, tree._brackets)
+            tree = analysis_of(tree).plain_tree()
         return explain(self._pipeline.model, _with_words(as_tree(tree)))
 
     def save(self, path: PathLike) -> None:
@@ -160,7 +160,7 @@ class Parser:
         try:
             self._pipeline.load_cache(path)
         except ForeignCacheError as error:
-            if not (name := self._pipeline.succeeds(error.model)):
+            if not (name := name_taken_over(self._pipeline, error.model)):
                 raise
             log.warning("%s: made by an earlier %s model, so it saves no work", path, name)
 

@@ -18,7 +18,7 @@ from collins._core.base.files import PathLike
 from collins._core.decoding.cache.prefixes import PrefixCache
 from collins._core.decoding.model1.required_spans import ANY_LABEL
 from collins._core.decoding.readers.opening import open_reader
-from collins._core.decoding.readers.reader import Reading
+from collins._core.decoding.readers.reader import Readout
 from collins._core.decoding.search import cachefile
 from collins._core.decoding.search.alternatives import Alternatives, Question
 from collins._core.decoding.search.decoder import Decoder
@@ -33,13 +33,11 @@ from collins._core.decoding.search.results import Decoding
 from collins._core.decoding.search.runner import Required
 from collins._core.training.model import Model
 from collins._core.training.modelfile import load_model, model_digest
-from collins._core.treebank.brackets import build_tree
+from collins._parsing.decoded import Decoded
 from collins._parsing.packing import Checked, SentencePacker
 from collins._parsing.required_spans import Span, label_id, required_spans
 from collins._parsing.result import Result
 from collins._parsing.settings import (
-    BUNDLED_MODELS,
-    EARLIER_MODELS,
     EXTRAS,
     Settings,
     model_file,
@@ -59,6 +57,7 @@ class Pipeline:
         self.model = model
         self.settings = settings
         self.tags = frozenset(model.symbols.tags)
+        model = model if settings.guide else model.unabridged  # no guide knows the words for it
         exact = settings.exact or settings.engine == "reference"
         searches = plan_searches(model, inf if exact else settings.beam, settings.guide)
         cache = PrefixCache(settings.cache_size)
@@ -116,7 +115,7 @@ class Pipeline:
         reading = self._with_doubtful_tags(checked, labelled)
         return [self.result(checked, each) for each in self._alternatives.answer(reading, question)]
 
-    def _with_doubtful_tags(self, checked: Checked, spans: list[tuple[int, int]]) -> Reading:
+    def _with_doubtful_tags(self, checked: Checked, spans: list[tuple[int, int]]) -> Readout:
         """A reader that missed a phrase may have mistagged its words and their neighbours."""
         reading = self.decoder.reader.read([checked.packed], all_tags=bool(spans))
         costs, most = reading.tokens["costs"], DOUBT / self.decoder.searches[0].tag_weight
@@ -144,17 +143,14 @@ class Pipeline:
         return Question(k, required, root, calibration, consensus, bool(confidence))
 
     def result(self, checked: Checked, decoding: Decoding) -> Result:
-        model, outlines, words = self.model, self.decoder.outlines, checked.sentence.words
+        outlines, words = self.decoder.outlines, checked.sentence.words
         score = score_of(decoding.cost, len(words), self.decoder.searches[0])
-        result = Result(checked, decoding, outlines, model.head_rules, score)
-        result._function_tagger = model.functions
-        if words and decoding.cost == inf:  # pieces are not scored as a tree by the search
-            result.logprob = model.logprob(build_tree(words, result.tags, result._brackets))
+        found = Decoded(checked, decoding, self.decoder.model, outlines, score)
         if self.settings.confidence:
-            result._confidences = outlines.confidences(decoding)
-        if self.settings.function_tags and model.functions:
-            result._functions = model.functions.find(words, result.tags, result._brackets)
-        return result
+            found.confidences = outlines.confidences(decoding)
+        if self.settings.function_tags:
+            found.functions = found.guessed_functions
+        return Result(found)
 
     def save_cache(self, path: PathLike) -> None:
         cachefile.save_cache(self.decoder, path, self.owner())
@@ -162,23 +158,12 @@ class Pipeline:
     def load_cache(self, path: PathLike) -> None:
         cachefile.load_cache(self.decoder, path, self.owner())
 
-    def owner(self, earlier: str | None = None) -> dict[str, Any]:
-        """The model and the settings that a user chose, or both as an earlier model had them."""
+    def owner(self) -> dict[str, Any]:
+        """The model, and the settings that a user chose."""
         settings, guided = self.settings, bool(self.decoder.searches[0].guide_weight)
-        usual = (
-            EARLIER_MODELS[earlier][1] if earlier and guided else default_beam(self.model, guided)
-        )
-        beam = None if settings.beam == usual else settings.beam
+        beam = None if settings.beam == default_beam(self.model, guided) else settings.beam
         chosen = {"beam": beam, "exact": settings.exact, "engine": settings.engine}
-        return {"model": earlier or model_digest(self.model).hex(), "guide": guided, **chosen}
-
-    def succeeds(self, model: object) -> str | None:
-        """If that is the digest of a model whose name this one has since taken, the name."""
-        if not (isinstance(model, str) and model in EARLIER_MODELS):
-            return None
-        name, own = EARLIER_MODELS[model][0], model_digest(self.model).hex()
-        is_heir = own != model and own == model_digest(load_model(BUNDLED_MODELS[name])).hex()
-        return name if is_heir else None
+        return {"model": model_digest(self.model).hex(), "guide": guided, **chosen}
 
     def extras(self) -> dict[str, bool]:
         """Those that are asked for."""

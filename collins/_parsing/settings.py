@@ -13,14 +13,6 @@ BUNDLED_MODELS = {
     "incremental": BUNDLED_MODEL.with_name("incremental.model"),
     "accurate": BUNDLED_MODEL.with_name("accurate.model"),
 }
-# By the digest that a batch job or a cache knows it by: the name and the beam that each of these
-# models had in an earlier release. The third is today's incremental model.
-EARLIER_MODELS = {
-    "dd4304625dc21112f28900dd51a2104b279aa3f2758f967ef128e0588c0a27d5": ("default", 6.0),
-    "dd727c4944f564d19c6ad6594760bb5419da77ffb5fbe1924d0eb9dd92007f7c": ("default", 8.0),
-    "1a5d7f982c5b71402b7a758d9691def0d4c21d369481df5f20f799f97aef7403": ("default", 8.0),
-    "02d444cc1454c1f394855f8824db0dda4b78085668f1e3106a67226cbd9a6a5e": ("accurate", 10.0),
-}
 ENGINES = ("compiled", "reference")
 DEFAULT_CACHE_SIZE = 64 << 20
 EXTRAS = ("confidence", "consensus", "function_tags")  # the settings that a call may change

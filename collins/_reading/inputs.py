@@ -67,7 +67,7 @@ DOCUMENTS = {
 FORMS = ("auto", *_READERS, *(form for form in DOCUMENTS if form != GUESSED_MARKDOWN))
 
 
-class Reading(NamedTuple):
+class InputOptions(NamedTuple):
     """How to read an input."""
 
     form: str
@@ -92,14 +92,14 @@ class Input(NamedTuple):
         return self.sample == []
 
 
-def read_sentences(path: PathLike, reading: Reading) -> Iterator[Sentence]:
+def read_sentences(path: PathLike, reading: InputOptions) -> Iterator[Sentence]:
     """The sentences of a file, a directory or standard input."""
     for file, form, lines in with_forms(path, reading):
         yield from sentences_in(file, lines, reading._replace(form=form))
 
 
 def sentences_in(
-    file: PathLike, lines: Iterable[str] | None, reading: Reading
+    file: PathLike, lines: Iterable[str] | None, reading: InputOptions
 ) -> Iterator[Sentence]:
     """Of what `with_forms` gives, in its form."""
     source, (form, encoding, model_tags, *_) = source_name(file), reading
@@ -117,7 +117,7 @@ def read_form(
     return _READERS[form][0](lines, source, model_tags)
 
 
-def read_prose(lines: Iterable[str], source: str, reading: Reading) -> Iterable[Prose]:
+def read_prose(lines: Iterable[str], source: str, reading: InputOptions) -> Iterable[Prose]:
     if reading.form in ("markdown", GUESSED_MARKDOWN):
         from collins._reading.documents.markdown import markdown_prose
 
@@ -132,7 +132,7 @@ def read_prose(lines: Iterable[str], source: str, reading: Reading) -> Iterable[
 
 
 def with_forms(
-    path: PathLike, reading: Reading
+    path: PathLike, reading: InputOptions
 ) -> Iterator[tuple[PathLike, str, Iterator[str] | None]]:
     """Each file under the path with its form and lines. A treebank comes whole, without lines."""
     for given in inputs_under(path, reading):
@@ -140,7 +140,7 @@ def with_forms(
             yield given.file, form_of(given, reading), given.lines
 
 
-def inputs_under(path: PathLike, reading: Reading) -> Iterator[Input]:
+def inputs_under(path: PathLike, reading: InputOptions) -> Iterator[Input]:
     """This much is done without the model's tags."""
     files, form = files_under(path), reading.form
     if reading.column and form not in ("auto", "csv", "tsv", "jsonl"):
@@ -153,7 +153,7 @@ def inputs_under(path: PathLike, reading: Reading) -> Iterator[Input]:
     yield from (_opened(file, reading) for file in without_bookkeeping(files))
 
 
-def _opened(file: PathLike, reading: Reading) -> Input:
+def _opened(file: PathLike, reading: InputOptions) -> Input:
     lines = read_lines(file, reading.encoding)
     if reading.form not in ("auto", "tagged"):
         return Input(file, lines)
@@ -164,7 +164,7 @@ def _opened(file: PathLike, reading: Reading) -> Input:
     )
 
 
-def _is_treebank(folder: PathLike, reading: Reading) -> bool:
+def _is_treebank(folder: PathLike, reading: InputOptions) -> bool:
     if reading.keeps_trees and is_batch(folder):
         return True
     votes = []
@@ -176,7 +176,7 @@ def _is_treebank(folder: PathLike, reading: Reading) -> bool:
     return 2 * sum(votes) > len(votes)
 
 
-def form_of(given: Input, reading: Reading) -> str:
+def form_of(given: Input, reading: InputOptions) -> str:
     """The form that was asked for, or else one that is detected and announced."""
     if given.sample is None:
         return announce("trees", given.file) if reading.form == "auto" else reading.form

@@ -5,8 +5,9 @@ from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 from collins._core.treebank.search.indexed import IndexedTree
-from collins._parsing.given import GivenResult
-from collins._parsing.result import Result
+from collins._parsing.given import Given
+from collins._parsing.result.analysis import Analysis
+from collins._parsing.result.finding import phrase_at
 from collins._writing.outputs import json_line
 from collins._writing.table import text_cell
 
@@ -16,7 +17,7 @@ CONCORDANCE_COLUMNS = "file row line sentence position left match right".split()
 class Match(NamedTuple):
     file: str
     sentence: int  # in that file, from 1
-    result: Result
+    result: Analysis
     tree: IndexedTree
     node: int
     named: dict[str, int]
@@ -33,39 +34,45 @@ def leaves(matches: Iterable[Match]) -> Iterator[str]:
 
 def json_lines(matches: Iterable[Match]) -> Iterator[str]:
     for file, number, result, tree, node, named in matches:
-        sentence = result._sentence
+        sentence = result.sentence
         record = {"file": file, "sentence": number, "line": sentence.line}
         record |= sentence.record._asdict() if sentence.record else {}
         record |= _described(result, tree, node)
         record["named"] = {name: _described(result, tree, each) for name, each in named.items()}
-        if isinstance(result, GivenResult) and result._shard:
-            record |= {"shard": result._shard, "shard_line": result._scanned.line}
+        if isinstance(result, Given) and result.shard:
+            record |= {"shard": result.shard, "shard_line": result.scanned.line}
         yield json_line(record)
 
 
-def _described(result: Result, tree: IndexedTree, node: int) -> dict[str, Any]:
+def _described(result: Analysis, tree: IndexedTree, node: int) -> dict[str, Any]:
     start, end = span = tree.span(node)
     text = " ".join(result.words[start:end])
-    record = {"label": tree.label(node), "span": span, "text": text, "offsets": None}
-    if not isinstance(result, GivenResult):
-        phrase = result._phrase_at(tree, node)._asdict()
-        record |= {key: phrase[key] for key in ("text", "offsets", "confidence") if key in phrase}
+    record: dict[str, Any] = {
+        "label": tree.label(node),
+        "span": span,
+        "text": text,
+        "offsets": None,
+    }
+    if not isinstance(result, Given):
+        phrase = phrase_at(result, tree, node)
+        record |= {"text": phrase.text, "offsets": phrase.offsets}
+        record |= {} if phrase.confidence is None else {"confidence": phrase.confidence}
     return record | {"tree": tree.text(node)}
 
 
 def concordance(matches: Iterable[Match]) -> Iterator[str]:
     yield "\t".join(CONCORDANCE_COLUMNS) + "\n"
     for file, number, result, tree, node, _ in matches:
-        (start, end), sentence = tree.span(node), result._sentence
+        (start, end), sentence = tree.span(node), result.sentence
         place = sentence.record.row if sentence.record else "", sentence.line or "", number
         parts = (0, start), (start, end), (end, len(result.words))
         texts = (text_cell(_text_between(result, *part)) for part in parts)
         yield "\t".join(map(str, [text_cell(file), *place, start + 1, *texts])) + "\n"
 
 
-def _text_between(result: Result, start: int, end: int) -> str:
+def _text_between(result: Analysis, start: int, end: int) -> str:
     """As it was written, if it came as text, but on one line."""
-    if start < end and (places := result._sentence.in_text()):
+    if start < end and (places := result.sentence.in_text()):
         return " ".join(result.text[places[start][0] : places[end - 1][1]].split())
     return " ".join(result.words[start:end])
 

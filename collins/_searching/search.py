@@ -9,13 +9,13 @@ from collins._core.base.text import read_lines
 from collins._core.treebank.search.indexed import IndexedTree
 from collins._core.treebank.search.matching import matches
 from collins._core.treebank.search.syntax import Pattern
-from collins._parsing.given import GivenResult
-from collins._parsing.result import Result
+from collins._parsing.given import Given
+from collins._parsing.result.analysis import Analysis
 from collins._reading.sentence import Record
 from collins._searching.matches import Match
 from collins._writing.fields import name_cell, table_with_fields
 
-Documents = Iterable[tuple[str, Record | None, Iterable[Result]]]  # each a file, or a row of one
+Documents = Iterable[tuple[str, Record | None, Iterable[Analysis]]]  # each a file, or a row of one
 
 FUNCTION_TAG = re.compile(r"\b(?:SBJ|PRD|TMP|LOC|DIR|MNR|ADV|NOM|CLR|LGS|TPC|EXT|DTV|VOC)\b|-PRP\b")
 OFTEN_TAGGED = frozenset("NP PP S SBAR ADJP ADVP".split())
@@ -52,7 +52,7 @@ class Search:
         )
         return table_with_fields(["file", *self._names, "row"], rows)
 
-    def _counts(self, results: Iterable[Result]) -> list[int]:
+    def _counts(self, results: Iterable[Analysis]) -> list[int]:
         counts = [0] * len(self._conditions)
         for *_, matched in self._trees(results):
             for index, condition in enumerate(self._conditions):
@@ -60,8 +60,8 @@ class Search:
         return counts
 
     def _trees(
-        self, results: Iterable[Result]
-    ) -> Iterator[tuple[int, Result, IndexedTree, IndexedTree]]:
+        self, results: Iterable[Analysis]
+    ) -> Iterator[tuple[int, Analysis, IndexedTree, IndexedTree]]:
         """Each sentence's number, its result, and its tree as it is shown and as it is matched."""
         for number, result in enumerate(results, 1):
             if tree := self._tree(result):
@@ -72,13 +72,13 @@ class Search:
                     tree.with_words(result.lemmas) if self._by_lemma else tree,
                 )
 
-    def _tree(self, result: Result) -> IndexedTree | None:
-        if isinstance(result, GivenResult):
-            return result._as_written()
+    def _tree(self, result: Analysis) -> IndexedTree | None:
+        if isinstance(result, Given):
+            return result.as_written()
         if self._hint:
             log.warning("%s", self._hint)
             self._hint = None
-        return result._indexed() if result.words else None
+        return result.indexed()
 
 
 def _hint_for_parses(patterns: Collection[Pattern], has_function_tags: bool) -> str | None:

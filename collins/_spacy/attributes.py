@@ -11,7 +11,7 @@ from collins._core.treebank.brackets import build_tree, families
 from collins._core.treebank.interop import to_nltk
 from collins._core.treebank.tree import TOP, Tree
 from collins._core.treebank.writer import format_tree
-from collins._spacy.parses import Parse, is_parsed, parse_of
+from collins._spacy.parses import KeptParse, is_parsed, parse_of
 
 Getter = Callable[[Any], Any]
 
@@ -90,7 +90,7 @@ def _parent(span: Span) -> Span | None:
     return _span(span.doc, parse, *above[-1]) if above else None
 
 
-def _constituent(span: Span) -> tuple[Parse, tuple[int, int], list[int]]:
+def _constituent(span: Span) -> tuple[KeptParse, tuple[int, int], list[int]]:
     parse = parse_of(span)
     extent, chain = _extent(span, parse), _brackets_over(span, parse)
     if not (extent and (chain or extent[1] - extent[0] in (1, len(parse.words)))):
@@ -98,29 +98,29 @@ def _constituent(span: Span) -> tuple[Parse, tuple[int, int], list[int]]:
     return parse, extent, chain
 
 
-def _extent(span: Span, parse: Parse) -> tuple[int, int] | None:
+def _extent(span: Span, parse: KeptParse) -> tuple[int, int] | None:
     """Which of its sentence's words a span covers."""
     inside = [index for index, at in enumerate(parse.positions) if span.start <= at < span.end]
     return (inside[0], inside[-1] + 1) if inside and span.end <= span.sent.end else None
 
 
-def _brackets_over(span: Span, parse: Parse) -> list[int]:
+def _brackets_over(span: Span, parse: KeptParse) -> list[int]:
     extent = _extent(span, parse)
     return [index for index, each in enumerate(parse.brackets) if tuple(each[1:3]) == extent]
 
 
-def _own_bracket(span: Span, parse: Parse) -> int | None:
+def _own_bracket(span: Span, parse: KeptParse) -> int | None:
     """The bracket over just this span's words: the one with its label, or else the highest."""
     found = _brackets_over(span, parse)
     return min(found, key=lambda index: parse.brackets[index][0] != span.label_, default=None)
 
 
-def _subtree(parse: Parse, index: int) -> Tree:
+def _subtree(parse: KeptParse, index: int) -> Tree:
     tree = build_tree(parse.words, parse.tags, parse.brackets)
     return [node for node in tree.nodes() if node.children][index + 1]
 
 
-def _span(doc: Doc, parse: Parse, start: int, end: int, label: str = "") -> Span:
+def _span(doc: Doc, parse: KeptParse, start: int, end: int, label: str = "") -> Span:
     return Span(doc, parse.positions[start], parse.positions[end - 1] + 1, label)
 
 

@@ -9,11 +9,12 @@ from typing import Any
 from spacy.tokens import Doc, Span
 
 import collins
+from collins._parsing.result import analysis_of
 from collins._reading.sentence import Sentence, within_limits
 from collins._reading.splitter import sentence_ends
 from collins._reading.tokenizer import Segment, punctuation_tags
 from collins._spacy.attributes import add_attributes
-from collins._spacy.parses import Parse, forget, store
+from collins._spacy.parses import KeptParse, forget, store
 
 MODEL_FILE = "parser.model"
 
@@ -47,7 +48,7 @@ class CollinsComponent:
             store(sentence, self._parse(sentence))
         return doc
 
-    def _parse(self, span: Span) -> Parse:
+    def _parse(self, span: Span) -> KeptParse:
         tokens = [token for token in span if not token.is_space]
         words = [token.text for token in tokens]
         from collins._parsing.parser import pipeline_of
@@ -57,7 +58,9 @@ class CollinsComponent:
             tags = [token.tag_ or tag for token, tag in zip(tokens, tags, strict=True)]
         result = self.parser.parse(within_limits(Sentence(words, tags)))
         positions = [token.i for token in tokens]
-        return Parse(positions, words, list(result.tags), list(result._brackets), result.fallback)
+        return KeptParse(
+            positions, words, list(result.tags), [*analysis_of(result).brackets], result.fallback
+        )
 
     def to_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> None:
         Path(path).mkdir(exist_ok=True)

@@ -14,7 +14,7 @@ NAME = "collins.parse.2"  # the number is the layout's version
 KEY_IN_FORMAT_1 = "collins.parses.1"  # all the parses, by the index of each one's first token
 
 
-class Parse(NamedTuple):
+class KeptParse(NamedTuple):
     positions: list[int]  # each word's index in the Doc; white space is no word
     words: list[str]
     tags: list[str]
@@ -22,7 +22,7 @@ class Parse(NamedTuple):
     fallback: bool
 
 
-def store(sentence: Span, parse: Parse) -> None:
+def store(sentence: Span, parse: KeptParse) -> None:
     positions = [position - sentence.start for position in parse.positions]
     sentence.doc.user_data[_key(sentence)] = [positions, *parse[1:]]
 
@@ -36,16 +36,16 @@ def is_parsed(doc: Doc) -> bool:
     return any(map(_is_ours, doc.user_data))
 
 
-def parse_of(span: Span) -> Parse:
+def parse_of(span: Span) -> KeptParse:
     """The parse of the sentence in which a span starts."""
     if not is_parsed(span.doc):
         raise CollinsError("the collins component has not run on this Doc")
     sentence, stored = span.sent, span.doc.user_data
     if found := stored.get(_key(sentence)):
-        parse = Parse([sentence.start + position for position in found[0]], *found[1:])
+        parse = KeptParse([sentence.start + position for position in found[0]], *found[1:])
     else:
         earlier = stored.get(KEY_IN_FORMAT_1, {})
-        parse = Parse(*earlier.get(str(sentence.start), ([], [], [], [], False)))
+        parse = KeptParse(*earlier.get(str(sentence.start), ([], [], [], [], False)))
     now = [(token.i, token.text) for token in sentence if not token.is_space]
     if now != list(zip(parse.positions, parse.words, strict=True)):
         raise CollinsError("tokens or sentences have changed since the collins component ran")

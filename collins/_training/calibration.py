@@ -8,7 +8,7 @@ import numpy as np
 
 from collins._core.base.files import PathLike
 from collins._core.decoding.readers.opening import open_reader
-from collins._core.decoding.readers.reader import PackedSentence, Reader, Reading, tokens_of
+from collins._core.decoding.readers.reader import PackedSentence, Reader, Readout, tokens_of
 from collins._core.decoding.search.alternatives import Alternatives, Question
 from collins._core.decoding.search.decoder import Decoder
 from collins._core.decoding.search.plan import plan_searches
@@ -35,7 +35,7 @@ def threshold_for(true_logits: np.ndarray, share: float, highest: float) -> floa
     return min(round(float(np.quantile(true_logits, share)), 1), highest)
 
 
-def calibrate(model: Model, guides: list[Guide], golds: list[Tree], reading: Reading) -> Guide:
+def calibrate(model: Model, guides: list[Guide], golds: list[Tree], reading: Readout) -> Guide:
     """The guide with the best F1, calibrated to give its confidence the least squared error."""
     guide = max(guides, key=lambda guide: f1_of(model, guide, golds, reading))
     every = -(-len(golds) // TREES_FOR_CONFIDENCE)
@@ -65,7 +65,7 @@ def _unbiased(temperature: float, slope: float, errors: Errors) -> Calibration:
     return Calibration(temperature, slope, trust)
 
 
-def read_with(model: Model, golds: list[Tree], tags: TagChoices | None) -> Reading:
+def read_with(model: Model, golds: list[Tree], tags: TagChoices | None) -> Readout:
     """The trees' sentences with these candidate tags, or else with their own."""
     reader, flats = open_reader(model), [flatten(gold) for gold in golds]
     sentences = [reader.pack(flat.words, flat.tags) for flat in flats]
@@ -77,15 +77,15 @@ def read_with(model: Model, golds: list[Tree], tags: TagChoices | None) -> Readi
     return reader.read(sentences)
 
 
-def read_bare(model: Model, golds: list[Tree], encoder: PathLike | None) -> Reading:
+def read_bare(model: Model, golds: list[Tree], encoder: PathLike | None) -> Readout:
     """The trees' bare words, as a whole-sentence reader will read them in parsing."""
     reader, sentences = open_reader(model, encoder=encoder), [flatten(gold).words for gold in golds]
     packed = (reader.pack(words, [None] * len(words)) for words in sentences)
     found = batched_map(lambda batch: reader.read(batch).each(), packed, available_cores())
-    return Reading.joined([reading for _, reading in found])
+    return Readout.joined([reading for _, reading in found])
 
 
-def f1_of(model: Model, guide: Guide, golds: list[Tree], reading: Reading) -> float:
+def f1_of(model: Model, guide: Guide, golds: list[Tree], reading: Readout) -> float:
     decoder, score = _decoder(model, guide), BracketScore()
     for gold, found in zip(map(flatten, golds), decoder.search(reading), strict=True):
         tree = build_tree(gold.words, gold.tags, decoder.outlines.brackets(found.outline))
@@ -103,7 +103,7 @@ def _decoder(model: Model, guide: Guide) -> Decoder:
 def _errors(
     decoder: Decoder,
     true_spans: list[set[Span]],
-    sentences: list[Reading],
+    sentences: list[Readout],
     calibration: Calibration,
 ) -> np.ndarray:
     """Each phrase's confidence, less 1 if it is right."""

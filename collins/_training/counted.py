@@ -6,7 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from collins._core.base.errors import CollinsError
-from collins._core.training.counting import EventCounts, count_events, merged, with_silver
+from collins._core.training.counting import (
+    EventCounts,
+    count_events,
+    merged,
+    renumbered,
+    symbols_of,
+    with_silver,
+)
+from collins._core.training.eventfile import pack_all_words
 from collins._core.training.model import Model
 from collins._core.training.model1.symbols import Symbols
 from collins._core.training.packed import PackedTrees
@@ -38,6 +46,18 @@ def counted_model(
     model = counted(trees.between(0, gold))
     model.functions, model.origin = material.functions.train(), material.origin
     return model, lambda: _hold_out(model, material, counted)
+
+
+def all_words(material: Material, model: Model, start: Model | None = None) -> bytes:
+    """What `Model.all_words` holds, for a model whose search knows only the commonest."""
+    trees, gold = material.trees, material.gold
+    words = [*(start.symbols.words if start else ()), *symbols_of(trees, gold).words]
+    symbols = Symbols(model.symbols.phrases, model.symbols.tags, [*dict.fromkeys(words)])
+    parts = trees.between(0, gold), trees.between(gold, len(trees))
+    counts = [with_silver(*(count_events(each, symbols, model.distance) for each in parts))]
+    if start:
+        counts.append(renumbered(start.events, start.times, start.symbols, symbols))
+    return pack_all_words(symbols, *merged(counts))
 
 
 def _hold_out(model: Model, material: Material, counted: Callable[[PackedTrees], Model]) -> Tuning:

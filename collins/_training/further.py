@@ -8,21 +8,22 @@ from collins._core.base.errors import CollinsError, log
 from collins._core.base.files import PathLike
 from collins._core.training.counting import renumbered, symbols_of
 from collins._core.training.model import Ancestor, Model, Origin
-from collins._core.training.model1.symbols import Symbols
+from collins._core.training.model1.symbols import UNSEEN_PHRASE, Symbols
 from collins._core.training.modelfile import load_model
 from collins._core.training.packed import PackedTrees
-from collins._core.training.readers import NEW_TAG
+from collins._core.training.readers import NEW_LABEL
 from collins._core.training.readers.encoder.locating import find_encoder
 from collins._core.training.readers.encoder.network import EncoderNetwork
 from collins._core.training.readers.incremental.network import Network
 from collins._core.training.readers.learner import encoder, lstm
 from collins._core.training.readers.learner.student import Student
 from collins._core.training.readers.lstm.network import LstmNetwork
+from collins._core.training.readers.spans import BARE_WORD
 from collins._core.treebank.transforms import to_penn_tree
 from collins._parsing.settings import model_file
 from collins._reading.tokenizer import HYPHEN_TAG, tokenize
 from collins._training.calibration import calibrate, f1_of, read_bare
-from collins._training.counted import counted_model
+from collins._training.counted import all_words, counted_model
 from collins._training.material import Paths, Recipe, read_material
 from collins._training.teaching import LSTM_MODEL_WORDS, taught
 
@@ -37,17 +38,19 @@ def fit_further(paths: Paths, recipe: Recipe) -> Model:
         raise CollinsError(f"the model {cause}", name)
     material = read_material(paths, start.head_rules, replace(recipe, distance=start.distance))
     most_words = LSTM_MODEL_WORDS if isinstance(network, LstmNetwork) else None
-    symbols = _extended(
-        start.symbols,
-        symbols_of(material.trees, material.gold, most_words=most_words),
-        material.trees,
-    )
-    earlier = renumbered(start.events, start.times, start.symbols, symbols)
-    model, hold_out = counted_model(material, symbols, start.head_rules, start.distance, earlier)
+    symbols, earlier = symbols_of(material.trees, material.gold, most_words=most_words), []
+    if recipe.recounts:
+        start.origin = start.origin._replace(licence=None)
+    else:
+        symbols = _extended(start.symbols, symbols, material.trees)
+        earlier = [renumbered(start.events, start.times, start.symbols, symbols)]
+    model, hold_out = counted_model(material, symbols, start.head_rules, start.distance, *earlier)
     model.origin, tuning = _descended(material.origin, name, start.origin), hold_out()
+    if most_words:
+        model.all_words = all_words(material, model, None if recipe.recounts else start.unabridged)
     golds = [*map(to_penn_tree, tuning.trees)]
     before = f1_of(start, start.guide, golds, read_bare(start, golds, folder))
-    student = _student(network, start.symbols, symbols, material.trees, folder)
+    student = _student(network, start.symbols, symbols, material.trees, folder, recipe.blocks)
     with taught(student, material, symbols, tuning.held_out, recipe.epochs) as further:
         model.guide = start.guide._replace(network=further)
         reading = read_bare(model, golds, folder)
@@ -91,14 +94,15 @@ def _student(
     symbols: Symbols,
     trees: PackedTrees,
     folder: PathLike | None,
+    blocks: float,
 ) -> Student:
-    tags = [old.tags.index(tag) if tag in old.tag_ids else NEW_TAG for tag in symbols.tags]
-    network = network.with_labels(symbols.first_tag, tags)
+    tags = [old.tags.index(tag) if tag in old.tag_ids else NEW_LABEL for tag in symbols.tags]
+    phrases = [old.phrase_ids.get(label, NEW_LABEL) for label in symbols.phrases]
+    network = network.with_labels([BARE_WORD, UNSEEN_PHRASE, *phrases], tags)
     if isinstance(network, LstmNetwork):
-        return lstm.further_student(network, trees)
-    return encoder.further_student(
-        network, find_encoder(network.source, Path(folder) if folder else None)
-    )
+        return lstm.further_student(network, trees, blocks)
+    pretrained = find_encoder(network.source, Path(folder) if folder else None)
+    return encoder.further_student(network, pretrained, int(trees.lengths.sum()))
 
 
 def _report(before: float, after: float, trees: int) -> None:

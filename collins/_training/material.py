@@ -53,6 +53,8 @@ class Recipe:
     cut_tags: str | None = None  # the marks at which a tag's features begin
     pieces: PathLike | None = None  # the encoder that lends its pieces to an LSTM, or "none"
     from_model: PathLike | None = None  # the name or file of one to go on from
+    recounts: bool = False  # only its network goes on: its labels, counts and licence are dropped
+    blocks: float = 1.0  # the share of its LSTM's blocks of weights to keep
 
     @property
     def needs_teacher(self) -> bool:

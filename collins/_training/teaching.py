@@ -29,13 +29,13 @@ from collins._core.treebank.transforms import to_penn_tree
 from collins._running.parallel import available_cores
 from collins._running.progress import with_time_left
 from collins._training.calibration import calibrate, read_bare
-from collins._training.counted import counted_model
+from collins._training.counted import all_words, counted_model
 from collins._training.material import LSTM, Material, Paths, Recipe, read_material
 
 NewStudent = Callable[[PackedTrees, Symbols], Student]
 
 DEFAULT_PIECES = "FacebookAI/roberta-base"
-# Under an LSTM, Model 1 gains little from more words, and its table then fits a processor's cache.
+# Under an LSTM, the search gains little from more words, and this table fits a processor's cache.
 LSTM_MODEL_WORDS = 300
 # The weights, thresholds and beams to choose among. Where F1 is level, the first stays.
 LSTM_SEARCHES = [(weight, -3.0, 6.0) for weight in (1.0, 0.5, 2.0)]
@@ -49,6 +49,7 @@ def fit_new(paths: Paths, rules: HeadRules, recipe: Recipe) -> Model:
     most_words = LSTM_MODEL_WORDS if is_lstm else None
     symbols = symbols_of(material.trees, material.gold, most_words=most_words)
     model, hold_out = counted_model(material, symbols, rules, recipe.distance)
+    model.all_words = all_words(material, model) if is_lstm else None
     tuning, student = hold_out(), new_student(material.trees, symbols)
     with taught(student, material, symbols, tuning.held_out, recipe.epochs) as network:
         del student, new_student  # which hold the pretrained weights

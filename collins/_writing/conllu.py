@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 
 from collins._core.treebank.lemmas import lemma
 from collins._core.treebank.universal.word import Word
+from collins._parsing.result.analysis import Analysis
 from collins._parsing.result.dependencies import universal_words
-from collins._parsing.result.parse import Parse
 from collins._writing.model_heads import model_columns
 
 ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(10)
@@ -35,7 +35,7 @@ Row = list[str]
 
 
 def format_conllu(
-    parse: Parse,
+    parse: Analysis,
     number: object,
     rank: int | None,
     remarks: list[str],
@@ -70,7 +70,7 @@ def _comments(given: Sequence[str], number: object, rank: int | None, text: str)
         yield f"# text = {text}"
 
 
-def _new_rows(parse: Parse, is_universal: bool) -> list[Row]:
+def _new_rows(parse: Analysis, is_universal: bool) -> list[Row]:
     places, rows = parse.places or (), []
     for position, word in enumerate(parse.words):
         is_tight = position + 1 < len(places) and places[position][1] == places[position + 1][0]
@@ -108,14 +108,14 @@ def _with_multiword_tokens(words: list[Row], tags: Sequence[str]) -> list[Row]:
     return rows
 
 
-def _fill_in_model_heads(rows: list[Row], parse: Parse) -> None:
+def _fill_in_model_heads(rows: list[Row], parse: Analysis) -> None:
     for row, tag, found in zip(rows, parse.tags, model_columns(parse.plain), strict=True):
         row[UPOS], head, row[DEPREL], note = found
         row[XPOS], row[HEAD] = tag, "0" if head is None else rows[head][ID]
         row[MISC] = "|".join([note, *_kept_notes(row)])
 
 
-def _fill_in_universal(rows: list[Row], parse: Parse, has_lemmas: bool) -> None:
+def _fill_in_universal(rows: list[Row], parse: Analysis, has_lemmas: bool) -> None:
     for row, tag, word in zip(rows, parse.tags, universal_words(parse), strict=True):
         if word.relation == "goeswith":  # its head stands for the whole word
             row[LEMMA] = row[FEATS] = "_"

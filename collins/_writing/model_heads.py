@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from collins._core.treebank.brackets import Bracket, attachments, families
-from collins._parsing.result.parse import Parse
+from collins._parsing.result.analysis import Analysis
 
 Columns = tuple[str, int | None, str, str]
 Link = tuple[int | None, tuple[str, str, str]]
@@ -46,7 +46,7 @@ AUXILIARY = re.compile(r"(?i)ha(?:ve|s|d|ving)|do|does|did|['’](?:ve|d)")
 BE = re.compile(r"(?i)be|am|is|are|was|were|been|being|ai|['’](?:s|m|re)")
 
 
-def model_columns(parse: Parse) -> list[Columns]:
+def model_columns(parse: Analysis) -> list[Columns]:
     """Each word's UPOS, head, relation, and a note of the labels that the relation comes from."""
     tags, brackets = parse.tags, _headed_by_words(parse)
     links, columns = attachments(tags, brackets), []
@@ -60,7 +60,7 @@ def model_columns(parse: Parse) -> list[Columns]:
     return _in_context(columns, links, parse.words)
 
 
-def _headed_by_words(parse: Parse) -> list[Bracket]:
+def _headed_by_words(parse: Analysis) -> list[Bracket]:
     """The brackets under a root. A mark heads a phrase only if there is nothing else in it."""
     tags, brackets = parse.tags, parse.rooted_brackets
     heads = {(tag, at, at + 1, at): at for at, tag in enumerate(tags)}

@@ -4,18 +4,22 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from collins._core.base.errors import CollinsError
+from collins._parsing.result import Result, analysis_of
+from collins._parsing.result.analysis import Analysis
+from collins._parsing.result.dependencies import dependencies
+from collins._parsing.result.finding import fields_of
 from collins._writing.table import header, word_rows
 
 if TYPE_CHECKING:
     from collins._parsing.explain import Decision
-    from collins._parsing.result import Result
 
 JSON_VERSION = 1
+PHRASE_KEYS = "label text head_word head span offsets".split()
 # Of `table` and `ud`. Layout 1 has no lemmas or file names, and a batch job begun in it keeps it.
 LAYOUT = 2
 # These take room or time for each word of each phrase, which is the square of a deep tree's length.
@@ -70,49 +74,53 @@ def _table(notes: Notes) -> list[str]:
     return [printable(line) for line in format_decisions(notes.decisions)]
 
 
-def _ptb(result: Result, notes: Notes) -> str:
-    text = f"{result.score:.4f}\t{result}\n" if notes.rank and result.words else f"{result}\n"
+def _ptb(result: Analysis, notes: Notes) -> str:
+    text = (
+        f"{result.score:.4f}\t{result.bracketing()}\n"
+        if notes.rank and result.words
+        else f"{result.bracketing()}\n"
+    )
     return text + "".join(f"# {line}\n" for line in _table(notes)) if notes.decisions else text
 
 
-def _row(result: Result, form: str) -> list[str]:
-    return [form.format(result._sentence.record.row)] if result._sentence.record else []
+def _row(result: Analysis, form: str) -> list[str]:
+    return [form.format(result.sentence.record.row)] if result.sentence.record else []
 
 
-def _remarks(result: Result, notes: Notes) -> list[str]:
+def _remarks(result: Analysis, notes: Notes) -> list[str]:
     row = _row(result, "row {}")
     return [*row, f"rank {notes.rank}, score {result.score:.4f}"] if notes.rank else row
 
 
-def _pretty(result: Result, notes: Notes) -> str:
+def _pretty(result: Analysis, notes: Notes) -> str:
     from collins._core.treebank.drawing.characters import draw_text
 
-    parse, dim = result._parse, notes.width is not None
+    dim = notes.width is not None
     flag = ["no parse was found: this is a fallback tree"] * result.fallback
     drawing = draw_text(
-        parse.words, parse.tags, parse.written_brackets, notes.width, parse.confidences, dim
+        result.words, result.tags, result.written_brackets, notes.width, result.confidences, dim
     )
     lines = [*_remarks(result, notes), *flag, drawing, *_table(notes)]
     return "\n".join(lines) + "\n\n"
 
 
-def _json(result: Result, notes: Notes) -> str:
-    sentence = result._sentence
+def _json(result: Analysis, notes: Notes) -> str:
+    sentence = result.sentence
     record: dict[str, Any] = {
         "version": JSON_VERSION,
         "source": sentence.source,
         "line": sentence.line,
         "text": result.text,
-        "start": None if result.offsets is None else sentence.start,
+        "start": None if sentence.offsets is None else sentence.start,
         "words": result.words,
         "tags": result.tags,
-        "offsets": result.offsets,
-        "tree": str(result),
+        "offsets": sentence.offsets,
+        "tree": result.bracketing(),
         "logprob": _finite(result.logprob),
         "score": _finite(result.score),
         "fallback": result.fallback,
-        "phrases": [phrase._asdict() for phrase in result.phrases()],
-        "dependencies": [dependency._asdict() for dependency in result.dependencies()],
+        "phrases": [*_phrase_records(result)],
+        "dependencies": [dependency._asdict() for dependency in dependencies(result)],
     }
     if sentence.record:
         record |= sentence.record._asdict()
@@ -121,6 +129,16 @@ def _json(result: Result, notes: Notes) -> str:
     if notes.decisions is not None:
         record["decisions"] = [d._asdict() | {"cost": _finite(d.cost)} for d in notes.decisions]
     return json_line(record)
+
+
+def _phrase_records(result: Analysis) -> Iterator[dict[str, Any]]:
+    for index, bracket in enumerate(result.brackets):
+        record: dict[str, Any] = dict(zip(PHRASE_KEYS, fields_of(result, *bracket), strict=True))
+        if result.confidences:
+            record["confidence"] = result.confidences[index]
+        if result.functions:
+            record["functions"] = result.functions[index]
+        yield record
 
 
 def json_line(record: dict[str, Any]) -> str:
@@ -132,30 +150,30 @@ def _finite(number: float | None) -> float | None:
     return number if number is not None and math.isfinite(number) else None
 
 
-def _conllu(result: Result, notes: Notes, is_universal: bool = False) -> str:
+def _conllu(result: Analysis, notes: Notes, is_universal: bool = False) -> str:
     from collins._writing.conllu import format_conllu
 
     number = f"{notes.number}-{notes.rank}" if notes.rank else notes.number
     remarks = [f"score = {result.score:.4f}"] if notes.rank else []
     remarks += ["fallback = true"] * result.fallback + _table(notes)
     has_lemmas = is_universal and notes.layout > 1
-    remarks = [f"tree = {result}", *_row(result, "row = {}"), *remarks]
-    return format_conllu(result._parse, number, notes.rank, remarks, is_universal, has_lemmas)
+    remarks = [f"tree = {result.bracketing()}", *_row(result, "row = {}"), *remarks]
+    return format_conllu(result, number, notes.rank, remarks, is_universal, has_lemmas)
 
 
-def _latex(result: Result, notes: Notes) -> str:
+def _latex(result: Analysis, notes: Notes) -> str:
     from collins._core.treebank.drawing.latex import draw_forest
 
     remarks = [*_remarks(result, notes), *["fallback"] * result.fallback, *_table(notes)]
-    drawing = draw_forest(result.words, result.tags, result._parse.written_brackets)
+    drawing = draw_forest(result.words, result.tags, result.written_brackets)
     return "".join(f"% {line}\n" for line in remarks) + drawing + "\n\n"
 
 
-def _word_rows(result: Result, notes: Notes) -> str:
-    return word_rows(result._parse, notes.number or 1, notes.rank or 1, notes.layout)
+def _word_rows(result: Analysis, notes: Notes) -> str:
+    return word_rows(result, notes.number or 1, notes.rank or 1, notes.layout)
 
 
-def _html(result: Result, notes: Notes) -> str:
+def _html(result: Analysis, notes: Notes) -> str:
     from collins._core.treebank.drawing import as_markup
 
     caption = [f"<b>{notes.number}.</b>"] if notes.number else []
@@ -171,7 +189,7 @@ def _html(result: Result, notes: Notes) -> str:
     return "\n".join(parts) + "\n</figure>\n"
 
 
-_WRITERS: dict[str, Callable[[Result, Notes], str]] = {
+_WRITERS: dict[str, Callable[[Analysis, Notes], str]] = {
     "ptb": _ptb,
     "pretty": _pretty,
     "json": _json,
@@ -189,17 +207,17 @@ def frame_of(output: str, layout: int = LAYOUT) -> tuple[str, str]:
     return {"html": (PAGE_START, PAGE_END), "table": (header(layout), "")}.get(output, ("", ""))
 
 
-def format_result(result: Result, output: str, notes: Notes = NO_NOTES) -> str:
+def format_result(given: Result, output: str, notes: Notes = NO_NOTES) -> str:
     """One result with its final newline."""
-    result = result.binarized() if notes.binary else result
+    result = analysis_of(given).binarized() if notes.binary else analysis_of(given)
     if output in GROWING_WITH_DEPTH:
         _check_size(result, output)
     return _WRITERS[output](result, notes)
 
 
-def _check_size(result: Result, output: str) -> None:
-    if sum(end - start for _, start, end, _ in result._parse.brackets) > MAX_COVERED:
+def _check_size(result: Analysis, output: str) -> None:
+    if sum(end - start for _, start, end, _ in result.brackets) > MAX_COVERED:
         cause = (
             f"too deep for --output {output}: its phrases hold over {MAX_COVERED:,} words in all"
         )
-        raise CollinsError(cause, result._sentence.source, result._sentence.line)
+        raise CollinsError(cause, result.sentence.source, result.sentence.line)

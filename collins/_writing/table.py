@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from collins._parsing.result.parse import Parse
+    from collins._parsing.result.analysis import Analysis
 
 COLUMNS = """
     sentence position word tag start end depth opens closes yngve frazier chunk rank row file lemma
@@ -27,7 +27,7 @@ def header(layout: int) -> str:
     return _line(COLUMNS, layout)
 
 
-def word_rows(parse: Parse, number: int, rank: int, layout: int) -> str:
+def word_rows(parse: Analysis, number: int, rank: int, layout: int) -> str:
     from collins._core.treebank.lemmas import lemma
     from collins._core.treebank.measures import chunk_tags, measure_words
 

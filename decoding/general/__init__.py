@@ -3,7 +3,7 @@
 Read the modules in this order:
 
     rules        symbols, and rules with `weight` and `extract`
-    prefixes     the rules as a trie, so that those which begin alike are derived together
+    tries        the rules as a trie, so that those which begin alike are derived together
     nullpaths    best null paths, by folded Dijkstra (Algorithms 4 and 6)
     derivative   the derivative by one token (Algorithm 1)
     productions  a derived grammar written out, without its dead productions (Algorithm 2)

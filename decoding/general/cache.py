@@ -18,7 +18,7 @@ BYTES_PER_PATH, BYTES_PER_REMAINDER, BYTES_PER_PRODUCTION = 320, 180, 75
 
 
 @dataclass
-class CacheStats:
+class StepStats:
     """What a cache of derived grammars has done."""
 
     sentences: int = 0
@@ -43,7 +43,7 @@ class StepCache:
         self._root, self._capacity, self._derive, self._size_of = root, capacity, derive, size_of
         # Oldest first. A step is always older than the one before it, so the oldest is a leaf.
         self._held: OrderedDict[tuple[Step | None, Token], tuple[Step, int]] = OrderedDict()
-        self._stats = CacheStats()
+        self._stats = StepStats()
         self._lock = threading.Lock()
 
     def steps(self, tokens: Sequence[Token], is_counted: bool = True) -> list[Any]:
@@ -55,7 +55,7 @@ class StepCache:
             self._keep(steps[1:])
         return steps
 
-    def stats(self) -> CacheStats:
+    def stats(self) -> StepStats:
         with self._lock:
             return replace(self._stats)
 

@@ -1,6 +1,7 @@
 """What every reader does: pack a sentence, and read a batch of them.
 
-Python does work only for new words. `Reader` itself serves a model whose words all come tagged.
+A word's numbers are worked out once, and then remembered.
+`Reader` itself serves a model whose words all come tagged.
 """
 
 from __future__ import annotations
@@ -37,7 +38,7 @@ class PackedSentence(NamedTuple):
         return len(self.tokens) // TOKEN_SIZE
 
 
-class Reading(NamedTuple):
+class Readout(NamedTuple):
     """Sentences end to end, as the search takes them."""
 
     bounds: np.ndarray  # where each sentence's words start, and where the last one's end
@@ -45,22 +46,22 @@ class Reading(NamedTuple):
     vectors: np.ndarray  # [word] its start vector and then its end vector, each in whole lanes
 
     @staticmethod
-    def unread(sentences: Sequence[PackedSentence], width: int) -> Reading:
+    def unread(sentences: Sequence[PackedSentence], width: int) -> Readout:
         """With room for vectors. Those of a sentence that is too long to search are never set."""
         bounds = np.array([*accumulate([each.length for each in sentences], initial=0)], np.int64)
         tokens = tokens_of(sentences)
-        return Reading(bounds, tokens, np.empty((len(tokens), width), np.float32))
+        return Readout(bounds, tokens, np.empty((len(tokens), width), np.float32))
 
     @staticmethod
-    def joined(sentences: Sequence[Reading]) -> Reading:
+    def joined(sentences: Sequence[Readout]) -> Readout:
         """The inverse of `each`."""
         _, tokens, vectors = zip(*sentences, strict=True)
         bounds = np.array([*accumulate(map(len, tokens), initial=0)], np.int64)
-        return Reading(bounds, np.concatenate(tokens), np.concatenate(vectors))
+        return Readout(bounds, np.concatenate(tokens), np.concatenate(vectors))
 
-    def each(self) -> list[Reading]:
+    def each(self) -> list[Readout]:
         return [
-            Reading(
+            Readout(
                 np.array([0, end - start], np.int64),
                 self.tokens[start:end],
                 self.vectors[start:end],
@@ -100,12 +101,12 @@ class Reader:
 
     def read(
         self, sentences: Sequence[PackedSentence], is_fed: bool = False, all_tags: bool = False
-    ) -> Reading:
+    ) -> Readout:
         """Words that are fed one by one may reuse the work on those before, even with no cache.
 
         With `all_tags`, a bare word gets as many candidates as it has room for, however unlikely.
         """
-        return Reading.unread(sentences, 0)
+        return Readout.unread(sentences, 0)
 
     def check(self, sentence: PackedSentence) -> None:
         """Raise ValueError if a sentence from a cache file would make a kernel read astray."""

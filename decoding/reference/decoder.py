@@ -14,7 +14,7 @@ from collins._core.base.errors import CollinsError, log
 from collins._core.decoding.cache.prefixes import PrefixCache
 from collins._core.decoding.general.stepback import Parse
 from collins._core.decoding.model1.derivative import Search
-from collins._core.decoding.readers.reader import Reader, Reading
+from collins._core.decoding.readers.reader import Reader, Readout
 from collins._core.decoding.reference.opinions import guide_opinions
 from collins._core.decoding.reference.uf_grammar import F, Model1, U, lexemes, uf_grammar
 from collins._core.decoding.search.decoder import Decoder
@@ -67,7 +67,7 @@ class ReferenceDecoder(Decoder):
     def __init__(self, model: Model, searches: list[Search], reader: Reader) -> None:
         super().__init__(model, searches, reader, _NoCache(0))
 
-    def search(self, reading: Reading, is_fed: bool = False) -> list[Decoding]:
+    def search(self, reading: Readout, is_fed: bool = False) -> list[Decoding]:
         return [self._parse(each.tokens, each.vectors) for each in reading.each()]
 
     def _parse(self, tokens: np.ndarray, vectors: np.ndarray) -> Decoding:

@@ -7,7 +7,7 @@ from collins._core.decoding.forest.nodes import Forest, new_forest
 from collins._core.decoding.forest.reading import read_forest
 from collins._core.decoding.model1.chart import Chart, Room
 from collins._core.decoding.model1.required_spans import ANY_LABEL
-from collins._core.decoding.readers.reader import Reading
+from collins._core.decoding.readers.reader import Readout
 from collins._core.decoding.search.batch import COLUMNS, PIECES
 from collins._core.decoding.search.decoder import Decoder
 from collins._core.decoding.search.plan import (
@@ -45,7 +45,7 @@ class Alternatives:
         self._wider_plans = [as_plan([each]) for each in wider_searches(decoder.searches)]
         self._local = threading.local()
 
-    def answer(self, sentence: Reading, question: Question) -> list[Decoding]:
+    def answer(self, sentence: Readout, question: Question) -> list[Decoding]:
         """Up to k parses in order, from the first search that has so many; or a fallback."""
         (runner := self._decoder.runner(FOREST_ROOM)).require(question.required)
         found = self._widening(runner, sentence, question)
@@ -54,7 +54,7 @@ class Alternatives:
             vars(self._local).clear()
         return found
 
-    def _widening(self, runner: Runner, sentence: Reading, question: Question) -> list[Decoding]:
+    def _widening(self, runner: Runner, sentence: Readout, question: Question) -> list[Decoding]:
         length = len(sentence.tokens)
         first = first_attempt(self._decoder.plan, length)
         plans = self._consensus_plans if question.consensus else self._plans[first:]
@@ -74,7 +74,7 @@ class Alternatives:
         return found or self._decoder.trees_in(runner.run(furthest, NO_STORE, sentence, PIECES))
 
     def _search(
-        self, runner: Runner, plan: Plan, sentence: Reading, question: Question
+        self, runner: Runner, plan: Plan, sentence: Readout, question: Question
     ) -> list[Decoding]:
         runner.run(plan, NO_STORE, sentence, COLUMNS)
         if runner.columns < len(sentence.tokens):

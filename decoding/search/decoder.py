@@ -9,7 +9,7 @@ from collins._core.decoding.cache.prefixes import CacheStats, PrefixCache
 from collins._core.decoding.model1.chart import MAX_LENGTH, TOKEN, Room
 from collins._core.decoding.model1.derivative import Search
 from collins._core.decoding.model1.tables import build_tables
-from collins._core.decoding.readers.reader import PackedSentence, Reader, Reading
+from collins._core.decoding.readers.reader import PackedSentence, Reader, Readout
 from collins._core.decoding.search.batch import PIECES, SETTLED_COLUMNS, TREE
 from collins._core.decoding.search.plan import as_plan
 from collins._core.decoding.search.results import (
@@ -58,7 +58,7 @@ class Decoder:
         self.cache.count(_savings(sentences, results, set(new)))
         return [self._tree(results[each]) for each in sentences]
 
-    def search(self, reading: Reading, is_fed: bool = False) -> list[Decoding]:
+    def search(self, reading: Readout, is_fed: bool = False) -> list[Decoding]:
         return self.trees_in(self._run(reading, TREE, is_fed))
 
     def advance(self, prefix: PackedSentence) -> None:
@@ -83,7 +83,7 @@ class Decoder:
             runners[room] = Runner(self.tables, room)
         return runners[room]
 
-    def _run(self, reading: Reading, goal: int, is_fed: bool) -> bytes:
+    def _run(self, reading: Readout, goal: int, is_fed: bool) -> bytes:
         output = (runner := self.runner()).run(self.plan, self.cache.store, reading, goal, is_fed)
         runner.shrink()
         return output

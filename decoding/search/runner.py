@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from collins._core.decoding.cache.store import Store, new_store
 from collins._core.decoding.model1.chart import TOKENS_FULL, Room
 from collins._core.decoding.model1.tables import Tables
-from collins._core.decoding.readers.reader import Reading
+from collins._core.decoding.readers.reader import Readout
 from collins._core.decoding.search.batch import parse_batch
 from collins._core.decoding.search.plan import Plan
 from collins._core.decoding.search.workspace import new_workspace
@@ -22,7 +22,7 @@ class Runner:
         self.space = new_workspace(tables, room)
 
     def run(
-        self, plan: Plan, store: Store, reading: Reading, goal: int, is_fed: bool = False
+        self, plan: Plan, store: Store, reading: Readout, goal: int, is_fed: bool = False
     ) -> bytes:
         """The output for all the sentences, end to end."""
         (bounds, tokens, vectors), outputs = reading, []

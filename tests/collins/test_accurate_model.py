@@ -52,7 +52,7 @@ def test_a_pair_of_brackets_has_one_parent(accurate, data):
         found = [
             each for r in parser.parse_many(texts) for each in bracket_parents(as_tree(str(r)))
         ]
-        assert len(found) > 80 and sum(found) / len(found) > 0.85
+        assert len(found) > 80 and sum(found) / len(found) > 0.95
 
 
 def test_spacy_takes_the_name(accurate):

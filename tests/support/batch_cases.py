@@ -14,8 +14,8 @@ def write_corpus(path, sentences):
 
 
 def contents(folder):
-    """Every file's bytes, those of hidden files too."""
-    files = sorted(file for file in folder.rglob("*") if file.is_file())
+    """Every file's bytes, those of hidden files too, but for the empty lock."""
+    files = sorted(file for file in folder.rglob("*") if file.is_file() and file.name != ".lock")
     return {file.relative_to(folder).as_posix(): file.read_bytes() for file in files}
 
 

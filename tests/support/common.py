@@ -1,9 +1,12 @@
 """What most tests need."""
 
+import os
 import shutil
 import subprocess
 import sys
 from pathlib import Path
+
+import pytest
 
 ROOT = Path(__file__).parents[2]
 SAMPLE = ROOT / "docs" / "sample-treebank"
@@ -29,3 +32,9 @@ def copy_checkout(target, links=True, models=True):
         link.unlink()
         link.write_text(name)
     return target
+
+
+def lacking(what):
+    if os.environ.get("COLLINS_EVERY_TEST"):
+        pytest.fail(f"COLLINS_EVERY_TEST is set, but there is no {what}")
+    pytest.skip(f"there is no {what}")

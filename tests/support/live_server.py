@@ -2,22 +2,15 @@
 
 import http.client
 import json
-import os
 import subprocess
 import sys
 from importlib import import_module
 from typing import NamedTuple
 from urllib.parse import urlencode
 
-import pytest
+from common import lacking
 
 PLAIN_TEXT = {"Content-Type": "text/plain; charset=utf-8"}
-
-
-def lacking(what):
-    if os.environ.get("COLLINS_EVERY_TEST"):
-        pytest.fail(f"COLLINS_EVERY_TEST is set, but there is no {what}")
-    pytest.skip(f"needs {what}")
 
 
 def client_module(name):

@@ -27,7 +27,7 @@ def check(result):
     written = parse_tree(str(binary))
     assert all(len(node.children) <= 2 for node in written.nodes())
     assert all(len(node.children) == 2 for node in written.nodes() if node.label[0] == "@")
-    assert format_tree(without_added_nodes(written)) == result._indexed().text(0)
+    assert format_tree(without_added_nodes(written)) == result._analysis.indexed().text(0)
     assert all(len(node) <= 2 for node in binary.tree.subtrees())
     assert [each for each in binary.phrases() if each.label[0] != "@"] == result.phrases()
 

@@ -8,7 +8,7 @@ from contextlib import AbstractContextManager
 from threadpoolctl import threadpool_limits
 
 WHOLE_SENTENCE = 1 << 20  # the lookahead of a reader that is not incremental
-NEW_TAG = -1  # stands for the number of a tag that a network has no output for yet
+NEW_LABEL = -1  # stands for the number of a label that a network has no output for yet
 
 
 def one_thread() -> AbstractContextManager[object]:

@@ -15,6 +15,7 @@ import numpy as np
 from collins._core.base.compiled import inline, kernel
 from collins._core.training.model1.symbols import Numbering, Symbols
 from collins._core.training.packed import PackedTrees
+from collins._core.training.readers import NEW_LABEL
 
 MAX_WORDS = 150  # training passes over longer sentences, which have very many spans
 MAX_SPAN = 24  # longer spans share a length vector
@@ -51,11 +52,11 @@ class SpanHead(NamedTuple):
         head.gate[-1], head.roles[-1] = -2, UNLIKELY
         return head
 
-    def with_labels(self, labels: int) -> "SpanHead":
-        """With outputs for more phrase labels, which come after the present ones."""
-        old = self.roles.reshape(len(self.roles), ROLES, -1)
-        roles = np.pad(old, [(0, 0), (0, 0), (0, labels - old.shape[2])])
-        roles[-1, :, old.shape[2] :] = UNLIKELY
+    def with_labels(self, labels: list[int]) -> "SpanHead":
+        """For the phrase labels that had these numbers, or NEW_LABEL."""
+        roles = np.pad(self.roles.reshape(len(self.roles), ROLES, -1), [(0, 0), (0, 0), (0, 1)])
+        roles[-1, :, NEW_LABEL] = UNLIKELY
+        roles = roles.take(labels, 2)
         return self._replace(roles=roles.reshape(len(roles), -1))
 
 

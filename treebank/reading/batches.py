@@ -1,4 +1,4 @@
-"""The folder that `collins batch` writes, as a treebank. `docs/batch.md` gives its layout."""
+"""The folder that `collins batch` writes, and how to read it as a treebank. See `docs/batch.md`."""
 
 import hashlib
 import json
@@ -11,8 +11,16 @@ from collins._core.base.errors import log
 from collins._core.base.files import PathLike, open_bytes
 from collins._core.base.text import read_lines
 
-SHARD = re.compile(r"(part-\d{6,})\.(\w+)(?:\.gz)?")
-TREE_SUFFIXES = ("mrg", "jsonl")
+FORMAT, VERSION = "collins batch", 1
+JOB, DONE, RECEIPTS, LOCK = "job.json", "done.json", "receipts", ".lock"
+SUFFIXES = {"ptb": "mrg", "pretty": "txt", "json": "jsonl", "conllu": "conllu", "html": "html"}
+SUFFIXES |= {"ud": "conllu", "latex": "tex", "table": "tsv"}  # of each output's shards
+TREE_SUFFIXES = SUFFIXES["ptb"], SUFFIXES["json"]
+PART = re.compile(
+    rf"part-(\d{{6,}})\.(json|{'|'.join(SUFFIXES.values())})(\.gz)?"
+)  # or its receipt
+
+Record = dict[str, Any]
 
 
 class Origin(NamedTuple):
@@ -23,14 +31,28 @@ class Origin(NamedTuple):
     record: tuple[int, dict[str, Any]] | None = None  # a table's row, and its other columns
 
 
+def part_name(number: int, suffix: str) -> str:
+    return f"part-{number:06}.{suffix}"
+
+
+def receipt_of(folder: Path, number: int) -> Path:
+    return folder / RECEIPTS / part_name(number, "json")
+
+
+def read_record(file: Path) -> Record:
+    """Empty for a file that is missing or is no JSON object."""
+    with suppress(ValueError, RecursionError), open_bytes(file) as content:
+        if isinstance(record := json.load(content), dict):
+            return record
+    return {}
+
+
 def is_batch(folder: PathLike) -> bool:
-    with suppress(ValueError, TypeError, KeyError, RecursionError):
-        return _json_in(Path(folder, "job.json"))["format"] == "collins batch"
-    return False
+    return read_record(Path(folder, JOB)).get("format") == FORMAT
 
 
 def batch_folders(files: list[PathLike]) -> set[Path]:
-    jobs = (path.parent for path in map(Path, files) if path.name == "job.json")
+    jobs = (path.parent for path in map(Path, files) if path.name == JOB)
     return {*filter(is_batch, jobs)}
 
 
@@ -38,23 +60,23 @@ def without_bookkeeping(files: list[PathLike]) -> list[PathLike]:
     """Less the files in which batch jobs keep track of themselves."""
     if len(files) < 2 or not (folders := batch_folders(files)):
         return files
-    for folder in folders - {path.parent for path in map(Path, files) if path.name == "done.json"}:
+    for folder in folders - {path.parent for path in map(Path, files) if path.name == DONE}:
         log.warning("%s: this batch job is not finished", folder, extra={"once": folder})
-    own = {folder / name for folder in folders for name in ("job.json", "done.json", "receipts")}
+    own = {folder / name for folder in folders for name in (JOB, DONE, RECEIPTS)}
     return [file for file in files if not {Path(file), Path(file).parent} & own]
 
 
 def is_treeless_shard(file: Path) -> bool:
-    shard = SHARD.fullmatch(file.name)
+    shard = PART.fullmatch(file.name)
     return bool(shard) and shard[2] not in TREE_SUFFIXES and is_batch(file.parent)  # type: ignore[index]
 
 
 def origins_in(file: Path) -> list[Origin]:
     """One for each line of a shard; none for any other file."""
-    if not ((shard := SHARD.fullmatch(file.name)) and is_batch(file.parent)):
+    if not ((shard := PART.fullmatch(file.name)) and is_batch(file.parent)):
         return []
     with suppress(ValueError, TypeError, KeyError, RecursionError), open_bytes(file) as content:
-        receipt = _json_in(file.parent / "receipts" / f"{shard[1]}.json")
+        receipt = read_record(receipt_of(file.parent, int(shard[1])))
         if receipt["sha256"] == hashlib.sha256(content.read()).hexdigest():
             if shard[2] == "jsonl":
                 return [_origin_of(json.loads(line)) for line in read_lines(file)]
@@ -67,8 +89,3 @@ def origins_in(file: Path) -> list[Origin]:
 def _origin_of(parse: dict[str, Any]) -> Origin:
     record = (parse["row"], parse["fields"]) if "row" in parse else None
     return Origin(parse["source"], parse["line"], record)
-
-
-def _json_in(file: Path) -> Any:
-    with open_bytes(file) as content:
-        return json.load(content)

@@ -142,7 +142,7 @@ def _sentences(
     from collins._core.training.pcfg.counting import penn_label
     from collins._core.treebank.discontinuous.reading import read_gapped
     from collins._core.treebank.discontinuous.trees import leaves_in_order, word_of
-    from collins._reading.inputs import Reading, read_sentences
+    from collins._reading.inputs import InputOptions, read_sentences
 
     if has_gaps and args.input == "trees":
         for tree, *place in read_gapped(args.sentences, args.encoding):
@@ -152,7 +152,7 @@ def _sentences(
     symbols = {rule.parent for rule in grammar.rules}
     tags = frozenset(symbols | {penn_label(symbol) or symbol for symbol in symbols})
     for words, given, source, line, *_ in read_sentences(
-        args.sentences, Reading(args.input, args.encoding, tags)
+        args.sentences, InputOptions(args.input, args.encoding, tags)
     ):
         if _is_tagged(args) and None in given:
             raise CollinsError(f"{words[given.index(None)]!r} has no tag", source, line)

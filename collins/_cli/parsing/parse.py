@@ -19,6 +19,7 @@ from collins._cli.options import (
 )
 from collins._core.base.errors import CollinsError, log
 from collins._core.base.files import STDIN
+from collins._parsing.result import Result, analysis_of
 from collins._reading.inputs import is_live, read_sentences
 from collins._reading.sentence import Sentence
 from collins._running.progress import progress_bar
@@ -27,7 +28,6 @@ from collins._writing.outputs import Notes, format_result, frame_of
 if TYPE_CHECKING:
     from collins._cli.parsing.required_spans import Task
     from collins._parsing.pipeline import Pipeline
-    from collins._parsing.result import Result
 
 FALLBACKS_NAMED = 3
 
@@ -146,7 +146,8 @@ def _write(
         if live or number == 1:
             sys.stdout.flush()
         if results[0].fallback and (fallbacks := fallbacks + 1) <= FALLBACKS_NAMED:
-            places.append(f"{results[0]._sentence.source}:{results[0]._sentence.line}")
+            sentence = analysis_of(results[0]).sentence
+            places.append(f"{sentence.source}:{sentence.line}")
     write(end)
     if not number:
         log.warning("the input has no sentences")

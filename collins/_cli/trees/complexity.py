@@ -39,16 +39,16 @@ def run(args: Namespace) -> None:
 def _rows(
     documents: Iterable[Document], by_sentence: bool
 ) -> Iterator[tuple[list[object], Record | None]]:
-    from collins._parsing.result.complexity import complexity
+    from collins._parsing.result.complexity import figures_of
     from collins._writing.table import text_cell
 
     for file, record, results in documents:
         name, row = text_cell(file), record.row if record else ""
         if not by_sentence:
-            yield [name, *_cells(complexity(results)), row], record
+            yield [name, *_cells(figures_of(results)), row], record
             continue
         for number, result in enumerate((each for each in results if each.words), 1):
-            yield [name, *_cells(complexity(result)), row, number, text_cell(result.text)], record
+            yield [name, *_cells(figures_of([result])), row, number, text_cell(result.text)], record
 
 
 def _cells(figures: dict[str, float | None]) -> list[object]:

@@ -12,13 +12,14 @@ from collins._cli.options import pipeline_for, reading_for
 from collins._core.base.files import PathLike, source_name
 from collins._core.treebank.heads import HeadRules, english_head_rules
 from collins._core.treebank.reading.reader import scan_treebank
-from collins._parsing.given import GivenResult, as_results
+from collins._parsing.given import Given, as_given
+from collins._parsing.result import analysis_of
+from collins._parsing.result.analysis import Analysis
 from collins._reading.inputs import Input, form_of, inputs_under, is_live, sentences_in
 from collins._reading.sentence import Record
 
 if TYPE_CHECKING:
     from collins._parsing.pipeline import Pipeline
-    from collins._parsing.result import Result
 
 
 class Document(NamedTuple):
@@ -26,7 +27,7 @@ class Document(NamedTuple):
 
     file: str  # for a batch folder, the input of the job
     record: Record | None
-    results: Iterator[Result]
+    results: Iterator[Analysis]
 
 
 def documents(
@@ -37,16 +38,16 @@ def documents(
     pipeline = cache(partial(pipeline_for, args))  # trees need none
     reading = reading_for(args, frozenset())._replace(keeps_trees=True)
     for given in (each for path in paths for each in inputs_under(path, reading)):
-        results: Iterable[Result]
+        results: Iterable[Analysis]
         if given.are_trees:
             trees = scan_treebank(given.file, args.encoding, False, any_bracketing, given.lines)
-            results = as_results(trees, given.file, rules)
+            results = as_given(trees, given.file, rules)
         else:
             results = _parses(given, pipeline, args)
         yield from _grouped(results, source_name(given.file), by_row)
 
 
-def _parses(given: Input, pipeline: Callable[[], Pipeline], args: Namespace) -> Iterable[Result]:
+def _parses(given: Input, pipeline: Callable[[], Pipeline], args: Namespace) -> Iterable[Analysis]:
     if given.is_empty:
         return ()
     reading = reading_for(args, pipeline().tags)
@@ -54,12 +55,12 @@ def _parses(given: Input, pipeline: Callable[[], Pipeline], args: Namespace) -> 
     sentences = sentences_in(given.file, given.lines, reading)
     if args.retag:
         sentences = (sentence.without_given_tags() for sentence in sentences)
-    return pipeline().parse_stream(sentences, args.jobs, is_live(given.file))
+    return map(analysis_of, pipeline().parse_stream(sentences, args.jobs, is_live(given.file)))
 
 
-def _grouped(results: Iterable[Result], name: str, by_row: bool) -> Iterator[Document]:
-    def place(result: Result) -> tuple[str, Record | None]:
-        origin = result._origin if isinstance(result, GivenResult) else result._sentence
+def _grouped(results: Iterable[Analysis], name: str, by_row: bool) -> Iterator[Document]:
+    def place(result: Analysis) -> tuple[str, Record | None]:
+        origin = result.origin if isinstance(result, Given) else result.sentence
         record = origin.record if by_row else None
         return origin.source or name, record and Record(*record)
 

@@ -22,7 +22,7 @@ from collins._core.decoding.readers.reader import (
     WIDEST_TAG_BEAM,
     PackedSentence,
     Reader,
-    Reading,
+    Readout,
 )
 from collins._core.training.model import Model
 from collins._core.training.modelfile import strings
@@ -49,11 +49,11 @@ class EncoderReader(Reader):
 
     def read(
         self, sentences: Sequence[PackedSentence], is_fed: bool = False, all_tags: bool = False
-    ) -> Reading:
+    ) -> Readout:
         with self._running_engine() as engine:
             cut = [engine.cutter.cut(json.loads(each.clues)) for each in sentences]
             by_window = iter(engine.states([window for each in cut for window in each.windows]))
-        reading = Reading.unread(sentences, 2 * padded(self._network.head.lengths.shape[1]))
+        reading = Readout.unread(sentences, 2 * padded(self._network.head.lengths.shape[1]))
         for sentence, (windows, firsts, lasts) in zip(reading.each(), cut, strict=True):
             states = np.concatenate([*islice(by_window, len(windows))])
             words = word_vectors(self._network.head, states[firsts], states[lasts])
@@ -68,7 +68,7 @@ class EncoderReader(Reader):
     def _clues(self, words: Sequence[str], tags: Sequence[str | None]) -> bytes:
         return json.dumps([*words]).encode()
 
-    def _fill(self, sentence: Reading, words: np.ndarray, tag_beam: float) -> None:
+    def _fill(self, sentence: Readout, words: np.ndarray, tag_beam: float) -> None:
         head, tokens = self._network.head, sentence.tokens
         choices = tag_choices(head, words, self._model.symbols.first_tag, tag_beam)
         bare = tokens["tags"][:, 0] == 0

@@ -15,7 +15,7 @@ from collins._core.decoding.readers.reader import (
     WIDEST_TAG_BEAM,
     PackedSentence,
     Reader,
-    Reading,
+    Readout,
     check_range,
     clues_of,
     tokens_of,
@@ -53,7 +53,7 @@ class IncrementalReader(Reader):
             return sentences
         if not hasattr(self._local, "tagging"):
             self._local.tagging = self._tagging.fork()
-        bounds, tokens, _ = Reading.unread(bare, 0)
+        bounds, tokens, _ = Readout.unread(bare, 0)
         _tag(self._local.tagging, bounds, tokens, clues_of(bare, len(CLUES)), beam)
         contents = tokens.tobytes()
         tagged = (contents[a:b] for a, b in pairwise((bounds * tokens.itemsize).tolist()))
@@ -61,13 +61,13 @@ class IncrementalReader(Reader):
 
     def read(
         self, sentences: Sequence[PackedSentence], is_fed: bool = False, all_tags: bool = False
-    ) -> Reading:
+    ) -> Readout:
         sentences = self._tagged(sentences, WIDEST_TAG_BEAM if all_tags else TAG_BEAM)
         if not self._weights:
             return super().read(sentences)
         if not hasattr(self._local, "work"):
             self._local.work = new_activations(self._weights)
-        reading = Reading.unread(sentences, self._weights.boundary.shape[1])
+        reading = Readout.unread(sentences, self._weights.boundary.shape[1])
         read_sentences(self._weights, self._local.work, self._cache.store, *reading, is_fed)
         return reading
 

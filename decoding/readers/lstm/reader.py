@@ -16,7 +16,7 @@ from collins._core.decoding.readers.reader import (
     WIDEST_TAG_BEAM,
     PackedSentence,
     Reader,
-    Reading,
+    Readout,
     check_range,
     clues_of,
 )
@@ -36,10 +36,10 @@ class LstmReader(Reader):
 
     def read(
         self, sentences: Sequence[PackedSentence], is_fed: bool = False, all_tags: bool = False
-    ) -> Reading:
+    ) -> Readout:
         if not hasattr(self._local, "work"):
             self._local.work = new_activations(self._weights)
-        bounds, tokens, vectors = reading = Reading.unread(sentences, self._width)
+        bounds, tokens, vectors = reading = Readout.unread(sentences, self._width)
         runs = np.array(sorted(_runs(bounds.tolist()), key=itemgetter(1), reverse=True), RUN)
         clues, beam = clues_of(sentences, INPUTS), WIDEST_TAG_BEAM if all_tags else NETWORK_TAG_BEAM
         read_runs(self._weights, self._local.work, runs, clues, tokens, vectors, beam)

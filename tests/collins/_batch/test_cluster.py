@@ -98,7 +98,7 @@ def test_a_worker_builds_one_parser_and_drops_it_afterwards(cluster, parser, tmp
     from collins._batch.cluster import parse_on_cluster
     from collins._batch.job import Options
     from collins._batch.shards import cut
-    from collins._reading.inputs import Reading
+    from collins._reading.inputs import InputOptions
 
     def cache_stats(dask_worker):
         plugin = dask_worker.plugins.get("counted")
@@ -107,7 +107,7 @@ def test_a_worker_builds_one_parser_and_drops_it_afterwards(cluster, parser, tmp
     path, options = tmp_path / "repeats", Options("tagged", shard_size=1)
     path.write_text("Birds/NNS fly/VBP\n" * 20)
     shards = cut(
-        [str(path)], options.shard_size, Reading(options.input, None, parser._pipeline.tags)
+        [str(path)], options.shard_size, InputOptions(options.input, None, parser._pipeline.tags)
     )
     results = parse_on_cluster(
         cluster.scheduler.address, "counted", parser._pipeline, options, shards

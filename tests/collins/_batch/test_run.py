@@ -17,7 +17,7 @@ from batch_cases import contents, start_batch, wait_for_shards, write_corpus
 from collins import CollinsError, __version__
 from collins._batch import run, shards, work
 from collins._batch.job import Options
-from collins._reading.inputs import Reading, read_sentences
+from collins._reading.inputs import InputOptions, read_sentences
 from commands import run_here
 from common import SAMPLE
 from scoring_cases import damaged, write_lines
@@ -131,12 +131,12 @@ WORDS = ["We", "go", "Dr.", "etc.", ".", "1", "2.", "?", "...", '."', ")", "-", 
 @given(st.lists(st.sampled_from(WORDS), max_size=25).map(" ".join), st.integers(1, 20))
 def test_cutting_text_moves_no_sentence_boundary(tmp_path_factory, parser, text, size):
     path = str(write_lines(tmp_path_factory.getbasetemp() / "cut", [text]))
-    cut = shards.cut([path], size, Reading("text", None, parser._pipeline.tags))
+    cut = shards.cut([path], size, InputOptions("text", None, parser._pipeline.tags))
     passages = [passage for shard in cut for passage in shard.passages]
     found = [
         each for passage in passages for each in shards.sentences_of(passage, parser._pipeline.tags)
     ]
-    assert found == list(read_sentences(path, Reading("text", None, parser._pipeline.tags)))
+    assert found == list(read_sentences(path, InputOptions("text", None, parser._pipeline.tags)))
 
 
 def test_text_needs_no_blank_line_to_be_cut_but_it_needs_sentences(batch, monkeypatch):

@@ -11,7 +11,7 @@ import pytest
 
 import collins
 from commands import run_here
-from common import ROOT
+from common import ROOT, lacking
 
 BIRDS = "(S (NP (NNS Birds)) (VP (VBP fly)))"
 GIFTS = """
@@ -200,8 +200,9 @@ def test_counts_by_row_keep_every_row_and_column(run, by_row):
     )
 
 
-@pytest.mark.skipif(not shutil.which("Rscript"), reason="needs R")
 def test_r_reads_the_counts(by_row):
+    if not shutil.which("Rscript"):
+        lacking("R")
     Path("counts.tsv").write_text(by_row, "utf-8")
     code = (
         't <- read.delim("counts.tsv"); cat(dim(t), sum(t$count), t$grade[1] + 1, nchar(t$note[3]))'

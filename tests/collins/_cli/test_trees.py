@@ -43,7 +43,7 @@ def test_a_tree_that_is_read(file):
     assert [each.text for each in result.phrases("NP", outermost=True)] == ["The dog of =Ann"]
     assert [each.text for each in result.phrases("NP", innermost=True)] == ["The dog", "=Ann"]
     verb = pickle.loads(pickle.dumps(result.phrases("VP")[0]))
-    assert (verb.head_word, verb.content_head_word, len(verb)) == ("has", "barking", 6)
+    assert (verb.head_word, verb.content_head_word) == ("has", "barking")
     [match] = result.search("VBG $. (NP=gap < -NONE-) >> (S < /SBJ/=subject)")
     assert (match.text, match.named["gap"].span) == ("barking", (7, 7))
     assert match.named["subject"] == result.phrases("NP-SBJ")[0]

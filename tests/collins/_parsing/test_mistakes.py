@@ -2,6 +2,7 @@
 
 import os
 import re
+from dataclasses import FrozenInstanceError, replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -16,9 +17,13 @@ from collins._parsing.settings import Settings
 def test_a_phrase_shows_and_keeps_what_was_asked_for(parser):
     plain = parser.parse("Birds fly.").phrases()[1]
     rich = parser.parse("Birds fly.", confidence=True, function_tags=True).phrases()[1]
-    assert len(plain._asdict()) == 6 and "confidence" not in repr(plain)
-    assert "functions=('SBJ',)" in repr(rich) and rich._asdict()["confidence"] == rich.confidence
-    assert rich._replace(label="X").confidence == rich.confidence
+    assert (plain.confidence, plain.functions) == (None, ()) and plain != rich
+    assert "functions=('SBJ',)" in repr(rich) and len({plain, rich, replace(rich)}) == 2
+    assert replace(rich, label="X").confidence == rich.confidence
+    frame = pytest.importorskip("pandas").DataFrame([rich])
+    assert (frame["confidence"][0], frame["functions"][0]) == (rich.confidence, ("SBJ",))
+    with pytest.raises(FrozenInstanceError):
+        rich.label = "X"
 
 
 def test_spans_may_be_numpy_integers(parser):

@@ -3,7 +3,7 @@ import pytest
 from collins import CollinsError
 from collins._batch import shards
 from collins._reading.detect import detect_form
-from collins._reading.inputs import Reading, read_form
+from collins._reading.inputs import InputOptions, read_form
 
 TAGS = frozenset({"NNS", "VBP", "NN", "CD", "CC", "IN", "HYPH", ".", ",", "#"})
 BIRDS = [("Birds", "NNS"), ("fly", "VBP")]
@@ -73,7 +73,7 @@ def test_the_true_cause_is_named(text, cause):
 def test_the_first_sentence_settles_the_columns_for_every_shard(tmp_path):
     text = "Birds B-X\nfly O\n\nBirds NN\nfly NN\n"
     (tmp_path / "in").write_text(text)
-    cut = shards.cut([str(tmp_path / "in")], 1, Reading("conll", None, TAGS))
+    cut = shards.cut([str(tmp_path / "in")], 1, InputOptions("conll", None, TAGS))
     found = [each for shard in cut for each in shards.sentences_of(shard.passages[0], TAGS)]
     assert (
         [list(zip(each.words, each.tags, strict=True)) for each in found]

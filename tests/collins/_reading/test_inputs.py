@@ -12,7 +12,7 @@ from collins import CollinsError
 from collins._core.base.limits import MAX_TOKEN_LENGTH
 from collins._core.treebank.reading.reader import parse_tree
 from collins._core.treebank.writer import escape
-from collins._reading.inputs import Reading, read_sentences
+from collins._reading.inputs import InputOptions, read_sentences
 from common import SAMPLE
 
 TAGS = frozenset({"NNS", "VBP", "NN", "CD", "SYM", "DT", "IN", ".", ",", "#"})
@@ -44,7 +44,7 @@ SPELLINGS = {
 def read(tmp_path):
     def sentences(text, form="auto"):
         (tmp_path / "in").write_bytes(text if isinstance(text, bytes) else text.encode())
-        found = read_sentences(tmp_path / "in", Reading(form, None, TAGS))
+        found = read_sentences(tmp_path / "in", InputOptions(form, None, TAGS))
         return [list(zip(each.words, each.tags, strict=True)) for each in found]
 
     return sentences
@@ -169,10 +169,12 @@ def test_any_encoding_gives_the_same_sentences(read, encode, text):
 
 
 def test_a_directory_is_read_as_a_treebank_or_file_by_file(tmp_path):
-    assert len(list(read_sentences(SAMPLE, Reading("auto", None, TAGS)))) == 56
+    assert len(list(read_sentences(SAMPLE, InputOptions("auto", None, TAGS)))) == 56
     (tmp_path / "a").write_text("Birds fly. Fish swim.")
     (tmp_path / "b").write_text("Birds/NNS fly/VBP")
-    assert [each.tags[0] for each in read_sentences(tmp_path, Reading("auto", None, TAGS))] == [
+    assert [
+        each.tags[0] for each in read_sentences(tmp_path, InputOptions("auto", None, TAGS))
+    ] == [
         None,
         None,
         "NNS",
@@ -185,7 +187,7 @@ def test_no_single_file_decides_whether_a_directory_is_a_treebank(tmp_path):
     for more in ({}, {"0": b"", "1": bytes(99), "d.mrg": tree}):
         for name, content in (files | more).items():
             (tmp_path / name).write_bytes(content)
-        found = list(read_sentences(tmp_path, Reading("auto", None, TAGS)))
+        found = list(read_sentences(tmp_path, InputOptions("auto", None, TAGS)))
         assert len(found) == 2 and found[-1].words[0] == ("Birds" if more else "Fish")
 
 

@@ -70,7 +70,8 @@ def test_a_port_in_use_or_a_missing_model_is_one_line(server, tmp_path):
 
 def test_other_commands_import_none_of_it():
     program = (
-        "import sys; from collins._cli import _argument_parser; _argument_parser();"
+        "import sys; from collins._cli import COMMANDS, _command_parser; import argparse;"
+        "[_command_parser(n, argparse.ArgumentParser().add_subparsers()) for n in COMMANDS];"
         "print([name for name in sys.modules if 'serv' in name or 'waitress' in name])"
     )
     loaded = subprocess.check_output([sys.executable, "-c", program], text=True)

@@ -15,6 +15,10 @@ TREES = """
 (S (NP-WHO (DT A) (JJ well-fed) (NN gull)) (DEED (ACT stole) (NP (DT the) (NN bun))) (. .))
 (S (NP-WHO (PRP We)) (DEED (ACT mended) (NP (DT the) (JJ worn-out) (NN net))) (. .))
 """
+UNSEEN = """
+(S (NP-WHO (PRP They)) (DEED (ACT painted) (NP (DT a) (JJ flat-bottomed) (NN punt))) (. .))
+(S (NP-WHO (DT The) (NN miller)) (DEED (ACT sold) (NP (DT the) (NN flour))) (. .))
+"""
 
 
 @pytest.fixture(autouse=True)
@@ -30,10 +34,10 @@ def trees(tmp_path):
 
 def test_the_default_model_takes_up_a_users_conventions(trees, tmp_path, capsys):
     flags = "--from", "default", "-o", tmp_path / "m", "--licence", "Mine"
+    (tmp_path / "dev.mrg").write_text(UNSEEN)
+    flags += "--dev", tmp_path / "dev.mrg"
     notices = run_here(capsys, "train", trees, *flags).err
-    assert (
-        "F1 on 15 held-out trees" in notices and "100.0 after" in notices and "too few" in notices
-    )
+    assert "F1 on 2 held-out trees" in notices and "100.0 after" in notices and "too few" in notices
     parser, text = collins.load(tmp_path / "m"), "The blue-eyed sailor lit a lamp."
     assert "-" in collins.load().parse(text).words
     assert str(parser.parse(text, function_tags=True)) == (

@@ -9,6 +9,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 from nltk.parse import DependencyGraph
 
+import collins
 from collins._core.treebank.clean import clean
 from collins._core.treebank.drawing import printable
 from collins._core.treebank.drawing.svg import HEAD_COLOUR
@@ -26,7 +27,7 @@ SVG = "{http://www.w3.org/2000/svg}"
 def test_phrases_point_into_the_text(parser):
     text = "  The  cook left."
     result = parser.parse(text)
-    assert result.phrases("NP") == [("NP", "The  cook", "cook", 1, (0, 2), (2, 11))]
+    assert result.phrases("NP") == [collins.Phrase("NP", "The  cook", "cook", 1, (0, 2), (2, 11))]
     assert [each.label for each in result.phrases()] == ["S", "NP", "VP"]
     assert [each.label for each in result.phrases("VP", "NP")] == ["NP", "VP"]
     assert [text[start:end] for start, end in result.offsets] == result.words
@@ -34,7 +35,9 @@ def test_phrases_point_into_the_text(parser):
 
 
 def test_tokens_have_no_offsets(parser):
-    assert parser.parse(BIRDS).phrases("S") == [("S", "Birds fly", "fly", 1, (0, 2), None)]
+    assert parser.parse(BIRDS).phrases("S") == [
+        collins.Phrase("S", "Birds fly", "fly", 1, (0, 2), None)
+    ]
 
 
 def test_dependencies(parser):

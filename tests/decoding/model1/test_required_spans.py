@@ -9,7 +9,7 @@ AMBIGUOUS = tagged("We/PRP ate/VBD soup/NN with/IN a/DT knife/NN ./.")
 
 
 def spans_of(result):
-    return {bracket[:3] for bracket in result._brackets}
+    return {bracket[:3] for bracket in result._analysis.brackets}
 
 
 @pytest.mark.parametrize(

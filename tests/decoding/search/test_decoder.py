@@ -92,7 +92,7 @@ def test_an_overlong_sentence_keeps_every_word(parser):
 
 def test_the_quick_text_is_the_writers(parser):
     result = parser.parse(["100%", "(", "%s", "a b", "left", "\\"])
-    assert str(result) == format_brackets(result.words, result.tags, result._brackets)
+    assert str(result) == format_brackets(result.words, result.tags, result._analysis.brackets)
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from collins._core.training.model1.symbols import Symbols
-from collins._core.training.readers import NEW_TAG
+from collins._core.training.readers import NEW_LABEL
 from collins._core.training.readers.spans import ROLES, UNLIKELY, SpanHead
 
 MAPS = ("project", "mix", "widen", "narrow")  # of a layer; each has an update
@@ -78,10 +78,10 @@ class EncoderNetwork(NamedTuple):
     def header(self) -> dict[str, Any]:
         return {"encoder": self.source._asdict()}
 
-    def with_labels(self, labels: int, tags: list[int]) -> EncoderNetwork:
-        """For more phrase labels, and for the tags that had these numbers, or NEW_TAG."""
+    def with_labels(self, labels: list[int], tags: list[int]) -> EncoderNetwork:
+        """For the phrase labels and the tags that had these numbers, or NEW_LABEL."""
         columns = np.pad(self.head.tags, [(0, 0), (0, 1)])
-        columns[-1, NEW_TAG] = UNLIKELY
+        columns[-1, NEW_LABEL] = UNLIKELY
         roles = self.span_head.with_labels(labels).roles
         return self._replace(head=self.head._replace(tags=columns.take(tags, 1), roles=roles))
 

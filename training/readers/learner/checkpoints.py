@@ -1,15 +1,15 @@
 """Keeping a run's state in a file, so that it can go on after a kill."""
 
-import os
 from collections.abc import Iterator
 from pathlib import Path
 
 import torch
 from safetensors import SafetensorError
-from safetensors.torch import load_file, save_file
+from safetensors.torch import load_file, save
 from torch import Tensor
 
-from collins._core.base.errors import log
+from collins._core.base.errors import CollinsError, log
+from collins._core.base.writing import write_atomically
 from collins._core.training.readers.learner.student import Student
 
 
@@ -18,13 +18,11 @@ def save_checkpoint(file: Path, student: Student, steps: int) -> None:
     for number, (tensor, state) in enumerate(_with_states(student)):
         saved[f"{number}"] = tensor.detach()
         saved |= {f"{number}.{name}": each for name, each in state.items()}
-    partial = file.with_suffix(f".{os.getpid()}.partial")
     try:
-        file.parent.mkdir(parents=True, exist_ok=True)
-        save_file(saved, partial)
-        partial.replace(file)
-    except (OSError, SafetensorError) as error:
-        log.warning("cannot keep a checkpoint in %s: %s", file.parent, error)
+        with write_atomically(file) as output:
+            output.write(save(saved))
+    except CollinsError as error:
+        log.warning("no checkpoint is kept: %s", error)
 
 
 def restore_checkpoint(file: Path, student: Student) -> int:

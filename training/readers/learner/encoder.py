@@ -39,8 +39,8 @@ def new_student(source: Source, pretrained: Pretrained, symbols: Symbols) -> Stu
     return EncoderStudent(EncoderNetwork(source, updates, head), pretrained, NEW, 1.0)
 
 
-def further_student(network: EncoderNetwork, pretrained: Pretrained) -> Student:
-    return EncoderStudent(network, pretrained, FURTHER, FURTHER_SHARE)
+def further_student(network: EncoderNetwork, pretrained: Pretrained, words: int) -> Student:
+    return EncoderStudent(network, pretrained, NEW if words > NEW.words else FURTHER, FURTHER_SHARE)
 
 
 class EncoderStudent(Student):

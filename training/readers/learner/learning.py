@@ -48,7 +48,7 @@ class Learner:
                 rising = min((step + 1) / min(WARM_UP_STEPS, steps / 4), 1)
                 falling = min((1 - step / steps) / (1 - self._course.level), 1)
                 gradients = [*threads.map(gradient, numbers)]
-                threads.submit(self._step, gradients, rising * falling).result()
+                threads.submit(self._step, gradients, rising * falling, step / steps).result()
                 if time.monotonic() > saved_at + SECONDS_BETWEEN_CHECKPOINTS or step == steps - 1:
                     save_checkpoint(checkpoint, self._student, step + 1)
                     saved_at = time.monotonic()
@@ -74,7 +74,9 @@ class Learner:
 
         return drop
 
-    def _step(self, gradients: list[Sequence[Tensor]], share_of_rate: float) -> None:
+    def _step(
+        self, gradients: list[Sequence[Tensor]], share_of_rate: float, progress: float
+    ) -> None:
         tensors = self._student.tensors()
         for tensor, first, *others in zip(tensors, *gradients, strict=True):
             total = sum(others, first)
@@ -82,7 +84,7 @@ class Learner:
         torch.nn.utils.clip_grad_norm_([t for t in tensors if not t.grad.is_sparse], MAX_GRADIENT)
         for optimizer in self._student.optimizers:
             optimizer.param_groups[0]["lr"] = share_of_rate * optimizer.defaults["lr"]
-            optimizer.step()
+        self._student.move(progress)
 
 
 def _threads(cores: int) -> ThreadPoolExecutor:

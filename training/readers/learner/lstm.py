@@ -16,6 +16,7 @@ from collins._core.training.model1.symbols import Symbols, plain_spelling
 from collins._core.training.packed import PackedTrees
 from collins._core.training.readers.learner.optimizers import Muon, RowSteps, adamw
 from collins._core.training.readers.learner.pieces import Pieces
+from collins._core.training.readers.learner.pruning import blocks_of, kept_blocks
 from collins._core.training.readers.learner.student import (
     QUICK_FLOAT,
     Course,
@@ -57,6 +58,7 @@ class Rates(NamedTuple):
 
 
 NEW_RATES, FURTHER_RATES = Rates(0.02, 6e-3, 4e-3), Rates(0.02, 1e-3, 1e-3)
+LARGE_FURTHER_RATES = Rates(0.008, 3e-3, 2e-3)
 
 
 def new_student(trees: PackedTrees, symbols: Symbols, pieces: Pieces, sizes: Sizes) -> Student:
@@ -69,14 +71,16 @@ def new_student(trees: PackedTrees, symbols: Symbols, pieces: Pieces, sizes: Siz
     return LstmStudent(network, pieces.vectors, piece_maps, counts, course, NEW_RATES)
 
 
-def further_student(network: LstmNetwork, trees: PackedTrees) -> Student:
+def further_student(network: LstmNetwork, trees: PackedTrees, blocks: float = 1.0) -> Student:
     """One that goes on from a trained network, whose pieces' rows stand for their vectors."""
     known = set(network.lexicon.words)
     counts = {word: count for word, count in _common_words(trees).items() if word not in known}
     network = network.with_words([*counts])
     vectors = network.table.floats()[network.lexicon.first_piece :]
     piece_maps = np.array([np.eye(vectors.shape[1])] * 2)
-    return LstmStudent(network, vectors, piece_maps, counts, FURTHER, FURTHER_RATES)
+    is_large = trees.lengths.sum() >= LARGE_WORDS
+    course, rates = (LARGE, LARGE_FURTHER_RATES) if is_large else (FURTHER, FURTHER_RATES)
+    return LstmStudent(network, vectors, piece_maps, counts, course, rates, blocks)
 
 
 def _common_words(trees: PackedTrees) -> dict[str, int]:
@@ -99,7 +103,9 @@ class LstmStudent(Student):
         counts: dict[str, int],
         course: Course,
         rates: Rates,
+        blocks: float = 1.0,  # the share of each layer's that is to stay
     ) -> None:
+        self._blocks = blocks
         self._lexicon = lexicon = network.lexicon
         self._rows = cache(lexicon.rows)
         self._piece_vectors = torch.from_numpy(piece_vectors)
@@ -118,6 +124,15 @@ class LstmStudent(Student):
             Muon(weights[:BEFORE], rates.layers),
             adamw(rest, rates.rest),
         ]
+
+    def move(self, progress: float) -> None:
+        layers = [weights for weights, _ in self._maps[:BEFORE]]
+        masks = [kept_blocks(weights, self._blocks, progress) for weights in layers]
+        for weights, mask in zip(layers, masks, strict=True):
+            blocks_of(weights.grad).mul_(mask)
+        super().move(progress)
+        for weights, mask in zip(layers, masks, strict=True):
+            blocks_of(weights).mul_(mask)
 
     def size_of(self, words: list[str]) -> int:
         return len(words)

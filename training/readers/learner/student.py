@@ -49,6 +49,11 @@ class Student(ABC):
     def network(self) -> AnyNetwork:
         """At the file's precision, so that the model parses the same once it is saved."""
 
+    def move(self, progress: float) -> None:
+        """Follow the gradients, when this share of the run is over."""
+        for optimizer in self.optimizers:
+            optimizer.step()
+
     def tensors(self) -> list[Tensor]:
         return [tensor for each in self.optimizers for tensor in each.param_groups[0]["params"]]
 

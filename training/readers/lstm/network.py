@@ -30,6 +30,7 @@ MAPS_IN_A_LAYER = 3
 BEFORE, AFTER, TAGS = range(-3, 0)
 # The largest integer in a row. The table is most of the file, and packs better with fewer bits.
 MAP_RANGE, TABLE_RANGE = 127, 7
+BLOCK_INPUTS, BLOCK_OUTPUTS = 4, 16  # a block of a map's weights, which costs nothing if it is zero
 
 
 class Sizes(NamedTuple):
@@ -113,8 +114,8 @@ class LstmNetwork(NamedTuple):
             raise ValueError("the guide's arrays have the wrong shapes")
         return network
 
-    def with_labels(self, labels: int, tags: list[int]) -> LstmNetwork:
-        """For more phrase labels, and for the tags that had these numbers, or NEW_TAG."""
+    def with_labels(self, labels: list[int], tags: list[int]) -> LstmNetwork:
+        """For the phrase labels and the tags that had these numbers, or NEW_LABEL."""
         rows = np.pad(self.maps[TAGS].weights.floats(), [(0, 1), (0, 0)])
         bias = np.append(self.maps[TAGS].bias, UNLIKELY)
         maps = *self.maps[:TAGS], Map.of(rows[tags], bias[tags])

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from collins._core.base.errors import CollinsError
-from collins._reading.inputs import Reading, read_sentences, sentences_in
+from collins._reading.inputs import InputOptions, read_sentences, sentences_in
 from commands import run_here
 
 TAGS = frozenset({"NN", "HYPH"})
@@ -19,7 +19,7 @@ TAGS = frozenset({"NN", "HYPH"})
 def read(tmp_path):
     def read(text, name="in", column=None):
         (tmp_path / name).write_bytes(text.encode())
-        return [*read_sentences(tmp_path / name, Reading("auto", None, TAGS, column))]
+        return [*read_sentences(tmp_path / name, InputOptions("auto", None, TAGS, column))]
 
     return read
 
@@ -127,7 +127,7 @@ def test_a_page_is_read_in_the_charset_that_it_declares(tmp_path, charset, word)
     for actual in (charset, "utf-8"):  # a page that was saved again keeps its old declaration
         text = f'<title>{word}</title>\n<meta charset="{charset}">\n<p>{word}'
         (page := tmp_path / "in.html").write_bytes(text.encode(actual))
-        assert shown(read_sentences(page, Reading("auto", None, TAGS))) == f"{word} | {word}"
+        assert shown(read_sentences(page, InputOptions("auto", None, TAGS))) == f"{word} | {word}"
 
 
 @pytest.mark.parametrize(
@@ -235,9 +235,9 @@ def test_a_document_is_not_taken_apart_before_its_first_sentence(form, gap):
     if form == "markdown" and isinstance(pyromark.events_with_range(""), tuple):
         pytest.skip("before 0.10, pyromark gives all its events at once")
     lines = f"The old cook mended a net, and then he sailed away to the south.\n{gap}" * 4000
-    next(sentences_in("in", ["Go."], Reading(form, None, TAGS)))  # for its imports
+    next(sentences_in("in", ["Go."], InputOptions(form, None, TAGS)))  # for its imports
     tracemalloc.start()
-    next(sentences_in("in", lines.split("\n"), Reading(form, None, TAGS)))
+    next(sentences_in("in", lines.split("\n"), InputOptions(form, None, TAGS)))
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 25 * len(lines)
@@ -320,7 +320,7 @@ def test_any_input_gives_tokens_at_their_offsets_or_one_line(form, parts):
     text = "text\n" * is_table + "".join(parts)
     text = json.dumps({"text": text}) if form == "jsonl" and len(parts) % 2 else text
     try:
-        sentences = [*sentences_in("in", text.split("\n"), Reading(form, None, TAGS))]
+        sentences = [*sentences_in("in", text.split("\n"), InputOptions(form, None, TAGS))]
     except CollinsError as error:
         assert error.source == "in" and error.line and "\n" not in str(error)
         return

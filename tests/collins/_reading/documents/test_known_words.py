@@ -10,7 +10,7 @@ from random import Random
 
 import pytest
 
-from collins._reading.inputs import Reading, read_sentences, sentences_in
+from collins._reading.inputs import InputOptions, read_sentences, sentences_in
 
 TAGS = frozenset({"NN", "HYPH"})
 SEEDS = 300
@@ -108,7 +108,7 @@ def markdown_block(build, depth=0):
 
 
 def read(text, form):
-    return [*sentences_in("in", text.split("\n"), Reading(form, None, TAGS))]
+    return [*sentences_in("in", text.split("\n"), InputOptions(form, None, TAGS))]
 
 
 def check_document(build, text, form, caplog):
@@ -207,6 +207,6 @@ def test_a_guess_at_the_form_costs_no_word(tmp_path, name):
         starts = ["", *build.sample(LINE_STARTS, 5)]
         lines = (start + build.sentence(CHANCE) + build.choice(["\n", "\n\n"]) for start in starts)
         (tmp_path / name).write_text(text := "".join(lines), "utf-8")
-        sentences = read_sentences(tmp_path / name, Reading("auto", None, TAGS))
+        sentences = read_sentences(tmp_path / name, InputOptions("auto", None, TAGS))
         found = " ".join(word for each in sentences for word in each.words)
         assert KNOWN.findall(found) == [word for each in build.sentences for word in each], text
