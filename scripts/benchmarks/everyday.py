@@ -14,3 +14,10 @@ def everyday_errors(parser: collins.Parser, path: Path) -> tuple[list[str], int]
         if result.tree[0].label() != root or not found.issuperset(tags.split()):
             wrong.append(str(result))
     return wrong, len(lines)
+
+
+def convention_errors(parser: collins.Parser) -> tuple[list[str], int]:
+    """Likewise for our own sentences, each with a model-labelled pattern for its tree."""
+    lines = Path(__file__).with_name("conventions.tsv").read_text("utf-8").splitlines()
+    results = ((parser.parse(text), pattern) for text, pattern in (e.split("\t") for e in lines))
+    return [str(result) for result, pattern in results if not result.search(pattern)], len(lines)

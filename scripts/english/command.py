@@ -19,6 +19,9 @@ def run_build(
     """Unless an output is given, it replaces the package's model that has the arguments' `name`."""
     parser.add_argument("data", type=Path, help="the directory of corpora")
     parser.add_argument("output", type=Path, nargs="?")
+    parser.add_argument("--work", type=Path, required=True, help="keep each stage's results here")
+    parser.add_argument("--from", dest="start", metavar="MODEL", help="default: the package's")
+    parser.add_argument("--encoder", metavar="DIR", help="a copy of the accurate model's encoder")
     args, needed = parser.parse_args(), (*NEEDED, *also_needed)
     if not all((args.data / name).is_dir() for name in needed):
         parser.error(f"{args.data} must hold {', '.join(needed)}")

@@ -1,30 +1,38 @@
 """The gold trees that both English models are built from, brought into line.
 
-MASC departs from the Penn guidelines for a few common words. Patterns and converters that were
-written for Penn trees expect the Penn tags, and GUM and CRAFT use them.
+Patterns and converters that were written for Penn trees expect the Penn guidelines' tags and
+brackets. Each corpus departs from those in its own ways.
 """
 
 import re
-import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from collins._core.treebank.clean import EMPTY_TAG
+import collins
+from collins._core.base.writing import write_atomically
+from collins._core.treebank.clean import clean
 from collins._core.treebank.reading.reader import read_treebank
 from collins._core.treebank.tree import Tree
 from collins._core.treebank.writer import format_tree
 from collins._reading.tokenizer import PREFIXES
+from english.conventions import conform
+from english.ewt import ewt_trees
 from english.pairs import mend_pairs
+from english.styles import restyled
 
-NEEDED = ("masc/train", "masc/dev", "gum/train", "craft/train")
+NEEDED = ("masc/train", "masc/dev", "gum/train", "craft/train", "ud-ewt")
+RESTYLED_TIMES = 2.0  # as often as in the silver trees
+BROKEN_APOSTROPHE = re.compile(r"RSQUO|(?<=^n)\?(?=t$)|^\?(?=(s|m|d|re|ve|ll)$)")
 CRAFT_EVERY = 6  # articles; more of CRAFT helps on biomedical text alone, and costs on the rest
 COMPOUND_VERB = re.compile(rf"(?i)(?!(?:{PREFIXES})-)([a-z]{{3,}})-(?!along)([a-z]{{3,}})")
 CREDITS = (
     "CC BY-SA 4.0. Derived from MASC (American National Corpus project; CC BY 3.0 US), GUM "
     "(Georgetown University; annotations CC BY 4.0, texts CC BY or CC BY-SA), CRAFT (University of "
-    "Colorado; CC BY 3.0)"
+    "Colorado; CC BY 3.0), UD English EWT (Universal Dependencies project; CC BY-SA 4.0)"
 )
+
+Loader = Callable[[], collins.Parser]  # called only if there is something to parse
 
 
 class Retag(NamedTuple):
@@ -43,7 +51,10 @@ RETAGS = (
     Retag(r"\d+(?:[.,:]\d+)*", "NN", "CD"),
     Retag(r"[;:]|-+|[–—…]|\.\.+", ",", ":"),
     Retag("[.?!]", ",", "."),
-    Retag("course", "RB", "NN", before="of"),
+    Retag("so", "CC", "RB"),
+    Retag("at", "RB", "IN", after="least|most|all"),
+    Retag("rather|instead", "CC", "RB"),
+    Retag("than|of", "CC", "IN"),
     Retag("least", "RB", "JJS", before="at"),
     Retag("such", "IN", "JJ", after="as"),
     Retag("due", "IN", "JJ", after="to"),
@@ -57,14 +68,28 @@ class Gold(NamedTuple):
     dev: Path
 
 
-def english_gold(data: Path, work: Path) -> Gold:
-    """What differs from the data is written under `work`."""
-    masc, dev, gum = (_mended_copy(data / part, work / part) for part in NEEDED[:3])
-    return Gold([masc, gum, _craft_sample(data, work)], dev)
+def english_gold(data: Path, work: Path, labeller: Loader) -> Gold:
+    """The trees are written under `work`. The labeller gives EWT's, unless they are there."""
+    if not (ewt := work / "ewt-unmended.mrg").exists():
+        write_lines(ewt, ewt_trees(data / "ud-ewt" / "train.conllu.xz", labeller()))
+    parts = {part: sorted((data / part).iterdir()) for part in NEEDED[:4]}
+    parts["craft-sample/train"] = parts.pop("craft/train")[::CRAFT_EVERY]
+    parts["ewt-model-labelled/train"] = [ewt]
+    for part, files in parts.items():
+        for file in files:
+            write_trees(
+                work / part / file.name, (mended(each.tree) for each in read_treebank(file))
+            )
+    train = [work / part for part in parts if part != "masc/dev"]
+    trees = (clean(each.tree) for part in train for each in read_treebank(part))
+    copies = (copy for _, copy in restyled(trees, RESTYLED_TIMES) if copy)
+    write_trees(typed := work / "restyled.mrg", copies)
+    return Gold([*train, typed], work / "masc/dev")
 
 
 def mended(tree: Tree) -> Tree:
-    return mend_pairs(split_verbs(retag(tree)))
+    """It keeps its function tags, and loses its empty elements."""
+    return conform(mend_pairs(split_verbs(retag(clean(tree, whole_labels=True)))))
 
 
 def split_verbs(tree: Tree) -> Tree:
@@ -81,10 +106,11 @@ def _verb_parts(leaf: Tree) -> list[Tree]:
 
 
 def retag(tree: Tree) -> Tree:
-    leaves = [leaf for leaf in tree.leaves() if leaf.label != EMPTY_TAG]
+    leaves = tree.leaves()
     words = ["", *(leaf.word.lower() for leaf in leaves), ""]
     for index, leaf in enumerate(leaves):
         leaf.label = next(_new_tags(leaf.label, words[index : index + 3]), leaf.label)
+        leaf.word = BROKEN_APOSTROPHE.sub("'", leaf.word)
     return tree
 
 
@@ -95,17 +121,11 @@ def _new_tags(tag: str, three_words: list[str]) -> Iterator[str]:
             yield rule.new
 
 
-def _mended_copy(source: Path, copy: Path) -> Path:
-    copy.mkdir(parents=True, exist_ok=True)
-    for file in sorted(source.iterdir()):
-        lines = (format_tree(mended(located.tree)) + "\n" for located in read_treebank(file))
-        (copy / file.name).write_text("".join(lines), encoding="utf-8")
-    return copy
+def write_trees(path: Path, trees: Iterable[Tree]) -> None:
+    write_lines(path, (format_tree(tree) for tree in trees if tree.children))
 
 
-def _craft_sample(data: Path, work: Path) -> Path:
-    sample = work / "craft-sample" / "train"
-    sample.mkdir(parents=True, exist_ok=True)
-    for article in sorted((data / "craft/train").iterdir())[::CRAFT_EVERY]:
-        shutil.copyfile(article, sample / article.name)
-    return sample
+def write_lines(path: Path, lines: Iterable[str]) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with write_atomically(path) as file:
+        file.writelines(f"{line}\n".encode() for line in lines)

@@ -6,7 +6,7 @@ top of the sentence. A model that learns this gives a quarter of the pairs in we
 
 from collections.abc import Iterator
 
-from collins._core.treebank.clean import EMPTY_TAG, bare_label
+from collins._core.treebank.clean import bare_label
 from collins._core.treebank.tree import Tree
 
 BRACKETS, QUOTES = ("-LRB-", "-RRB-"), ("``", "''")  # the tags of each pair
@@ -83,7 +83,7 @@ def _home(
 
 def _words(node: Tree, but: list[Tree] | None = None) -> list[Tree]:
     left_out = set(map(id, but or ()))
-    return [leaf for leaf in node.leaves() if leaf.label != EMPTY_TAG and id(leaf) not in left_out]
+    return [leaf for leaf in node.leaves() if id(leaf) not in left_out]
 
 
 def _parents(tree: Tree) -> dict[int, Tree]:

@@ -1,46 +1,62 @@
-"""Silver trees: the text as a teacher parses it, in parts that are kept as they are finished."""
+"""Silver trees for all the text, made in parts that are kept as they are finished.
 
-import random
+A quick model parses every sentence. The slow teacher then parses those that the quick one was least
+sure of, which is where most of their difference lies.
+"""
+
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import cache
+from itertools import chain
 from pathlib import Path
+from typing import NamedTuple
 
-from collins._parsing.pipeline import load_pipeline
-from collins._parsing.settings import Settings
+import collins
+from collins._core.base.errors import log
+from collins._core.base.text import read_lines
+from collins._core.treebank.reading.reader import parse_tree
+from collins._core.treebank.tree import Tree
 from collins._running.parallel import available_cores
 from collins._training.material import clean_trees
-from english.gold import mended
+from english.gold import Loader, mended, write_lines, write_trees
 from english.pairs import bracket_parents
 from english.styles import restyled
-from treebank.errors import log
-from treebank.reading.files import read_lines, write_atomically
-from treebank.tree import Tree
-from treebank.writer import format_tree
 
 MAX_WORDS = 80
 SENTENCES_IN_A_PART = 20_000
-# The sentences of these large kinds are spread over more parts, so that the first parts are varied.
-SPREAD = {"examples": 3.0, "fiction": 1.3}
+# With no capital and no final mark. Earlier models went wrong on these, and did not know it.
+TYPED = re.compile(r"[a-z].*\w")
 
 
-def make_silver(data: Path, work: Path, teacher: str, parts: int | None) -> Path:
-    """The trees of `data/silver`, if there are any, and so many parts of the rest of the text."""
-    silver = work / "teacher-labelled.mrg"
+class Guess(NamedTuple):
+    doubt: float  # the number of wrong phrases that the quick model expects, for each word
+    text: str
+    tree: str
+
+
+def make_silver(data: Path, work: Path, quick: str, teacher: Loader, parts: int) -> Path:
+    """The trees of `data/silver`, if there are any, and new ones for the rest of the text."""
+    silver = work / "model-labelled.mrg"
     if silver.exists():
-        log.info("using %s; delete it to add parts, and `parts` too for another teacher", silver)
-    else:
-        given = [data / "silver"] if (data / "silver").is_dir() else []
-        known = {_letters(_plain_words(tree)) for tree in clean_trees(given, "utf-8")}
-        labelled = _labelled(_unlabelled(data / "text", known), work, teacher, parts)
-        trees = map(mended, clean_trees([*given, *labelled], "utf-8"))
-        _write(silver, map(format_tree, restyled(filter(_is_fit, trees))))
+        log.info("using %s; delete it to add parts, and `taught` too for another teacher", silver)
+        return silver
+    guesses = sorted(_guesses(_unlabelled(data), work, quick), reverse=True)
+    cut = parts * SENTENCES_IN_A_PART
+    taught = [*_taught([each.text for each in guesses[:cut]], work, teacher)]
+    rest = (parse_tree(each.tree) for each in guesses[cut:])
+    trees = map(mended, chain(_given(data), clean_trees(taught, "utf-8"), rest))
+    write_trees(silver, (copy or tree for tree, copy in restyled(filter(_is_fit, trees))))
     return silver
 
 
 def _is_fit(tree: Tree) -> bool:
     """Brackets that could not be mended show that the teacher went wrong."""
     return len(tree.leaves()) <= MAX_WORDS and all(bracket_parents(tree))
+
+
+def _given(data: Path) -> Iterator[Tree]:
+    trees = clean_trees([data / "silver"] if (data / "silver").is_dir() else [], "utf-8")
+    return (tree for tree in trees if not TYPED.fullmatch(_plain_words(tree)))
 
 
 def _plain_words(tree: Tree) -> str:
@@ -51,29 +67,39 @@ def _letters(text: str) -> str:
     return re.sub("[^a-z0-9]", "", text.lower())
 
 
-def _unlabelled(texts: Path, known: set[str]) -> list[str]:
-    """Shuffled. `texts` holds a file for each kind of text, with a sentence on each line."""
-    chance, placed = random.Random(0), []
-    for file in sorted(texts.iterdir()):
-        spread = SPREAD.get(file.name.partition(".")[0], 1.0)
-        lines = (line for line in read_lines(file) if _letters(line) not in known)
-        placed += [(chance.random() * spread, line) for line in lines]
-    return [line for _, line in sorted(placed)]
+def _unlabelled(data: Path) -> list[str]:
+    """`text` holds a file for each kind of text, with a sentence on each line."""
+    known = {_letters(_plain_words(tree)) for tree in _given(data)}
+    lines = chain.from_iterable(map(read_lines, sorted((data / "text").iterdir())))
+    return [" ".join(line.split()) for line in lines if _letters(line) not in known]
 
 
-def _labelled(lines: list[str], work: Path, teacher: str, parts: int | None) -> Iterator[Path]:
+def _guesses(lines: list[str], work: Path, quick: str) -> Iterator[Guess]:
+    parser = cache(lambda: collins.load(quick, cache_size=0, confidence=True))
+    for part, sentences in _parts(lines, work / "guessed"):
+        if not part.exists():
+            results = parser().parse_many(sentences)
+            write_lines(part, (f"{_doubt(each):.4f} {each}" for each in results))
+        for text, line in zip(sentences, read_lines(part), strict=True):
+            doubt, tree = line.split(" ", 1)
+            yield Guess(float(doubt) + bool(TYPED.fullmatch(text)), text, tree)
+
+
+def _doubt(result: collins.Result) -> float:
+    return sum(1 - (each.confidence or 0) for each in result.phrases()) / len(result.words)
+
+
+def _taught(lines: list[str], work: Path, teacher: Loader) -> Iterator[Path]:
     """Each part is sorted, since an encoder is fastest on sentences of like length."""
-    pipeline = cache(lambda: load_pipeline(teacher, Settings(cache_size=0)))
-    firsts = range(0, len(lines), SENTENCES_IN_A_PART)[:parts]
-    for number, first in enumerate(firsts):
-        if not (part := work / "parts" / f"{number:02}.mrg").exists():
-            log.info("labelling part %d of %d", number + 1, len(firsts))
-            sentences = sorted(lines[first : first + SENTENCES_IN_A_PART], key=len)
-            _write(part, map(str, pipeline().parse_stream(sentences, available_cores())))
+    parser = cache(teacher)
+    for part, sentences in _parts(lines, work / "taught"):
+        if not part.exists():
+            results = parser().parse_many(sorted(sentences, key=len), jobs=available_cores())
+            write_lines(part, map(str, results))
         yield part
 
 
-def _write(path: Path, lines: Iterable[str]) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with write_atomically(path) as file:
-        file.writelines(f"{line}\n".encode() for line in lines)
+def _parts(lines: list[str], folder: Path) -> Iterator[tuple[Path, list[str]]]:
+    for number, first in enumerate(range(0, len(lines), SENTENCES_IN_A_PART)):
+        log.info("%s: sentence %d of %d", folder.name, first + 1, len(lines))
+        yield folder / f"{number:02}.mrg", lines[first : first + SENTENCES_IN_A_PART]

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import collins
 from benchmarks.harness import Bench, print_table
-from collins._reading.inputs import Reading, read_sentences
+from collins._reading.inputs import InputOptions, read_sentences
 
 
 def run(bench: Bench) -> None:
@@ -19,7 +19,7 @@ def run(bench: Bench) -> None:
 
 def measure(parser: collins.Parser, path: Path) -> list[float]:
     """Over all words, punctuation too. LAS ignores subtypes."""
-    sentences, right = [*read_sentences(path, Reading("conll", None, frozenset()))], []
+    sentences, right = [*read_sentences(path, InputOptions("conll", None, frozenset()))], []
     results = parser.parse_many([list(each.words) for each in sentences])
     for sentence, result in zip(sentences, results, strict=True):
         rows = (line.split("\t") for line in sentence.conllu)

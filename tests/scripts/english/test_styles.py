@@ -1,7 +1,7 @@
 import pytest
 
 from collins._core.treebank.reading.reader import parse_tree
-from english.styles import as_chat, as_headline, as_shouted, restyled
+from english.styles import as_chat, as_headline, as_learner, as_shouted, restyled
 
 TREE = "(S (NP (DT The) (NN tide)) (VP (VBZ turns) (PP (IN at) (NP (NNP Leith)))) (. .))"
 
@@ -15,6 +15,7 @@ def text(tree):
     [
         (as_chat, "the tide turns at leith"),
         (as_shouted, "THE TIDE TURNS AT LEITH ."),
+        (as_learner, "The tide turn at Leith ."),
         (as_headline, "Tide Turns at Leith"),
     ],
 )
@@ -28,6 +29,17 @@ def test_no_phrase_is_emptied():
     assert text(as_headline(parse_tree("(S (NP (DT a)) (VP (VBZ wins)))"))) == "A Wins"
 
 
+def copies(tree):
+    return [text(copy or tree) for tree, copy in restyled([parse_tree(f"(TOP {tree})")] * 600)]
+
+
 def test_most_trees_stay_as_written():
-    texts = [text(tree) for tree in restyled(parse_tree(TREE) for _ in range(300))]
-    assert len(set(texts)) == 4 and 240 < texts.count("The tide turns at Leith .") < 290
+    texts = copies(TREE)
+    assert len(set(texts)) == 7 and 500 < texts.count("The tide turns at Leith .") < 560
+    assert "The tide turns at Leith , the tide turns at Leith ." in texts
+
+
+def test_clauses_are_joined_as_learners_and_hasty_writers_join_them():
+    one, other = "(S (NP (PRP It)) (VP (VBD rained)))", "(NP (PRP we)) (VP (VBD left))"
+    assert "Although it rained , but we left" in copies(f"(S {one} (, ,) (CC but) (S {other}))")
+    assert "As It rained we left" in copies(f"(S (SBAR (IN As) {one}) (, ,) {other})")
