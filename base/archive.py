@@ -6,7 +6,7 @@ import math
 import os
 import struct
 import zlib
-from typing import Any, NamedTuple
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 
@@ -28,6 +28,7 @@ class Format(NamedTuple):
     version: int  # the newest that this release knows
     compression: int = 6  # zlib's level
     max_bytes: int = 2 << 30  # unpacked
+    is_private: bool = False
 
     @property
     def magic(self) -> bytes:
@@ -35,10 +36,19 @@ class Format(NamedTuple):
 
     @property
     def file_kind(self) -> FileKind:
-        return FileKind(f"collins {self.noun}", self.may_begin_with)
+        return FileKind(f"collins {self.noun}", self.is_whole_in, self.is_private)
+
+    def is_whole_in(self, file: IO[bytes]) -> bool:
+        """Whether the file is of this kind, in any version, and passes its checksum."""
+        start = file.read(len(self.magic) + PREAMBLE.size)
+        if not start.startswith(self.magic) or len(start) < len(self.magic) + PREAMBLE.size:
+            return False
+        _, length, checksum = PREAMBLE.unpack_from(start, len(self.magic))
+        body = file.read()
+        return len(body) == length and hashlib.sha256(body).digest() == checksum
 
     def may_begin_with(self, start: bytes) -> bool:
-        """Whether these bytes are the magic line, even if cut short or with one byte damaged."""
+        """For messages: whether this is the magic line, even cut short or with a byte damaged."""
         matches = sum(map(int.__eq__, start, self.magic))
         return bool(start) and (self.magic.startswith(start) or matches >= len(self.magic) - 1)
 

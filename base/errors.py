@@ -23,5 +23,9 @@ class NotTextError(CollinsError):
     """A file of some binary kind, or in a format that holds no plain text or bracketing."""
 
 
+class BinaryFileError(NotTextError):
+    """One of no kind that is known to hold text."""
+
+
 class NoTreesError(CollinsError):
     """A file or directory that holds no bracketing at all."""

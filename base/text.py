@@ -6,16 +6,16 @@ import gzip
 import io
 import lzma
 import re
+import select
 from collections.abc import Iterator
-from contextlib import ExitStack, suppress
-from functools import partial
-from typing import IO, Any
+from contextlib import ExitStack
+from typing import Any
 
-from collins._core.base.errors import CollinsError, NotTextError, log
-from collins._core.base.files import PathLike, open_bytes, source_name
+from collins._core.base.errors import BinaryFileError, CollinsError, NotTextError, log
+from collins._core.base.files import PathLike, is_pipe, open_bytes, source_name
 from collins._core.base.limits import MAX_LINE_LENGTH
 
-HEAD_SIZE = 512  # the bytes that tell what kind of file this is
+HEAD_SIZE, BLOCK_SIZE = 512, 1 << 16  # bytes: those that tell the kind of file, and one read's
 COMPRESSIONS: dict[bytes, Any] = {
     rb"\x1f\x8b": gzip.open,
     rb"BZh[1-9](1AY&SY|\x17rE8P)": bz2.open,
@@ -25,103 +25,98 @@ NOT_TEXT = {
     rb"PK\x03\x04": "a zip archive or an office document, not text",
     rb"\x28\xb5\x2f\xfd": "compressed with Zstandard; unpack it, or use gzip, bzip2 or xz",
     rb".{257}ustar *\x00": "a tar archive; unpack it first",
-    rb"%PDF-\d|([^\x00]*\x00){8}": "not a text file",
+    rb"%PDF-\d": "a PDF, not text; convert it first, as with `pdftotext`",
+    rb"\xd0\xcf\x11\xe0": "an old Word or Excel file; save it as .docx or .xlsx, or as text",
 }
-# As in browsers, the five bytes that Windows-1252 leaves undefined keep their Latin-1 meaning.
-WINDOWS_1252 = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256)}
-CHARSET = re.compile(rb"""(?i)<(?:meta\s[^>]*charset|\?xml\s[^>]*encoding)\s*=\s*["']?([\w-]+)""")
-# Browsers read these as the larger sets that the pages really use.
-LARGER_CHARSETS = {"gb2312": "gb18030", "gbk": "gb18030", "shift_jis": "cp932", "euc_kr": "cp949"}
-# A few accented letters amid quotes, dashes and no-break spaces.
-WESTERN = re.compile(
-    "[\x85\x91-\x97\xa0\xa1\xab\xbb\xbf]*[\xc0-\xff]{0,3}[\x85\x91-\x97\xa0\xab\xbb]*"
-)
+# With more to choose from, chardet misreads short Western texts.
+ENCODINGS = "utf-16 utf-16-le utf-16-be utf-32 cp1252 cp1251 gb18030 cp932".split()
+UNFIT = "\udcff"  # stands for bytes that do not fit the encoding, until their line is known
+codecs.register_error("collins-unfit", lambda error: (UNFIT, error.end))  # type: ignore[attr-defined]
+PAUSE_SECONDS = 0.05
 
 
-def read_lines(path: PathLike, encoding: str | None = None) -> Iterator[str]:
+class _Pause(str):
+    pass
+
+
+PAUSE = _Pause()  # no line, but a sign that a pipe has no more for now
+
+
+def read_lines(path: PathLike, encoding: str | None = None, pauses: bool = False) -> Iterator[str]:
     """Stream the lines of a file, or of standard input for "-", without their endings."""
     name = source_name(path)
     with ExitStack() as stack:
-        raw: Any = stack.enter_context(open_bytes(path))
+        source: Any = stack.enter_context(open_bytes(path))
+        raw, pauses = source, pauses and is_pipe(path)
         for magic, unpacked in COMPRESSIONS.items():
             if re.match(magic, raw.peek(HEAD_SIZE)):
-                raw = stack.enter_context(unpacked(raw))
-        head = raw.peek(HEAD_SIZE)
-        codec = encoding or _detect_encoding(head[:HEAD_SIZE], name)
-        try:
-            text = io.TextIOWrapper(raw, codec, errors="surrogateescape")
-        except LookupError:
-            raise CollinsError(f"unknown encoding: {codec}", name) from None
-        stack.callback(text.detach)  # or the wrapper would close standard input
-        may_guess = not encoding and codec == "utf-8"
-        yield from _checked_lines(text, name, may_guess, _declared_charset(head))
+                raw, pauses = stack.enter_context(unpacked(raw)), False
+        number, rest = 0, ""
+        for text, codec in _decoded_blocks(raw, encoding, name):
+            *lines, rest = (rest + text).split("\n")
+            for line in lines:
+                number += 1
+                _check(line, codec, name, number)
+                yield line.removeprefix("\ufeff")
+            _check(rest, codec, name, number + 1)
+            if pauses and not rest and _is_idle(source):
+                yield PAUSE
+        if rest:
+            yield rest.removeprefix("\ufeff")
 
 
-def _detect_encoding(head: bytes, name: str) -> str:
-    if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "utf-32"
-    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    # Without a mark, UTF-16 shows in the zero half of each Latin letter, space and bracket.
-    even, odd = head[::2].count(0), head[1::2].count(0)
-    if abs(even - odd) > max(1, len(head) // 4):
-        codec = "utf-16-be" if even > odd else "utf-16-le"
-        log.warning("%s: no byte-order mark; reading it as %s", name, codec.upper())
-        return codec
+def _check(line: str, codec: str, name: str, number: int) -> None:
+    if len(line) > MAX_LINE_LENGTH:
+        raise CollinsError(f"the line has over {MAX_LINE_LENGTH:,} characters", name, number)
+    if UNFIT in line:
+        cause = f"not text in {codec}; mend the line, or name the file's --encoding"
+        raise CollinsError(cause, name, number)
+
+
+def _decoded_blocks(raw: Any, codec: str | None, name: str) -> Iterator[tuple[str, str]]:
+    """Whatever has come, and its encoding. The first block that is not plain ASCII settles that."""
+    newlines, head = io.IncrementalNewlineDecoder(None, translate=True), raw.peek(HEAD_SIZE)
     for magic, cause in NOT_TEXT.items():
         if re.match(magic, head, re.DOTALL):
             raise NotTextError(cause, name)
-    return "utf-8"
+    decoder = _decoder(codec or "utf-8", name)
+    while block := raw.read1(BLOCK_SIZE):
+        if not codec and (b"\0" in block or not block.isascii()):
+            block += b"" if block.endswith((b"\n", b"\0")) else raw.readline(BLOCK_SIZE)
+            decoder = _decoder(codec := _encoding_of(block, head[:HEAD_SIZE], name), name)
+        yield newlines.decode(decoder.decode(block)), codec or "utf-8"
+    yield newlines.decode(decoder.decode(b"", final=True), final=True), codec or "utf-8"
 
 
-def _declared_charset(head: bytes) -> str | None:
-    """What a web page says that it is in, unless we would try that anyway."""
-    with suppress(LookupError):
-        if (found := CHARSET.search(head)) and (codec := codecs.lookup(found[1].decode()).name):
-            is_usual = codec.startswith("utf") or codec in ("ascii", "iso8859-1", "cp1252")
-            return None if is_usual else LARGER_CHARSETS.get(codec, codec)
-    return None
-
-
-def _checked_lines(
-    text: IO[str], name: str, may_guess: bool, declared: str | None
-) -> Iterator[str]:
-    """Drop byte-order marks. What is not UTF-8 is read as it declares, or else as Windows-1252."""
-    guessed = False
-    for number, line in enumerate(iter(partial(text.readline, MAX_LINE_LENGTH + 1), ""), 1):
-        line = line.removesuffix("\n")
-        if len(line) > MAX_LINE_LENGTH:
-            raise CollinsError(f"the line has over {MAX_LINE_LENGTH:,} characters", name, number)
-        if not line.isascii():
-            line = line.removeprefix("\ufeff")
-            try:
-                line.encode("ascii" if guessed and declared else "utf-8")
-            except UnicodeEncodeError:
-                if not may_guess:
-                    raise CollinsError("not text in this encoding", name, number) from None
-                line = _decoded(line, declared, name, number)
-                if not guessed:
-                    codec = declared or "Windows-1252"
-                    log.warning("%s:%d: not UTF-8; reading it as %s", name, number, codec)
-                guessed = True
-        yield line
-
-
-def _decoded(line: str, declared: str | None, name: str, number: int) -> str:
-    if not declared:
-        return _as_windows_1252(line, name, number)
+def _decoder(codec: str, name: str) -> codecs.IncrementalDecoder:
     try:
-        return line.encode(errors="surrogateescape").decode(declared)
-    except (LookupError, UnicodeError):
-        cause = f"neither UTF-8 nor the {declared} that it declares; name its --encoding"
-        raise CollinsError(cause, name, number) from None
+        b"a".decode(codec, "ignore")  # which refuses such codecs as zip
+        return codecs.getincrementaldecoder(codec)("collins-unfit")
+    except LookupError:
+        raise CollinsError(f"unknown encoding: {codec}", name) from None
 
 
-def _as_windows_1252(line: str, name: str, number: int) -> str:
-    """In Western text accented letters stand apart. In other scripts whole words are high bytes."""
-    latin1 = line.encode(errors="surrogateescape").decode("latin-1")
-    for run in re.findall("[\x80-\xff]{4,}", latin1):
-        if len(set(run)) > 2 and any(byte >= "\xa1" for byte in run) and not WESTERN.fullmatch(run):
-            cause = "neither UTF-8 nor Windows-1252; name its --encoding, such as gb18030 or cp1251"
-            raise CollinsError(cause, name, number)
-    return latin1.translate(WINDOWS_1252)
+def _encoding_of(block: bytes, head: bytes, name: str) -> str:
+    """chardet is not asked about UTF-8, even damaged: it would find some code page that fits."""
+    text = block.decode("utf-8", "collins-unfit")
+    unfit, others = text.count(UNFIT), len(text) - len(text.encode("ascii", "ignore"))
+    if 2 * unfit <= others and block.count(0) < min(8, len(block) / 4):
+        return "utf-8"
+    import chardet
+
+    sample = block if block.startswith(head) else head + b"\n" + block
+    choices = None if b"charset=" in head.lower() else ENCODINGS  # a web page may name any
+    found = chardet.detect(sample, include_encodings=choices, compat_names=False)["encoding"]
+    if not found and b"\0" in block:
+        raise BinaryFileError("not a text file", name)
+    if not found:
+        return "utf-8"  # so that the error names the line
+    log.warning("%s: not UTF-8; reading it as %s, unless --encoding names another", name, found)
+    return found
+
+
+def _is_idle(source: Any) -> bool:
+    try:
+        return not select.select([source], [], [], PAUSE_SECONDS)[0]
+    except (OSError, ValueError):  # Windows cannot tell
+        return True

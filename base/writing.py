@@ -5,24 +5,24 @@ import secrets
 import shutil
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import IO, NamedTuple
 
 from collins._core.base.errors import CollinsError
 from collins._core.base.files import PathLike, open_bytes
 
-KIND_SIZE = 1 << 16  # the bytes that tell whether we may replace a file
-
 
 class FileKind(NamedTuple):
     """What is written to a path that the user names."""
 
     noun: str
-    may_begin_with: Callable[[bytes], bool]
+    is_in: Callable[[IO[bytes]], bool]
+    is_private: bool = False  # only its owner may read it
 
 
 def check_writable(path: PathLike, kind: FileKind | None = None) -> None:
-    """We replace only an empty file, or one of the kind that we are writing.
+    """We replace only an empty file, or one that we can read whole as the kind that we write.
 
     Commands ask before any work. Only files in a folder of our own go without a `kind`.
     """
@@ -33,12 +33,11 @@ def check_writable(path: PathLike, kind: FileKind | None = None) -> None:
         raise CollinsError("cannot write: No such file or directory", os.fspath(path))
     if not os.access(target.parent, os.W_OK):
         raise CollinsError("cannot write: Permission denied", os.fspath(path))
-    if kind and target.exists():
+    if kind and target.exists() and target.stat().st_size:
         with open_bytes(target) as file:
-            start = file.read(KIND_SIZE)
-        if start and not kind.may_begin_with(start):
-            cause = f"not a {kind.noun}, so it is left as it is; name another file"
-            raise CollinsError(cause, os.fspath(path))
+            if not kind.is_in(file):
+                cause = f"not a {kind.noun} that can be read whole, so it is left as it is"
+                raise CollinsError(f"{cause}; name another file, or delete it", os.fspath(path))
 
 
 @contextmanager
@@ -47,12 +46,15 @@ def write_atomically(path: PathLike, kind: FileKind | None = None) -> Iterator[I
     target = Path(os.path.realpath(path))
     temporary = target.parent / f".{target.name}.{secrets.token_hex(4)}.tmp"
     check_writable(path, kind)
+    is_private = kind and kind.is_private
+    opener = partial(os.open, mode=0o600 if is_private else 0o666)
     try:
         with ExitStack() as cleanup:
-            with open(temporary, "xb") as file:
+            with open(temporary, "xb", opener=opener) as file:
                 cleanup.callback(temporary.unlink, missing_ok=True)
-                with suppress(OSError):  # there may be no old file, or no modes on this disk
-                    shutil.copymode(target, temporary)
+                if not is_private:
+                    with suppress(OSError):  # there may be no old file, or no modes on this disk
+                        shutil.copymode(target, temporary)
                 yield file
                 file.flush()
                 os.fsync(file.fileno())

@@ -202,3 +202,23 @@ def test_a_model_with_an_lstm_and_its_cache(monkeypatch):
                 pytest.approx(record["score"], abs=0.1),
             )
     assert parser.cache_stats().repeats == 3
+
+
+@pytest.fixture
+def fourth_release(tmp_path, monkeypatch):
+    folder = shutil.copytree(ROOT / "tests" / "stored" / "release-d1a6ec5", tmp_path / "fourth")
+    monkeypatch.chdir(folder)
+    return folder
+
+
+@pytest.mark.parametrize("lost", range(5))
+def test_a_job_that_guessed_its_forms_ends_with_each_sentence_once(fourth_release, capsys, lost):
+    def texts():
+        shards = sorted(Path("auto-batch").glob("part-*"))
+        return [json.loads(line)["text"] for each in shards for line in each.open()]
+
+    before = texts()
+    Path("auto-batch", f"part-{lost:06}.jsonl").unlink()
+    flags = "-o", "auto-batch", "--shard-size", 30, "--output", "json", "-m", "../copy/sample.model"
+    run_here(capsys, "batch", "prose.txt", "items.txt", *flags)
+    assert texts() == before

@@ -11,13 +11,11 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from collins._core.treebank.brackets import Bracket, families
-from collins._core.treebank.clean import bare_label
+from collins._core.treebank.clean import MARK, bare_label
 from collins._core.treebank.writer import format_brackets
 
 if TYPE_CHECKING:
     from collins._core.treebank.search.indexed import IndexedTree
-
-MARK = "@"
 
 
 class BinaryNode(NamedTuple):

@@ -6,6 +6,7 @@ from functools import lru_cache
 from collins._core.treebank.tree import TOP, Tree
 
 EMPTY_TAG = "-NONE-"
+MARK = "@"  # begins the label of a node that binarising added
 ROOT_LABELS = frozenset({"", TOP, "ROOT", "S1", "VROOT"})
 # A category and its functions. In R-SIMPX the one letter is a prefix, and no category.
 LABEL_PARTS = re.compile(r"((?:[^SX]-(?=[A-Z]{5})|.?)[^-=|;\[]*)([^|;\[]*)", re.DOTALL)
@@ -22,6 +23,12 @@ def functions_in(label: str) -> tuple[str, ...]:
     """PP-LOC-CLR=2 has LOC and CLR. Numbers are indices, and no functions."""
     parts = re.split(r"[-=]", LABEL_PARTS.findall(label)[0][1])
     return tuple(dict.fromkeys(part for part in parts if part[:1].isalpha()))
+
+
+@lru_cache(maxsize=4096)
+def is_constituent(label: str) -> bool:
+    """Whether a phrase is scored: a root is not, nor a node that binarising added."""
+    return bare_label(label) not in ROOT_LABELS and not label.startswith(MARK)
 
 
 def clean(tree: Tree, whole_labels: bool = False) -> Tree:

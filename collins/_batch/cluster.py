@@ -87,8 +87,11 @@ def _connected(address: str) -> Iterator[Any]:
         logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         client = distributed.Client(address)
-    except (OSError, ValueError) as error:
-        raise CollinsError(f"cannot reach a Dask scheduler: {error}", address) from None
+    except Exception as error:  # each protocol fails in its own way
+        cause = f"cannot reach a Dask scheduler: {' '.join(str(error).split())}"
+        if address.startswith(("tls://", "wss://")):
+            cause += "; Dask takes its certificates from its setting distributed.comm.tls"
+        raise CollinsError(cause, address) from None
     with client:
         try:
             yield client

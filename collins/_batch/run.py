@@ -49,7 +49,9 @@ def run_batch(
         nonlocal shards, kept
         detects_documents = release not in RELEASES_WITHOUT_DOCUMENTS
         how = options.input, options.encoding, pipeline.tags, options.column
-        for shard in cut(paths, options.shard_size, InputOptions(*how, detects_documents)):
+        for shard in cut(
+            paths, options.shard_size, InputOptions(*how, detects_documents, retag=options.retag)
+        ):
             shards += 1
             if directory.holds(shard):
                 kept += 1

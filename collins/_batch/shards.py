@@ -8,21 +8,27 @@ import hashlib
 import json
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
 
 from collins._core.base.errors import CollinsError
 from collins._core.treebank.reading.reader import read_leaves
-from collins._reading.columns import ColumnLayout, read_conll, with_layout
+from collins._reading.columns import ColumnLayout, ends_block, read_conll, with_layout
 from collins._reading.documents.prose import Prose
 from collins._reading.inputs import DOCUMENTS, InputOptions, read_form, read_prose, with_forms
-from collins._reading.sentence import Sentence
+from collins._reading.sentence import Sentence, from_leaves
+from collins._reading.splitter import sentence_ends, split_lines
+from collins._reading.tokenizer import tokenize
+from collins._reading.wrapping import with_wraps
 
 # Whether a list's "2." ends a sentence depends on earlier lines, as does a line of just ".".
 ITEM_END = re.compile(r"(?<!\w)\d\d?\s*\.\W*$")
+SHORT_OVERRUN = 10_000  # characters, after which a sentence with no final mark will do
 MAX_OVERRUN = 20_000_000  # the characters by which a shard may grow in search of a sentence's end
+
+Line = tuple[str, bool]
 
 
 class Passage(NamedTuple):
@@ -34,6 +40,7 @@ class Passage(NamedTuple):
     start: int  # the characters before it
     text: str
     layout: ColumnLayout | None  # of a file in columns, from its first sentence
+    wraps: bytes  # for each line of running text, whether it goes on from the one before
 
 
 @dataclass(frozen=True)
@@ -53,12 +60,14 @@ def cut(paths: list[str], size: int, reading: InputOptions) -> Iterator[Shard]:
     for source, form, lines in _files(paths, reading):
         first_line, start = 1, 0
         layout, lines = with_layout(lines, model_tags) if form == "conll" else (None, lines)
-        while taken := _take(lines, room, form, model_tags):
-            text = "\n".join(taken) + "\n"
+        marked = with_wraps(lines) if form == "text" else ((line, False) for line in lines)
+        for taken in _runs(marked, lambda: room, form, model_tags):  # noqa: B023
+            text = "".join([f"{line}\n" for line, _ in taken])
+            wraps = bytes(goes_on for _, goes_on in taken)
             if len(text) > room + MAX_OVERRUN:
                 cause = f"no line ends a sentence in the next {MAX_OVERRUN:,} characters"
                 raise CollinsError(f"{cause}; is --input {form} right?", source, first_line)
-            passages.append(Passage(source, form, first_line, start, text, layout))
+            passages.append(Passage(source, form, first_line, start, text, layout, wraps))
             first_line, start, room = first_line + len(taken), start + len(text), room - len(text)
             if room <= 0:
                 yield Shard(number, passages)
@@ -67,28 +76,32 @@ def cut(paths: list[str], size: int, reading: InputOptions) -> Iterator[Shard]:
         yield Shard(number, passages)
 
 
-def _take(lines: Iterator[str], room: int, form: str, model_tags: frozenset[str]) -> list[str]:
-    """Lines that fill the room, and then as many as finish the last sentence."""
-    taken = []
-    for line in lines:
-        taken.append(line)
-        room -= len(line) + 1
-        if room <= 0 and (room < -MAX_OVERRUN or _ends_sentence(line, form, model_tags)):
-            break
-    return taken
+def _runs(
+    lines: Iterable[Line], room: Callable[[], int], form: str, model_tags: frozenset[str]
+) -> Iterator[list[Line]]:
+    """Lines that fill the room that is left, and then as many as finish the last sentence."""
+    taken, left = list[Line](), room()
+    for line, goes_on in lines:
+        if form == "text" and left < -SHORT_OVERRUN and not goes_on:
+            yield taken
+            taken, left = [], room()
+        taken.append((line, goes_on))
+        left -= len(line) + 1
+        if left <= 0 and (left < -MAX_OVERRUN or _ends_sentence(line, form, model_tags)):
+            yield taken
+            taken, left = [], room()
+    if taken:
+        yield taken
 
 
 def _ends_sentence(line: str, form: str, model_tags: frozenset[str]) -> bool:
     """Whether the form's reader carries nothing over from this line to the next."""
-    if form not in ("text", "conll") or not line.strip():
-        return True
-    if form == "conll" or not any(map(str.isalpha, line)) or ITEM_END.search(line):
+    if form != "text" or not line.strip():
+        return form != "conll" or ends_block(line)
+    if not any(map(str.isalpha, line)) or ITEM_END.search(line):
         return False
-    try:
-        *_, last = read_form([line, "x"], form, "", model_tags)
-    except CollinsError:  # the worker will report it, with its place
-        return True
-    return last.line == 2
+    tokens = tokenize(line, model_tags)
+    return len(tokens) in sentence_ends(tokens)
 
 
 def _files(paths: Iterable[str], reading: InputOptions) -> Iterator[tuple[str, str, Iterator[str]]]:
@@ -108,7 +121,7 @@ def sentences_of(passage: Passage, model_tags: frozenset[str]) -> Iterator[Sente
     """With the lines and offsets that they have in the whole file."""
     lines, before = passage.text.split("\n")[:-1], passage.line - 1
     if passage.form == "trees":
-        yield from (Sentence(*json.loads(line)) for line in lines)
+        yield from (from_leaves(*json.loads(line)) for line in lines)
         return
     if passage.form in DOCUMENTS:
         for line in lines:
@@ -117,6 +130,9 @@ def sentences_of(passage: Passage, model_tags: frozenset[str]) -> Iterator[Sente
     shift = passage.start if passage.form == "text" else 0  # other forms count within the line
     if passage.form == "conll":
         sentences = read_conll(lines, passage.source, model_tags, passage.layout)
+    elif passage.form == "text":
+        marked = zip((f"{line}\n" for line in lines), map(bool, passage.wraps), strict=True)
+        sentences = split_lines(marked, passage.source, model_tags)
     else:
         sentences = read_form(lines, passage.form, passage.source, model_tags)
     try:

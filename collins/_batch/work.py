@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from collins._batch.job import Options
 from collins._batch.shards import Shard, sentences_of
 from collins._batch.workers import CAN_FORK, worker_pool
+from collins._reading.inputs import InputOptions, as_asked
 from collins._reading.sentence import Sentence
 from collins._writing.outputs import Notes, format_result, frame_of
 
@@ -37,19 +38,20 @@ ShardParser = Callable[[Options, Iterator[Shard]], Generator[Parsed, None, None]
 
 def parse_shard(pipeline: Pipeline, shard: Shard, options: Options) -> Parsed:
     sources: list[dict[str, Any]] = []
+    reading = InputOptions(options.input, None, pipeline.tags, retag=options.retag)
 
     def sentences() -> Iterator[Sentence]:
         for passage in shard.passages:
             source: dict[str, Any] = {"name": passage.source, "line": None, "sentences": 0}
             sources.append(source)
-            for sentence in sentences_of(passage, pipeline.tags):
+            for sentence in as_asked(sentences_of(passage, pipeline.tags), passage.form, reading):
                 source["line"] = source["line"] or sentence.line
                 source["sentences"] += 1
-                yield sentence.without_given_tags() if options.retag else sentence
+                yield sentence
 
     texts, fallbacks = [], 0
     for number, result in enumerate(pipeline.parse_stream(sentences()), 1):
-        notes = Notes(number, layout=options.layout, binary=options.binary)
+        notes = Notes(number, shard=shard.number, layout=options.layout, binary=options.binary)
         texts.append(format_result(result, options.output, notes))
         fallbacks += result.fallback
     start, end = frame_of(options.output, options.layout)

@@ -6,12 +6,12 @@ import os
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import IO, TYPE_CHECKING, Any
 
 from collins._core.base.errors import CollinsError, log
 from collins._core.base.files import PathLike, source_name
 from collins._core.base.text import read_lines
-from collins._core.base.writing import KIND_SIZE, FileKind, write_atomically
+from collins._core.base.writing import FileKind, write_atomically
 from collins._core.decoding.deduction.lcfrs.grammar import Lcfrs
 from collins._core.decoding.general.grammar import Grammar
 from collins._core.decoding.general.rules import ANY, Rule, Word
@@ -33,11 +33,8 @@ if TYPE_CHECKING:
 
 GR_START = "ROOT"
 INDUCED = "# collins induced grammar, format "
+SAVED = "# collins saved grammar, format 1"
 HASH_RULE = re.compile(r"""#\s*(?:->|→)\s*['"]""")  # the Penn tag, and no comment
-# Stricter than what is read, since a numbered line of text or a row of CoNLL reads as a rule too.
-PLAINLY_A_RULE = re.compile(
-    r"(?:0?\.\d+|[01]\.?0*|[\d.]+e-\d+)\t\S+(?:\t[^\t]*)?|[^\s(]+\s*(?:->|→).*"
-)
 
 
 class InducedGrammar(Grammar):
@@ -86,15 +83,22 @@ def load(
     return build(draft, normalize)
 
 
-def _begins_a_grammar(start: bytes) -> bool:
-    text = start.decode("utf-8-sig", "replace")
-    lines = text.splitlines()[: -1 if len(start) == KIND_SIZE else None]  # the last may be cut
-    rules = [each for _, each in _statements(lines) if not each.startswith(("#", "%"))]
-    are_rules = bool(rules) and all(map(PLAINLY_A_RULE.fullmatch, rules))
-    return are_rules or text.startswith((INDUCED, HEADING))
+def _is_our_grammar(file: IO[bytes]) -> bool:
+    """It takes our own first line, since tables and notes can read as rules too."""
+    first = file.readline(100).decode("utf-8-sig", "replace").rstrip()
+    if not first.startswith((INDUCED, HEADING, SAVED)):
+        return False
+    try:
+        lines = [first, *(line.decode().rstrip("\r\n") for line in file)]
+        if is_lcfrs(lines):
+            return bool(read_lcfrs(lines, "", None, normalize=True).rules)
+        entries = _read(lines, "").entries
+    except (CollinsError, UnicodeError):
+        return False
+    return bool(entries) and all(entry.probability is not None for entry in entries)
 
 
-GRAMMAR_FILE = FileKind("grammar", _begins_a_grammar)
+GRAMMAR_FILE = FileKind("collins grammar", _is_our_grammar)
 
 
 def save(grammar: Grammar | Lcfrs, path: PathLike) -> None:
@@ -108,9 +112,9 @@ def _gr_lines(grammar: Grammar) -> list[str]:
     if grammar.tokens:
         raise CollinsError("a derived grammar cannot be saved")
     parents = {rule.parent for rule in grammar.rules}
-    lines = (
-        [INDUCED + INDUCED_FORMATS[type(grammar)]] if isinstance(grammar, InducedGrammar) else []
-    )
+    lines = [
+        INDUCED + INDUCED_FORMATS[type(grammar)] if isinstance(grammar, InducedGrammar) else SAVED
+    ]
     if grammar.start != (GR_START if GR_START in parents else grammar.rules[0].parent):
         lines.append(f"%start {grammar.start}")
     return lines + [gr_line(_entry(rule), parents) for rule in grammar.rules]

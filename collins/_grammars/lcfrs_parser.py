@@ -73,7 +73,7 @@ class LcfrsParser:
 
     def deduce(self, sentence: Iterable[Any], *, trace: bool = False) -> Deduction:
         tokens = listed(sentence, self._tagged)
-        terminals = [*map(self._chooser.of, tokens)]
+        terminals = self._chooser.of_all(tokens)
         leaves = [Leaf(at, token[0] if self._tagged else token) for at, token in enumerate(tokens)]
         tags = [
             token[1] if self._tagged else self._tags.get(each, UNKNOWN_TAG)

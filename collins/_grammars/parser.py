@@ -176,7 +176,7 @@ class GrammarParser:
         return LatentParser(self._grammar.rules, self._grammar.start)
 
     def _terminals(self, sentence: Iterable[Any]) -> list[Token]:
-        return [*map(self._chooser.of, listed(sentence, self._tagged))]
+        return self._chooser.of_all(listed(sentence, self._tagged))
 
     def _restored(self, parse: Parse | None, tokens: Sequence[Any]) -> Parse | None:
         if not parse or not (self._tagged or self._induced or self._terminals(tokens) != tokens):

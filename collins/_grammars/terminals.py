@@ -1,7 +1,9 @@
 """Between a user's tokens and a grammar's terminals: tagged input, unseen words and Penn labels."""
 
-from collections.abc import Callable, Iterable, Set
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Set
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 from unicodedata import normalize
 
 from collins._core.base.errors import CollinsError
@@ -25,13 +27,23 @@ def listed(sentence: Iterable[Any], tagged: bool) -> list[Any]:
     return tokens
 
 
-class Terminals(NamedTuple):
+@dataclass
+class Terminals:
     """Which of a grammar's terminals stands for each token."""
 
     known: Set[Token]
     is_tagged: bool
     is_induced: bool
     is_split: bool = False
+
+    def of_all(self, tokens: list[Any]) -> list[Token]:
+        """A grammar that has only Penn's quotes gets each straight one facing its way."""
+        if '"' in tokens and '"' not in self.known and "``" in self.known:
+            from collins._core.training.model1.symbols import directed_quotes
+
+            directed = directed_quotes([*map(str, tokens)], [None] * len(tokens))
+            tokens = [new if old == '"' else old for old, new in zip(tokens, directed, strict=True)]
+        return [*map(self.of, tokens)]
 
     def of(self, token: Any) -> Token:
         """The word or its class; the tag; or, where tags are split, a pair of those."""
@@ -45,26 +57,41 @@ class Terminals(NamedTuple):
 
     def is_unseen(self, word: str) -> bool:
         """Whether the grammar lacks a word, though it may have a class for it."""
-        return self.known.isdisjoint([ANY, *self._own_spellings(word)])
+        return ANY not in self.known and self.known.isdisjoint(self._own_spellings(word))
 
     def first_unknown(self, tokens: Iterable[Any]) -> str | None:
         """A message that names it, if there is one."""
-        for place, name in enumerate(map(self.of, tokens), 1):
+        for place, name in enumerate(self.of_all([*tokens]), 1):
             if name not in self.known and ANY not in self.known:
                 kind = "tag" if self.is_tagged else "word"
                 return f"unknown {kind}: {name!r} (word {place}) is not in the grammar"
         return None
 
-    def _spellings(self, word: Any) -> list[Any]:
+    def _spellings(self, word: Any) -> Iterator[Any]:
         """Best first."""
         if not isinstance(word, str):
-            return [word]
-        classes = [word_class(normalize("NFC", word)), UNSEEN] if self.is_induced else []
-        return self._own_spellings(word) + classes
+            yield word
+            return
+        yield from self._own_spellings(word)
+        yield from [word_class(normalize("NFC", word)), UNSEEN] if self.is_induced else []
 
-    def _own_spellings(self, word: str) -> list[str]:
-        accented = [] if word.isascii() else [normalize("NFC", word), normalize("NFD", word)]
-        return [word, *accented, escape(word)] if self.is_induced else [word, *accented]
+    def _own_spellings(self, word: str) -> Iterator[str]:
+        """In a grammar that someone wrote, ASCII marks such as [ and { stay apart."""
+        yield from (word, normalize("NFC", word), normalize("NFD", word))
+        yield from ["``"] * (word == '"')
+        if self.is_induced or not word.isascii():
+            from collins._core.training.model1.symbols import plain_spelling
+
+            yield from [escape(word)] * self.is_induced
+            yield (plain := plain_spelling(word))
+            yield self._by_plain_spelling.get(plain, plain)
+
+    @cached_property
+    def _by_plain_spelling(self) -> dict[str, str]:
+        from collins._core.training.model1.symbols import plain_spelling
+
+        words = (each[0] if isinstance(each, tuple) and each else each for each in self.known)
+        return {plain_spelling(w): w for w in sorted(w for w in words if isinstance(w, str))}
 
 
 def over_tags(grammar: Grammar) -> Grammar:

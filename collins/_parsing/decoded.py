@@ -13,7 +13,7 @@ from collins._core.training.model import Model
 from collins._core.treebank.brackets import Bracket
 from collins._core.treebank.clean import bare_label
 from collins._parsing.packing import Checked
-from collins._parsing.result.analysis import Analysis, Functions
+from collins._parsing.result.analysis import Analysis, Functions, are_penn
 
 
 class Decoded(Analysis):
@@ -32,7 +32,11 @@ class Decoded(Analysis):
 
     def __getstate__(self) -> dict[str, Any]:
         """The model is too large to go along."""
-        return vars(self) | {"logprob": self.logprob, "_model": None}
+        return vars(self) | {
+            "logprob": self.logprob,
+            "is_of_penn_model": self.is_of_penn_model,
+            "_model": None,
+        }
 
     @cached_property
     def tags(self) -> Sequence[str]:  # type: ignore[override]
@@ -50,6 +54,11 @@ class Decoded(Analysis):
         if self.words and (self._model.all_words or self._decoding.cost == inf):
             return self._model.unabridged.logprob(self.plain_tree())
         return -self._decoding.model_cost
+
+    @cached_property
+    def is_of_penn_model(self) -> bool:  # type: ignore[override]
+        assert self._model
+        return are_penn(self._model.symbols.tags)
 
     @cached_property
     def guessed_functions(self) -> Functions:

@@ -42,9 +42,13 @@ def read(
     head_rules: PathLike | None = None,
     skip_bad: bool = False,
 ) -> Iterator[Result]:
-    """The trees of files, directories, zip archives or `nltk.Tree`s. They have no scores."""
+    """The trees of files, directories, zip archives, bracketed strings or `nltk.Tree`s."""
     rules = HeadRules.read(head_rules) if head_rules else english_head_rules()
-    is_one = _is_path(path) or hasattr(path, "label") or not isinstance(path, Iterable)
+    is_one = (
+        isinstance(path, str | os.PathLike)
+        or hasattr(path, "label")
+        or not isinstance(path, Iterable)
+    )
     given: Any = [path] if is_one else path
 
     def results() -> Iterator[Given]:
@@ -60,11 +64,12 @@ def read(
 
 
 def _is_path(given: object) -> bool:
-    return isinstance(given, str | os.PathLike)
+    is_tree = isinstance(given, str) and given.lstrip()[:1] == "(" and not os.path.exists(given)
+    return isinstance(given, str | os.PathLike) and not is_tree
 
 
 def _scanned(given: nltk.Tree, number: int) -> Scanned:
-    if not hasattr(given, "label"):
+    if not (hasattr(given, "label") or isinstance(given, str)):
         cause = f"expected a path or an nltk.Tree, not {type(given).__name__}"
         raise CollinsError(cause, IN_MEMORY, number)
     try:

@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 from collins._core.base.errors import CollinsError, log
 from collins._core.decoding.readers.reader import PackedSentence, Reader
 from collins._core.training.model import Model
+from collins._core.training.readers.lstm.network import LstmNetwork
 from collins._reading.contractions import with_apostrophes
 from collins._reading.sentence import Sentence
 
@@ -15,6 +17,18 @@ UNIVERSAL_TAGS = frozenset(
     {"ADJ", "ADP", "ADV", "AUX", "CCONJ", "CONJ", "DET", "NOUN", "NUM", "PART", "PRON", "PROPN"}
     | {"PUNCT", "SCONJ", "VERB"}
 )
+ENGLISH = frozenset(
+    "the The of and to is was that with for it It you I are this have not be".split()
+)
+# The commonest words of some other languages, which a large English vocabulary has too.
+FOREIGN = frozenset(
+    """
+    der die das den dem ein eine und ist ich nicht mit im zu auf le la les un une et est il je du de
+    des en sur que el los las es y con por una di che e o os um em het een van ik och att og er
+    """.split()
+)
+LEAST_VOCABULARY, LEAST_WORDS, FIRST_NOT_LATIN = 5000, 6, "\u0400"
+FOREIGN_SHARE = 0.4
 CONTRACTION = re.compile(r"(?i)(?<!\S)(?:[a-z]{2,}|i)(?:n['’]t|['’](?:s|m|d|re|ve|ll))(?!\S)")
 
 
@@ -30,6 +44,9 @@ class SentencePacker:
         self._tags = frozenset([*model.symbols.tags, None])
         self._reported_tags: set[str] = set()
         self._is_english = self._may_warn = "n't" in model.symbols.word_ids
+        network = model.guide.network if model.guide else None
+        self._lexicon = network.lexicon if isinstance(network, LstmNetwork) else model.symbols
+        self._may_doubt_language = self._is_english and len(self._lexicon.words) > LEAST_VOCABULARY
 
     def pack(self, sentence: Sentence) -> Checked:
         if has_unseen_tags := not self._tags.issuperset(sentence.tags):
@@ -39,8 +56,26 @@ class SentencePacker:
             raise CollinsError(cause, sentence.source, sentence.line)
         if self._may_warn and sentence.text is None and None in sentence.tags:
             self._warn_of_contractions(sentence)
+        if self._may_doubt_language and self._seems_foreign(sentence.words):
+            self._may_doubt_language = False
+            cause = "this does not look like English, and the model knows no other language"
+            log.warning("%s", CollinsError(cause, sentence.source, sentence.line))
         words = with_apostrophes(sentence.words) if self._is_english else sentence.words
         return Checked(sentence, self._reader.pack(words, sentence.tags), has_unseen_tags)
+
+    def _seems_foreign(self, tokens: Sequence[str]) -> bool:
+        if not ENGLISH.isdisjoint(tokens):
+            return False
+        words = [word for word in tokens if word.isalpha()]
+        if len(words) < LEAST_WORDS and all(word[0] < FIRST_NOT_LATIN for word in words):
+            return False
+        words[0] = words[0].lower()
+        odd = sum(word in FOREIGN or word.lower() not in self._known for word in words)
+        return odd >= FOREIGN_SHARE * len(words)
+
+    @cached_property
+    def _known(self) -> frozenset[str]:
+        return frozenset(self._lexicon.words)
 
     def _warn_of_contractions(self, sentence: Sentence) -> None:
         text = " ".join(sentence.words)

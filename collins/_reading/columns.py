@@ -2,14 +2,17 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from itertools import chain, groupby, tee
+from itertools import chain, tee
 from typing import NamedTuple
 
 from collins._core.base.errors import CollinsError
-from collins._reading.sentence import Sentence, within_limits
+from collins._reading.sentence import PLACEHOLDERS, Sentence, within_limits
 from collins._reading.tagged import fields_of, is_known, is_tag
 
 NO_VALUE = frozenset({"_", ""})
+# Corpus tools mark sentences and texts so. <g/> only says that two tokens touch.
+STRUCTURE = re.compile(r"<\?xml.*|</?(?:s|p|doc|text|corpus|g)(?: [^<>\t]*=[^<>\t]*)? ?/?>\s*")
+FINAL_STOP = "SENT"  # TreeTagger's tag for "."
 ROW_NUMBER = re.compile(r"\d+(?:[-.]\d+)?")
 NOT_A_WORD = re.compile(r"\d+[-.]\d+")  # CoNLL-U's numbers for multiword tokens and empty nodes
 CHUNK_LABEL = re.compile(r"O|[BIESLU]-\S+")  # of named entities or chunks
@@ -39,7 +42,7 @@ def read_conll(
     model_tags: frozenset[str],
     layout: ColumnLayout | None = None,
 ) -> Iterator[Sentence]:
-    """One token a line, and a blank line after each sentence."""
+    """One token a line, and a blank line or another mark after each sentence."""
     for block in _blocks(lines):
         if rows := _without_comments(block, model_tags, layout):
             layout = layout or _layout(rows, model_tags)
@@ -89,9 +92,20 @@ def are_columns(lines: list[str], model_tags: frozenset[str]) -> bool:
 
 
 def _blocks(lines: Iterable[str]) -> Iterator[list[Row]]:
-    for is_filled, block in groupby(enumerate(lines, 1), lambda each: bool(each[1].strip())):
-        if is_filled:
-            yield [Row(number, _cells(line), line) for number, line in block]
+    block: list[Row] = []
+    for number, line in enumerate(lines, 1):
+        if line.strip() and not STRUCTURE.fullmatch(line):
+            block.append(Row(number, _cells(line), line))
+        if block and ends_block(line):
+            yield block
+            block = []
+    if block:
+        yield block
+
+
+def ends_block(line: str) -> bool:
+    is_structure = STRUCTURE.fullmatch(line) and not line.startswith("<g")
+    return bool(is_structure or not line.strip() or f"\t{FINAL_STOP}\t" in f"{line}\t")
 
 
 def _sentences(lines: Iterable[str], model_tags: frozenset[str]) -> Iterator[list[Row]]:
@@ -188,7 +202,8 @@ def _sentence(
         cause = "one of this sentence and the file's first has row numbers, and the other has none"
         raise CollinsError(cause, source, rows[0].line)
     words = [row for row in rows if layout.number != 0 or not NOT_A_WORD.fullmatch(row.cells[0])]
-    tags = [None if tag in NO_VALUE else tag for tag in _column(words, layout.tag)]
+    tags = [None if tag in PLACEHOLDERS else tag for tag in _column(words, layout.tag)]
+    tags = ["." if tag == FINAL_STOP else tag for tag in tags]
     return within_limits(Sentence(_column(words, layout.word), tags, source, rows[0].line))
 
 

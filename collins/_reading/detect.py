@@ -1,24 +1,19 @@
 """Telling which form an input has from its first lines."""
 
 import re
-from itertools import pairwise
 
 from collins._core.base.errors import CollinsError
 from collins._core.treebank.reading.blocks import find_blocks
 from collins._core.treebank.reading.lines import CONLL_2012
 from collins._reading.columns import are_columns
 from collins._reading.documents.detect import (
-    GUESSED_MARKDOWN,
     form_by_name,
     form_by_start,
-    is_markdown,
-    table_form,
+    has_column,
     unread_format,
 )
 from collins._reading.documents.records import DEFAULT_COLUMN
-from collins._reading.splitter import sentence_ends
 from collins._reading.tagged import SEPARATORS, fields_of, is_tag
-from collins._reading.tokenizer import tokenize
 
 SAMPLE_WIDTH = 2000  # the characters of a line that are looked at
 TREE_LINE = re.compile(r"\s*\((?:\s*|[A-Z][^\s()]*\s*)(?:\(\s*[A-Z(]|$)|\s*\([A-Z$]+ [^\s()]+\)$")
@@ -32,8 +27,8 @@ LOOSE_PUNCTUATION = re.compile(r"(?:^| )(?:[.,;?!]|n't|'s|``|''|-[LR]RB-)(?= |$)
 TIGHT_PUNCTUATION = re.compile(r"\w(?:[,;?!]|n['’]t|['’]s)(?=[ \"”]|$)|[\w)\"”]\.[\"”)]?$")
 
 
-def detect_form(lines: list[str], model_tags: frozenset[str], is_whole: bool) -> str:
-    """The form of an input that begins with these lines, or `is_whole` in them."""
+def detect_form(lines: list[str], model_tags: frozenset[str]) -> str:
+    """The form of an input that begins with these lines."""
     lines = [line[:SAMPLE_WIDTH].rstrip() for line in lines]
     filled = [line for line in lines if line]
     if are_trees(filled):
@@ -45,30 +40,25 @@ def detect_form(lines: list[str], model_tags: frozenset[str], is_whole: bool) ->
     loose = sum(len(LOOSE_PUNCTUATION.findall(line)) for line in filled)
     if loose > 2 * sum(len(TIGHT_PUNCTUATION.findall(line)) for line in filled):
         return "tokens"
-    return "text" if (is_whole and len(lines) == 1) or _is_prose(lines, model_tags) else "lines"
+    return "text"
 
 
 def detect_document(lines: list[str], name: str, plain_form: str, column: str | None) -> str:
     """The form of a file that would otherwise be read as `plain_form`."""
-    named = form_by_name(name)
-    is_loose = plain_form in ("text", "lines", "tokens")
-    if named in ("csv", "tsv") and (is_loose or column or table_form(lines, DEFAULT_COLUMN, False)):
-        return table_form(lines, column or DEFAULT_COLUMN, is_guess=False) or named
-    if named not in (None, "csv", "tsv") or plain_form == "trees":
-        return named if named in ("markdown", "html", "jsonl") else plain_form
+    named, is_loose = form_by_name(name), plain_form in ("text", "tokens")
+    if named in ("csv", "tsv"):  # CoNLL's columns too are kept under such names
+        is_table = is_loose or column or has_column(lines, DEFAULT_COLUMN)
+        return named if is_table else plain_form
+    if named or plain_form == "trees":
+        return named or plain_form
     if form := form_by_start(lines, name):
         return form
-    if cause := unread_format(lines):
+    if column:
+        return "csv"
+    if (cause := unread_format(lines)) and not (plain_form == "conll" and "XML" in cause):
         raise CollinsError(f"this is {cause}", name)
-    is_guess = not column
-    if (is_loose or column) and (form := table_form(lines, column or DEFAULT_COLUMN, is_guess)):
-        return form
-    if column and is_loose:
-        return "tsv" if "\t" in lines[0] else "csv"
-    if is_loose and _most([bool(NUMBERED_TREE.match(line)) for line in lines if line]):
-        return "trees"
-    is_marked_up = plain_form in ("text", "lines") and is_markdown(lines, name)
-    return GUESSED_MARKDOWN if is_marked_up else plain_form
+    is_numbered = is_loose and _most([bool(NUMBERED_TREE.match(line)) for line in lines if line])
+    return "trees" if is_numbered else plain_form
 
 
 def _most(tests: list[bool]) -> bool:
@@ -132,15 +122,3 @@ def _is_counted(fields: list[str], model_tags: frozenset[str]) -> bool:
     """Whether a line is in Collins's own form, and has more than the one word of a CoNLL row."""
     count_fits = len(fields) > 3 and len(fields) % 2 == 1 and fields[0] == str(len(fields) // 2)
     return count_fits and _most([is_tag(tag, model_tags) for tag in fields[2::2]])
-
-
-def _is_prose(lines: list[str], model_tags: frozenset[str]) -> bool:
-    """Whether sentences share lines or run over them, in more than one line of ten."""
-    signs = 0
-    for line, following in pairwise([*lines, ""]):
-        tokens = tokenize(line, model_tags)
-        ends = list(sentence_ends(tokens))
-        is_wrapped = ends[-1:] != [len(tokens)] and len(tokens) > 2 and following[:1].islower()
-        is_wrapped = is_wrapped and (line[:1].isupper() or following.endswith("."))
-        signs += is_wrapped or any(end < len(tokens) for end in ends)
-    return 10 * signs > sum(map(bool, lines))

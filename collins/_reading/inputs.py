@@ -1,40 +1,47 @@
 """Reading sentences to parse, in each form that `--input` names."""
 
 import os
-import select
+import re
 import stat
 import sys
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from io import BufferedReader
-from itertools import chain
-from math import inf
-from typing import NamedTuple, cast
+from itertools import chain, starmap
+from typing import NamedTuple
 
-from collins._core.base.errors import CollinsError, log
-from collins._core.base.files import STDIN, PathLike, files_under, open_bytes, source_name
-from collins._core.base.text import read_lines
+from collins._core.base.errors import BinaryFileError, CollinsError, log
+from collins._core.base.files import STDIN, PathLike, files_under, source_name
+from collins._core.base.text import PAUSE, read_lines
 from collins._core.treebank.reading.batches import is_batch, without_bookkeeping
 from collins._core.treebank.reading.layout import tree_files
 from collins._core.treebank.reading.reader import parse_leaves, read_leaves
 from collins._reading.columns import read_conll
 from collins._reading.detect import detect_document, detect_form, holds_trees, is_conll
-from collins._reading.documents.detect import GUESSED_MARKDOWN, unread_format
+from collins._reading.documents.detect import unread_format
 from collins._reading.documents.prose import Prose
 from collins._reading.documents.records import DEFAULT_COLUMN, json_prose, table_prose
-from collins._reading.sentence import Sentence, from_text
+from collins._reading.sentence import Sentence, from_leaves, from_text
 from collins._reading.splitter import split_lines
-from collins._reading.tagged import read_tagged, read_tokens
+from collins._reading.tagged import read_tagged, read_tokens, with_inline_tags
 from collins._reading.tokenizer import tokenize
+from collins._reading.wrapping import with_wraps
 
 Reader = Callable[[Iterable[str], str, frozenset[str]], Iterator[Sentence]]
 SAMPLE_FILES = 5  # a directory is a treebank if most of so many of its files hold trees
 SAMPLE_LINES = 60  # how many lines the detection of a form may look at
-SAMPLE_WAIT = 0.05  # and how many seconds it waits for the next of them on a pipe
+LINE_SHARE = 2 / 3  # of a file's lines, which if they are whole sentences show a sentence a line
+KEPT_TAGS = "; the trees' own tags are used, unless you give --retag"
+FILES_NAMED = 20
+NOT_PROSE = re.compile(
+    r"(?i)(?:~|^thumbs\.db|^#.*#|\.(?:bak|swp|tmp|ini|cfg|toml|ya?ml|lnk|exe|py[c]?|ipynb|r|sh|bat"
+    r"|js|css|java|cpp|png|jpe?g|gif|svg|webp|mp[34]|wav|model))$|^~\$"
+)
 
 
 def _read_text(lines: Iterable[str], source: str, model_tags: frozenset[str]) -> Iterator[Sentence]:
-    return split_lines((line + "\n" for line in lines), source, model_tags)
+    ended = (line if line is PAUSE else line + "\n" for line in lines)
+    return split_lines(with_wraps(ended), source, model_tags)
 
 
 def _read_sentence_lines(
@@ -45,7 +52,7 @@ def _read_sentence_lines(
 
 
 def _read_trees(lines: Iterable[str], source: str, _: frozenset[str]) -> Iterator[Sentence]:
-    return (Sentence(*leaves) for leaves in parse_leaves(lines, source))
+    return starmap(from_leaves, parse_leaves(lines, source))
 
 
 _READERS: dict[str, tuple[Reader, str]] = {
@@ -58,13 +65,12 @@ _READERS: dict[str, tuple[Reader, str]] = {
 }
 DOCUMENTS = {
     "markdown": "the prose of a Markdown file",
-    GUESSED_MARKDOWN: "the prose of what seems to be Markdown",
     "html": "the prose of a web page",
     "csv": "a column of a CSV table; --output json gives each tree's row",
     "tsv": "a column of a table with tabs; --output json gives each tree's row",
     "jsonl": "a field of JSON lines; --output json gives each tree's row",
 }
-FORMS = ("auto", *_READERS, *(form for form in DOCUMENTS if form != GUESSED_MARKDOWN))
+FORMS = ("auto", *_READERS, *DOCUMENTS)
 
 
 class InputOptions(NamedTuple):
@@ -76,6 +82,8 @@ class InputOptions(NamedTuple):
     column: str | None = None
     detects_documents: bool = True  # which a batch job from before they were read does not
     keeps_trees: bool = False  # rather than parse their words again
+    retag: bool = False
+    counts_sentences: bool = False  # and so splits a line that only seems to be tokens
 
 
 class Input(NamedTuple):
@@ -85,7 +93,6 @@ class Input(NamedTuple):
     lines: Iterator[str] | None
     are_trees: bool = False  # as far as can be told before a model is loaded
     sample: list[str] | None = None  # its first lines, if its form depends on them
-    is_whole: bool = False  # in the sample
 
     @property
     def is_empty(self) -> bool:
@@ -95,20 +102,59 @@ class Input(NamedTuple):
 def read_sentences(path: PathLike, reading: InputOptions) -> Iterator[Sentence]:
     """The sentences of a file, a directory or standard input."""
     for file, form, lines in with_forms(path, reading):
-        yield from sentences_in(file, lines, reading._replace(form=form))
+        yield from sentences_in(file, form, lines, reading)
 
 
 def sentences_in(
-    file: PathLike, lines: Iterable[str] | None, reading: InputOptions
+    file: PathLike, form: str, lines: Iterable[str] | None, reading: InputOptions
 ) -> Iterator[Sentence]:
-    """Of what `with_forms` gives, in its form."""
-    source, (form, encoding, model_tags, *_) = source_name(file), reading
+    """Of what `with_forms` gives."""
+    source, model_tags = source_name(file), reading.model_tags
     if lines is None:
-        return (Sentence(*leaves) for leaves in read_leaves(file, encoding))
-    if form not in DOCUMENTS:
-        return read_form(lines, form, source, model_tags)
-    found = read_prose(lines, source, reading)
-    return (each for prose in found for each in prose.sentences(source, model_tags))
+        found: Iterator[Sentence] = starmap(from_leaves, read_leaves(file, reading.encoding))
+    elif form in DOCUMENTS:
+        blocks = read_prose(without_pauses(lines), source, reading._replace(form=form))
+        found = (each for prose in blocks for each in prose.sentences(source, model_tags))
+    elif form == "text" and reading.form == "auto":
+        found = _noting_lines(lines, source, model_tags)
+    else:
+        found = read_form(
+            lines if form == "text" else without_pauses(lines), form, source, model_tags
+        )
+    return as_asked(found, form, reading)
+
+
+def as_asked(sentences: Iterator[Sentence], form: str, reading: InputOptions) -> Iterator[Sentence]:
+    """With the tags that the options let the input give."""
+    if reading.form == "auto" and form in ("text", "tokens"):
+        sentences = (with_inline_tags(each, reading.model_tags) for each in sentences)
+    return map(Sentence.without_given_tags, sentences) if reading.retag else sentences
+
+
+def without_pauses(lines: Iterable[str]) -> Iterator[str]:
+    return (line for line in lines if line is not PAUSE)
+
+
+def _noting_lines(lines: Iterable[str], source: str, tags: frozenset[str]) -> Iterator[Sentence]:
+    """Running text, with a notice if it looks like a sentence a line and gives another number."""
+    recent, filled, last_filled, count, whole = deque[str](maxlen=8), 0, 0, 0, 0
+
+    def watched() -> Iterator[str]:
+        nonlocal filled, last_filled
+        number = 0
+        for line in lines:
+            number += line is not PAUSE
+            if text := line.strip():
+                filled, last_filled = filled + 1, number
+                recent.append(text)
+            yield line
+
+    for sentence in _read_text(watched(), source, tags):
+        count, whole = count + 1, whole + (sentence.text in recent)
+        yield sentence
+    if count != last_filled and whole >= LINE_SHARE * filled > LINE_SHARE**2 * last_filled:
+        message = "%s: %d lines gave %d sentences; --input lines gives one tree for each line"
+        log.warning(message, source, last_filled, count, extra={"once": message})
 
 
 def read_form(
@@ -118,10 +164,10 @@ def read_form(
 
 
 def read_prose(lines: Iterable[str], source: str, reading: InputOptions) -> Iterable[Prose]:
-    if reading.form in ("markdown", GUESSED_MARKDOWN):
+    if reading.form == "markdown":
         from collins._reading.documents.markdown import markdown_prose
 
-        return markdown_prose(lines, source, is_guess=reading.form == GUESSED_MARKDOWN)
+        return markdown_prose(lines, source)
     if reading.form == "html":
         from collins._reading.documents.html import html_prose
 
@@ -150,18 +196,36 @@ def inputs_under(path: PathLike, reading: InputOptions) -> Iterator[Input]:
         return
     if not files:
         log.warning("%s: holds no files", source_name(path))
-    yield from (_opened(file, reading) for file in without_bookkeeping(files))
+    if files == [path]:
+        yield _opened(path, reading)
+    else:
+        yield from _prose_files(without_bookkeeping(files), reading)
+
+
+def _prose_files(files: list[PathLike], reading: InputOptions) -> Iterator[Input]:
+    """Of a folder, which may hold backups, programs and pictures too."""
+    others = []
+    for file in files:
+        try:
+            given = None if NOT_PROSE.search(os.path.basename(file)) else _opened(file, reading)
+        except BinaryFileError:
+            given = None
+        if given:
+            yield given
+        else:
+            others.append(os.fspath(file))
+    if others:
+        named = ", ".join(others[:FILES_NAMED]) + ", ..." * (len(others) > FILES_NAMED)
+        log.warning("passed over %d files that are not prose: %s", len(others), named)
 
 
 def _opened(file: PathLike, reading: InputOptions) -> Input:
-    lines = read_lines(file, reading.encoding)
-    if reading.form not in ("auto", "tagged"):
-        return Input(file, lines)
-    sample, is_whole = _sample_of(lines, file)
+    if reading.form not in ("auto", "tagged", "text"):
+        return Input(file, read_lines(file, reading.encoding))
+    sample = _sample_of(lines := read_lines(file, reading.encoding, pauses=True))
+    lines, sample = chain(sample, lines), [line for line in sample if line is not PAUSE]
     are_trees = reading.form == "auto" and holds_trees(sample, reading.keeps_trees)
-    return Input(
-        file, iter(sample) if is_whole else chain(sample, lines), are_trees, sample, is_whole
-    )
+    return Input(file, lines, are_trees, sample)
 
 
 def _is_treebank(folder: PathLike, reading: InputOptions) -> bool:
@@ -179,48 +243,32 @@ def _is_treebank(folder: PathLike, reading: InputOptions) -> bool:
 def form_of(given: Input, reading: InputOptions) -> str:
     """The form that was asked for, or else one that is detected and announced."""
     if given.sample is None:
-        return announce("trees", given.file) if reading.form == "auto" else reading.form
-    if reading.form == "tagged":
-        return "conll" if is_conll(given.sample, reading.model_tags) else "tagged"
-    form = detect_form(given.sample, reading.model_tags, given.is_whole)
-    if reading.detects_documents:
-        form = detect_document(given.sample, source_name(given.file), form, reading.column)
-    return announce(form, given.file)
-
-
-def _sample_of(lines: Iterator[str], file: PathLike) -> tuple[list[str], bool]:
-    """The first lines, as far as they have come, and whether they are all."""
-    sample, has_words = [], False
-    arrived = _lines_arriving() if file == STDIN else inf
-    for line in lines:
-        sample.append(line)
-        has_words = has_words or bool(line.strip())
-        if len(sample) >= arrived and not (has_words and _stdin_is_idle(SAMPLE_WAIT)):
-            arrived += _lines_arriving()
-        if has_words and len(sample) >= min(arrived, SAMPLE_LINES):
-            return sample, False
-    return sample, True
-
-
-def _lines_arriving() -> int:
-    """The lines in standard input's next block. Once it is buffered, `select` cannot see them."""
-    with open_bytes(STDIN) as stdin:
-        return 1 if stdin.isatty() else max(cast(BufferedReader, stdin).peek().count(b"\n"), 1)
-
-
-def announce(form: str, path: PathLike) -> str:
-    meaning = DOCUMENTS.get(form) or _READERS[form][1]
-    message = "%s: reading as --input %s (%s)"
-    log.info(message, source_name(path), form.rstrip("?"), meaning, extra={"once": form})
+        form = "trees" if reading.form == "auto" else reading.form
+    elif reading.form != "auto":
+        is_columns = reading.form == "tagged" and is_conll(given.sample, reading.model_tags)
+        form = "conll" if is_columns else reading.form
+    else:
+        form = detect_form(given.sample, reading.model_tags)
+        if reading.detects_documents:
+            form = detect_document(given.sample, source_name(given.file), form, reading.column)
+        form = "text" if form == "tokens" and reading.counts_sentences else form
+    if reading.form == "auto" or form == "trees":
+        meaning = DOCUMENTS.get(form) or _READERS[form][1]
+        meaning += "" if form != "trees" or reading.retag else KEPT_TAGS
+        message = "%s: reading as --input %s (%s)"
+        log.info(message, source_name(given.file), form, meaning, extra={"once": form})
     return form
 
 
-def _stdin_is_idle(wait: float) -> bool:
-    """Whether reading more of standard input might have to wait."""
-    try:
-        return not select.select([sys.stdin], [], [], wait)[0]
-    except (OSError, ValueError):  # Windows cannot tell
-        return is_live(STDIN)
+def _sample_of(lines: Iterator[str]) -> list[str]:
+    """The first lines, as far as they have come."""
+    sample, has_words = [], False
+    for line in lines:
+        sample.append(line)
+        has_words = has_words or bool(line.strip())
+        if has_words and (line is PAUSE or len(sample) >= SAMPLE_LINES):
+            break
+    return sample
 
 
 def is_live(path: PathLike) -> bool:

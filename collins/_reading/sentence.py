@@ -8,6 +8,8 @@ from collins._core.base.errors import CollinsError
 from collins._core.base.limits import MAX_TOKEN_LENGTH
 from collins._reading.tokenizer import Segment, punctuation_tags, tokenize, with_whole_marker
 
+PLACEHOLDERS = frozenset({"_", "XX", "UNK", ""})  # where a format needs a tag, and none is known
+
 
 class Record(NamedTuple):
     """The row of a table that a sentence came from."""
@@ -90,6 +92,11 @@ def _checked_sentence(items: list[Any]) -> Sentence:
 
 def _is_text(value: object) -> bool:
     return isinstance(value, str) and bool(value.strip())
+
+
+def from_leaves(words: list[str], tags: list[str], source: str, line: int) -> Sentence:
+    """The words of a tree."""
+    return Sentence(words, [None if tag in PLACEHOLDERS else tag for tag in tags], source, line)
 
 
 def from_text(

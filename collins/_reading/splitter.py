@@ -4,12 +4,17 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import accumulate, pairwise
 
+from collins._core.base.text import PAUSE
 from collins._reading.sentence import Sentence, from_text
 from collins._reading.tokenizer import ITEM_NAME, OPENING_WORDS, TITLES, Segment, tokenize
+from collins._reading.wrapping import is_compound, with_wraps
 
 CLOSERS = frozenset({*"\"”“’')]}»", "''", "_", "*", "**"})
 DASHES = frozenset({"--", "---", "—", "―"})
 EMOJI = re.compile(r"[\U0001F000-\U0001FAFF\u2600-\u2767\u2B50].*|[:;=]['-]?[()DPp/]|<3")
+LINK = re.compile(r"https?://|www\.")
+UNMARKED_END = re.compile(r"[:;=]['-]?[()DPp]|>>|[-=*_]{4,}")
+HALF_DAYS, STAMP = ("AM", "PM"), re.compile(r"\d+/\d+/\d+ \d+:\d\d(?::\d\d)?")
 STOP = re.compile(r"[.。！？]|[?!]+")
 ELLIPSIS = re.compile(r"…|\.[. ]+")
 TITLE = re.compile(rf"(?:{TITLES})\.")
@@ -27,22 +32,19 @@ FOOTNOTE = re.compile(r"\d{1,3}(?: ?[-–,] ?\d{1,3})*|[⁰¹²³⁴-⁹]+")
 CITATION = re.compile(rf"\[ (?:{FOOTNOTE.pattern}) \]")
 LONGEST_CITATION = 15  # tokens
 BROKEN_WORD = re.compile(r"([^\W\d_]{2,})[-\u2010\xad]\r?\n[ \t]*([^\W\d_]+)(?![\w-])")
-# Before or after a hyphen at the end of a line, these show that it is the word's own.
-BEFORE_HYPHEN = re.compile(r"(?i)self|well|half|high|long|short|full|one|two|three|four|five|year")
-AFTER_HYPHEN = re.compile("and|or|to|based|known|old|up|off|free|related|term")
 LONGEST_ASIDE = 50  # tokens on either side of a stop, within which its brackets are looked for
 LONGEST_RUN = 250  # tokens; a sentence that has run on so far ends with its line
 
 
 def split_text(text: str, model_tags: frozenset[str]) -> Iterator[Sentence]:
     """The sentences of a text, with offsets into it."""
-    return split_lines(text.splitlines(keepends=True), None, model_tags)
+    return split_lines(with_wraps(text.splitlines(keepends=True)), None, model_tags)
 
 
 def split_lines(
-    lines: Iterable[str], source: str | None, model_tags: frozenset[str]
+    lines: Iterable[tuple[str, bool]], source: str | None, model_tags: frozenset[str]
 ) -> Iterator[Sentence]:
-    """The sentences of lines that still have their endings."""
+    """The sentences of lines that still have their endings, as `with_wraps` gives them."""
     pending: list[Segment] = []  # the tokens that are in no sentence yet
     held, held_start, first_line = "", 0, 0  # the lines that hold them, and where those begin
 
@@ -52,14 +54,15 @@ def split_lines(
         line, first_line = first_line, number
         return from_text(text, tokens, model_tags, source, line, tokens[0].start)
 
-    speakers: set[str] = set()
-    for number, line in enumerate(lines, 1):
+    speakers, number = set[str](), 0
+    for line, goes_on in lines:
+        number += line is not PAUSE
         position = held_start + len(held)
         tokens = tokenize(line, model_tags, position)
         is_turn = (turn := TURN.match(line)) and (turn[1] in speakers or TURN.match(held))
         if turn and len(speakers) < LONGEST_RUN:
             speakers.add(turn[1])
-        is_new = not tokens or is_turn or LIST_ITEM.match(line)
+        is_new = not (tokens and goes_on) or is_turn or _is_item(line, held)
         if pending and (is_new or len(pending) >= LONGEST_RUN):
             yield sentence(pending)
             pending = []
@@ -79,6 +82,12 @@ def split_lines(
         yield sentence(pending)
 
 
+def _is_item(line: str, before: str) -> bool:
+    """Wrapping may bring a dash to the start of a line, with a small letter after it."""
+    is_dash = line.startswith("- ") and line[2:3].islower() and not before.startswith("- ")
+    return bool(LIST_ITEM.match(line)) and not (is_dash and before.rstrip()[-1:] != ":")
+
+
 def _join_broken_word(before: list[Segment], after: list[Segment], text: str, start: int) -> None:
     """Make one token, the first of `after`, of "experi-" on one line and "ment" on the next."""
     if not (before and after and after[0].word.islower()):
@@ -87,7 +96,7 @@ def _join_broken_word(before: list[Segment], after: list[Segment], text: str, st
     broken = BROKEN_WORD.match(text, before[first].start - start)
     if not broken or broken.end() + start != after[0].end:
         return
-    if not (BEFORE_HYPHEN.fullmatch(broken[1]) or AFTER_HYPHEN.fullmatch(broken[2])):
+    if "\xad" in broken[0] or not is_compound(broken[1], broken[2]):
         after[0] = Segment(broken[1] + broken[2], before[first].start, after[0].end)
         del before[first:]
 
@@ -96,7 +105,12 @@ def sentence_ends(tokens: list[Segment], seen: int = 0) -> Iterator[int]:
     """The index after each sentence's last token. No end lay within the first `seen` tokens."""
     start = 0
     for index in range(max(seen - 2, 0), len(tokens)):
-        if index < start or tokens[index].word[-1] not in ".?!…。！？":
+        if index < start:
+            continue
+        if (word := tokens[index].word)[-1] not in ".?!…。！？":
+            may_end = (not word.isalpha() or word in HALF_DAYS) and index + 1 < len(tokens)
+            if may_end and _ends_unmarked(tokens, start, index):
+                yield (start := index + 1)
             continue
         end = index + 1
         while end < len(tokens) and _closes(tokens[end - 1], tokens[end]):
@@ -114,6 +128,24 @@ def sentence_ends(tokens: list[Segment], seen: int = 0) -> Iterator[int]:
         if _ends(tokens[index].word, closed, following):
             start = end
             yield end
+
+
+def _ends_unmarked(tokens: list[Segment], start: int, at: int) -> bool:
+    """People write no stop after a link, a smiley, a rule or the time stamp of a message."""
+    word, following = tokens[at].word, tokens[at + 1].word
+    if (
+        not (following[0].isupper() or LINK.match(following))
+        or tokens[at].end == tokens[at + 1].start
+    ):
+        return False
+    if word in HALF_DAYS:
+        return bool(STAMP.fullmatch(" ".join(each.word for each in tokens[max(at - 2, 0) : at])))
+    if word in (")", ">"):
+        is_last = bool(OPENING_WORD.fullmatch(following)) and following not in ("I", "A")
+        is_last = is_last and at > start + 2  # as a list's marker is not
+    else:
+        is_last = bool(LINK.match(word) or (at > start and UNMARKED_END.fullmatch(word)))
+    return is_last and not _is_in_brackets(tokens, start, at + 1)
 
 
 def _is_item_number(tokens: list[Segment], start: int, stop: int) -> bool:

@@ -9,6 +9,10 @@ from collins._reading.sentence import Sentence, within_limits
 
 FIELD = re.compile(r"\S+(?:[\xa0\u2007\u202f]+\S+)*")  # a no-break space stays inside its token
 SEPARATORS = "/_"
+# PhD/MD and dvd/CD are ordinary text.
+INLINE_TAG = re.compile(
+    r"(?<![^\s\"“(])(\w*[a-z])/(?!MD|CD)([A-Z]{2,4}\$?)(?=[.,;:?!\"”)]*(?:\s|$))"
+)
 TAG_LIKE = re.compile(r"[A-Z][A-Z$]+")
 
 
@@ -41,6 +45,25 @@ def read_tagged(
                 raise CollinsError(error.cause, source, number) from None
         sentence = Sentence(words, tags, source, number)
         yield sentence if len(line) <= MAX_TOKEN_LENGTH else within_limits(sentence)
+
+
+def with_inline_tags(sentence: Sentence, model_tags: frozenset[str]) -> Sentence:
+    """Among bare words, book/VB is tagged. The tokeniser may have cut it in three."""
+    if "/" not in (text := sentence.text or " ".join(sentence.words)):
+        return sentence
+    found = {each.start(): each for each in INLINE_TAG.finditer(text) if each[2] in model_tags}
+    if not found:
+        return sentence
+    places = sentence.in_text() or [each.span() for each in re.finditer("[^ ]+", text)]
+    kept, shift, read_to = [], sentence.start, 0
+    for word, tag, (start, end) in zip(sentence.words, sentence.tags, places, strict=True):
+        if match := found.get(start):
+            kept.append((match[1], match[2], (start + shift, match.end(1) + shift)))
+            read_to = match.end()
+        elif start >= read_to:
+            kept.append((word, tag, (start + shift, end + shift)))
+    words, tags, offsets = map(list, zip(*kept, strict=True))
+    return sentence._replace(words=words, tags=tags, offsets=sentence.offsets and offsets)
 
 
 def split_tagged(fields: list[str], model_tags: frozenset[str]) -> tuple[list[str], list[str]]:

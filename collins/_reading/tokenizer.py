@@ -192,8 +192,8 @@ def _composed(text: str) -> tuple[str, list[int]]:
 DOUBLE_QUOTES = frozenset('"“”„«»')
 OPENERS = frozenset({"(", "[", "{", "--", "—", "–", "'", "‘", *DOUBLE_QUOTES})
 SURE_TAGS = {
-    **dict.fromkeys("([{", "-LRB-"),
-    **dict.fromkeys(")]}", "-RRB-"),
+    **dict.fromkeys("([{（", "-LRB-"),
+    **dict.fromkeys(")]}）", "-RRB-"),
     **dict.fromkeys(("--", "---", "—", "―"), ":"),
 }
 

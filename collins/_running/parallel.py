@@ -8,6 +8,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextvars import ContextVar
 from queue import Empty, Queue
 from threading import Thread
 from typing import Any, NamedTuple, TypeVar
@@ -16,6 +17,7 @@ Item = TypeVar("Item")
 Value = TypeVar("Value")
 
 BATCH_SIZE, BATCHES_PER_JOB = 96, 4
+CORES = ContextVar[int | None]("cores", default=None)  # that a user has allowed for training
 PAUSE, PAUSE_SECONDS = object(), 0.02
 
 
@@ -24,6 +26,9 @@ class _End(NamedTuple):
 
 
 def available_cores() -> int:
+    named = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
+    if allowed := CORES.get() or (named.isdecimal() and int(named)):
+        return allowed
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict, astuple, dataclass, fields
 from typing import TYPE_CHECKING, Any
@@ -40,6 +41,9 @@ if TYPE_CHECKING:
     Trees = PathLike | Iterable[nltk.Tree | Result | str | None]
 
 MOST_NAMED = 10  # sentences or labels in one notice
+PLACEHOLDERS = frozenset({"_", "XX"})  # for tags, in a treebank that has none
+# The words that Penn's punctuation tags are for. Brackets and signs such as % are not among them.
+PUNCTUATION_WORD = re.compile(r"""[-.,:;?!`'"‘’“”„«»–—…。，、：；？！]+""")
 
 
 @dataclass(frozen=True, repr=False)
@@ -96,7 +100,7 @@ def score(
         others = compare if isinstance(compare, str | os.PathLike | None) else _as_list(compare)
         return score_gaps(gold, test, others, seed, encoding, marks)
     rules = HeadRules.read(head_rules) if head_rules else english_head_rules()
-    expected = [_with_marks(entry, marks) for entry in _read(gold, "gold", encoding)]
+    expected = _with_marks(_read(gold, "gold", encoding), marks)
     numbers = [number for number, entry in enumerate(expected, 1) if entry.tree.words]
     if not numbers:
         place = (expected[0].source, expected[0].line) if expected else ("<gold>", None)
@@ -139,9 +143,20 @@ def score(
     return result
 
 
-def _with_marks(entry: Entry, marks: frozenset[str]) -> Entry:
-    tags = tuple("," if tag in marks else tag for tag in entry.tree.tags) if marks else None
-    return entry._replace(tree=entry.tree._replace(tags=tags)) if tags else entry
+def _with_marks(gold: list[Entry], marks: frozenset[str]) -> list[Entry]:
+    """All punctuation gets a tag that says so. Where the tags tell nothing, the words do."""
+    used = {tag for entry in gold for tag in entry.tree.tags}
+    placeholders = frozenset(used) if len(used) == 1 else PLACEHOLDERS
+
+    def marked(tree: FlatTree) -> FlatTree:
+        is_untagged = placeholders.issuperset(tree.tags)
+        tags = (
+            "," if tag in marks or (is_untagged and PUNCTUATION_WORD.fullmatch(word)) else tag
+            for word, tag in zip(tree.words, tree.tags, strict=True)
+        )
+        return tree._replace(tags=tuple(tags))
+
+    return [entry._replace(tree=marked(entry.tree)) for entry in gold]
 
 
 def _pairs(

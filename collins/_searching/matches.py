@@ -29,7 +29,7 @@ def subtrees(matches: Iterable[Match]) -> Iterator[str]:
 
 def leaves(matches: Iterable[Match]) -> Iterator[str]:
     for *_, tree, node, _ in matches:
-        yield " ".join(tree.labels[at] for at in tree.leaves(node) if at not in tree.hollow) + "\n"
+        yield " ".join(tree.label(at) for at in tree.leaves(node) if at not in tree.hollow) + "\n"
 
 
 def json_lines(matches: Iterable[Match]) -> Iterator[str]:

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Iterator
 from collins._core.base.errors import CollinsError, log
 from collins._core.base.files import PathLike, source_name
 from collins._core.base.text import read_lines
+from collins._core.treebank.clean import bare_label
 from collins._core.treebank.search.indexed import IndexedTree
 from collins._core.treebank.search.matching import matches
 from collins._core.treebank.search.syntax import Pattern
@@ -18,7 +19,8 @@ from collins._writing.fields import name_cell, table_with_fields
 Documents = Iterable[tuple[str, Record | None, Iterable[Analysis]]]  # each a file, or a row of one
 
 FUNCTION_TAG = re.compile(r"\b(?:SBJ|PRD|TMP|LOC|DIR|MNR|ADV|NOM|CLR|LGS|TPC|EXT|DTV|VOC)\b|-PRP\b")
-OFTEN_TAGGED = frozenset("NP PP S SBAR ADJP ADVP".split())
+EMPTY_ELEMENT = re.compile(r"-NONE-|\*(?:T|U|PRO|ICH|EXP|RNR)\b|\^\\\*")
+OWN_COLUMNS = ("file", "row")
 
 
 class Search:
@@ -27,7 +29,9 @@ class Search:
     ) -> None:
         self._names, self._conditions = [*patterns], [p.condition for p in patterns.values()]
         self._every, self._by_lemma = every, by_lemma
-        self._hint = _hint_for_parses(patterns.values(), has_function_tags)
+        self._hints = [*_hints_for_parses(patterns.values(), has_function_tags)]
+        self._exact_labels = {label for each in patterns.values() for label in each.exact_labels}
+        self.fallbacks = 0
 
     def matches(self, documents: Documents, name: str | None = None) -> Iterator[Match]:
         """With a `name`, the node that has it stands for the match, and a match needs one."""
@@ -65,6 +69,7 @@ class Search:
         """Each sentence's number, its result, and its tree as it is shown and as it is matched."""
         for number, result in enumerate(results, 1):
             if tree := self._tree(result):
+                self._warn_of_function_tags(tree)
                 yield (
                     number,
                     result,
@@ -75,21 +80,29 @@ class Search:
     def _tree(self, result: Analysis) -> IndexedTree | None:
         if isinstance(result, Given):
             return result.as_written()
-        if self._hint:
-            log.warning("%s", self._hint)
-            self._hint = None
+        while self._hints:
+            log.warning("%s", self._hints.pop())
+        self.fallbacks += result.fallback
         return result.indexed()
 
+    def _warn_of_function_tags(self, tree: IndexedTree) -> None:
+        """Once, at the first phrase that a pattern misses for its function tag or index."""
+        if not self._exact_labels:
+            return
+        phrases = {label for node, label in enumerate(tree.labels) if tree.is_phrase(node)}
+        for label in sorted(phrases - self._exact_labels):
+            if (bare := bare_label(label)) in self._exact_labels:
+                log.warning("%s does not match %s; @%s matches both", bare, label, bare)
+                self._exact_labels.clear()
 
-def _hint_for_parses(patterns: Collection[Pattern], has_function_tags: bool) -> str | None:
-    """A pattern and a parse that differ about function tags lose matches in silence."""
-    for pattern in patterns:
-        if has_function_tags:
-            for label in filter(OFTEN_TAGGED.__contains__, pattern.exact_labels):
-                return f"{label} does not match {label} with a function tag; @{label} matches both"
-        elif found := FUNCTION_TAG.search(pattern.text):
-            return f"parses have no tag such as {found[0].lstrip('-')} without --function-tags"
-    return None
+
+def _hints_for_parses(patterns: Collection[Pattern], has_function_tags: bool) -> Iterator[str]:
+    """A pattern that asks for what only treebanks have would find nothing, in silence."""
+    text = "\n".join(pattern.text for pattern in patterns)
+    if not has_function_tags and (found := FUNCTION_TAG.search(text)):
+        yield f"parses have no tag such as {found[0].lstrip('-')} without --function-tags"
+    if EMPTY_ELEMENT.search(text):
+        yield "parses have no traces or other empty elements; only a treebank's trees do"
 
 
 def read_patterns(path: PathLike) -> dict[str, Pattern]:
@@ -102,6 +115,8 @@ def read_patterns(path: PathLike) -> dict[str, Pattern]:
         try:
             if not (tab and name) or name in patterns:
                 raise CollinsError("expected a new name, a tab and a pattern")
+            if name in OWN_COLUMNS:
+                raise CollinsError(f"the table has its own column {name!r}; choose another name")
             patterns[name] = Pattern(text)
         except CollinsError as error:
             raise CollinsError(error.cause, source, number) from None

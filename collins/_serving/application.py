@@ -4,6 +4,7 @@ import ipaddress
 import re
 import traceback
 from collections.abc import Callable
+from contextvars import Context
 from http import HTTPStatus
 from threading import Event
 from typing import Any
@@ -69,14 +70,21 @@ class Application:
             raise Refusal(503, "the model is loading")
         if path in PROBES:
             return text_reply(PROBES[path])
-        if request.header("HTTP_SEC_FETCH_SITE") in ("cross-site", "same-site"):
+        if _is_from_another_site(request):
             raise Refusal(403, "the pages of other sites may not use this server")
         if not (route := CORENLP_ROUTES.get(path) or JSON_ROUTES.get(path)):
             offered = ", ".join([*CORENLP_ROUTES, "/parse", *PROBES])
             raise Refusal(404, f"there is no {path[:40]!r} here; this server has {offered}")
         self._loaded.wait()
+        return Context().run(self._within_time, route, request)  # the deadline ends with it
+
+    def _within_time(self, route: Route, request: Request) -> Reply:
         request.allow()
-        return route(request, self._pipeline)
+        try:
+            return route(request, self._pipeline)
+        except TimeoutError:
+            cause = f"Timeout: the work took over {request.seconds:g} s; send less text"
+            raise Refusal(500, cause) from None
 
     def _check_host(self, host: str) -> None:
         """A site can point its own name at the loopback address, and so become our origin."""
@@ -85,6 +93,14 @@ class Application:
             return
         if name not in ("", "localhost", self._local_name.lower()):
             raise Refusal(403, "the Host is not this machine; to serve others, use --host")
+
+
+def _is_from_another_site(request: Request) -> bool:
+    """Browsers say so themselves, but not old ones, nor over plain HTTP to another machine."""
+    if site := request.header("HTTP_SEC_FETCH_SITE"):
+        return site in ("cross-site", "same-site")
+    origin, host = request.header("HTTP_ORIGIN").lower(), request.header("HTTP_HOST").lower()
+    return origin not in ("", f"http://{host}", f"https://{host}")
 
 
 def is_loopback(address: str) -> bool:

@@ -1,11 +1,12 @@
-"""A request with its allowance of time, and a reply."""
+"""A request with its allowances of time and size, and a reply."""
 
 import json
 import time
 from typing import Any, NamedTuple
 
 from collins._core.base.errors import CollinsError
-from collins._serving.limits import MAX_TEXT, SECONDS
+from collins._core.decoding.search.runner import DEADLINE
+from collins._serving.limits import MAX_REPLY, MAX_TEXT, SECONDS
 
 JSON = "application/json;charset=UTF-8"
 JSON_KINDS = {str: "a string", list: "a list", int: "a whole number", bool: "true or false"}
@@ -39,18 +40,27 @@ class Request:
         self.method: str = environ["REQUEST_METHOD"]
         self.path: str = environ["PATH_INFO"]
         self.body: bytes = environ["wsgi.input"].read()
+        self.seconds: float = SECONDS
+        self._reply_size = 0
 
     def header(self, name: str) -> str:
         """By its name in WSGI."""
         return self._environ.get(name, "")
 
     def allow(self, seconds: float = SECONDS) -> None:
-        self._seconds, self._deadline = seconds, time.monotonic() + seconds
+        """For this thread's work from now on. A search heeds the deadline by itself."""
+        self.seconds = seconds
+        DEADLINE.set(time.monotonic() + seconds)
 
     def check_time(self) -> None:
-        """Called between pieces of work, to give up if they are too slow or nobody waits."""
-        if time.monotonic() > self._deadline or self._environ["waitress.client_disconnected"]():
-            raise Refusal(500, f"Timeout: the work took over {self._seconds:g} s; send less text")
+        if time.monotonic() > DEADLINE.get():
+            raise TimeoutError
+
+    def reserve(self, size: int) -> None:
+        """Count bytes that the reply will need. It may repeat a long word thousands of times."""
+        self._reply_size += size
+        if self._reply_size > MAX_REPLY:
+            raise Refusal(400, f"the reply would fill over {MAX_REPLY >> 20} MB; ask for less")
 
     def fields(self, **kinds: type) -> dict[str, Any]:
         """The body as a JSON object with some of these keys. One that is null counts as absent."""
@@ -66,6 +76,10 @@ class Request:
             if value is not None and type(value) is not kinds[key]:
                 raise CollinsError(f"{key} must be {JSON_KINDS[kinds[key]]}")
         return {key: value for key, value in found.items() if value is not None}
+
+
+def json_size(text: str) -> int:
+    return len(json.dumps(text))
 
 
 def utf16_length(text: str) -> int:

@@ -18,11 +18,12 @@ OPTIONS = {"kbest": int, "spans": list, "root": str, "confidence": bool, "functi
 def parse(request: Request, pipeline: Pipeline) -> Reply:
     fields = request.fields(**INPUTS, **OPTIONS)
     answers = ranked_trees(request, pipeline, [*_sentences(fields, pipeline)], fields)
-    objects = [
-        format_result(result, "json", Notes(number, rank if "kbest" in fields else None))
-        for number, results in enumerate(answers, 1)
-        for rank, result in enumerate(results, 1)
-    ]
+    objects = []
+    for number, results in enumerate(answers, 1):
+        request.check_time()
+        for rank, result in enumerate(results, 1):
+            notes = Notes(number, rank if "kbest" in fields else None)
+            objects.append(format_result(result, "json", notes))
     return Reply(f'{{"results": [{",".join(objects)}]}}\n'.encode(), JSON)
 
 

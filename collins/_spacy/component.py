@@ -41,7 +41,7 @@ class CollinsComponent:
         return self._parser
 
     def __call__(self, doc: Doc) -> Doc:
-        if not doc.has_annotation("SENT_START"):
+        if not doc.has_annotation("DEP"):  # a dependency parse has settled every boundary
             _mark_sentences(doc)
         forget(doc)
         for sentence in doc.sents:
@@ -76,9 +76,10 @@ def _segments(tokens: list[Any]) -> list[Segment]:
 
 
 def _mark_sentences(doc: Doc) -> None:
-    """Find sentences among spaCy's tokens, for a pipeline in which nothing else does."""
+    """Say whether a sentence starts at each token for which nothing else has said so."""
     tokens = [token for token in doc if not token.is_space]
     starts = {tokens[end].i for end in sentence_ends(_segments(tokens)) if end < len(tokens)}
     starts |= {token.i + 1 for token in doc[1:] if token.is_space and token.text.count("\n") > 1}
     for token in doc:
-        token.is_sent_start = token.i == 0 or token.i in starts
+        if token.is_sent_start is None:
+            token.is_sent_start = token.i == 0 or token.i in starts

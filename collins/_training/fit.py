@@ -1,6 +1,7 @@
 """Training a parser from a treebank."""
 
 from collections.abc import Callable, Iterable
+from contextvars import copy_context
 from dataclasses import replace
 
 import numpy as np
@@ -21,6 +22,7 @@ from collins._core.treebank.transforms import to_penn_tree
 from collins._parsing.parser import Parser
 from collins._parsing.pipeline import Pipeline
 from collins._parsing.settings import Settings
+from collins._running.parallel import CORES, available_cores
 from collins._running.progress import progress_bar
 from collins._training.calibration import calibrate, read_with, threshold_for
 from collins._training.counted import Tuning, counted_model
@@ -47,6 +49,8 @@ def train(
     cut_tags: str | None = None,
     pieces: PathLike | None = None,
     from_model: PathLike | None = None,
+    seed: int = 0,
+    jobs: int | None = None,
 ) -> Parser:
     """A parser trained on files or directories of Penn trees; `silver` ones are a parser's.
 
@@ -54,11 +58,16 @@ def train(
     `from_model` is a model that has either, to go on from.
     """
     plain = distance, guide, dev, head_rules, encoding, skip_bad, licence, silver, retag
-    recipe = Recipe(*plain, encoder, epochs, layers, cut_tags, pieces, from_model)
+    recipe = Recipe(*plain, encoder, epochs, layers, cut_tags, pieces, from_model, seed, jobs)
     return Parser(Pipeline(fit(path, recipe), Settings(encoder=encoder if from_model else None)))
 
 
 def fit(paths: Paths, recipe: Recipe) -> Model:
+    (context := copy_context()).run(CORES.set, recipe.jobs)
+    return context.run(_fit, paths, recipe)
+
+
+def _fit(paths: Paths, recipe: Recipe) -> Model:
     rules = HeadRules.read(recipe.head_rules) if recipe.head_rules else english_head_rules()
     if recipe.needs_teacher:
         require("teacher")
@@ -73,10 +82,10 @@ def fit(paths: Paths, recipe: Recipe) -> Model:
     material = read_material(paths, rules, recipe)
     trees, gold = material.trees, material.gold
     model, hold_out = counted_model(material, symbols_of(trees, gold), rules, recipe.distance)
-    model.tagger = train_tagger(trees, gold, model.symbols, _bar("tagger"))
+    model.tagger = train_tagger(trees, gold, model.symbols, _bar("tagger"), recipe.seed)
     if recipe.guide and len(trees) >= MIN_TREES_FOR_GUIDE:
         retag = bool(recipe.silver) if recipe.retag is None else recipe.retag
-        model.guide = _train_guide(model, material, retag, hold_out())
+        model.guide = _train_guide(model, material, retag, hold_out(), recipe.seed)
     else:
         model.origin = model.origin._replace(dev=())
         if recipe.guide:
@@ -84,9 +93,11 @@ def fit(paths: Paths, recipe: Recipe) -> Model:
     return model
 
 
-def _train_guide(model: Model, material: Material, retag: bool, tuning: Tuning) -> Guide:
+def _train_guide(model: Model, material: Material, retag: bool, tuning: Tuning, seed: int) -> Guide:
     (trees, gold, *_), (_, dev, held_out), symbols = material, tuning, model.symbols
-    tags = guessed_tags(trees, gold, symbols, TAG_CHOICES) if retag else own_tags(trees, symbols)
+    tags = (
+        guessed_tags(trees, gold, symbols, TAG_CHOICES, seed) if retag else own_tags(trees, symbols)
+    )
     if held_out.any():
         dev_tags = TagChoices._make(each[np.repeat(held_out, trees.lengths)] for each in tags)
     elif retag and model.tagger:
@@ -98,7 +109,7 @@ def _train_guide(model: Model, material: Material, retag: bool, tuning: Tuning) 
         Examples(trees, symbols, *tags),
         (taught[taught < gold], taught[taught >= gold]),
         Examples(dev, symbols, *dev_tags),
-        course,
+        course._replace(seed=seed, threads=available_cores()),
         _bar("guide"),
     )
     threshold = threshold_for(true_logits, course.closed, course.threshold)

@@ -4,6 +4,8 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from collins._core.base.errors import CollinsError, log
 from collins._core.base.files import PathLike
 from collins._core.training.counting import renumbered, symbols_of
@@ -24,7 +26,7 @@ from collins._parsing.settings import model_file
 from collins._reading.tokenizer import HYPHEN_TAG, tokenize
 from collins._training.calibration import calibrate, f1_of, read_bare
 from collins._training.counted import all_words, counted_model
-from collins._training.material import Paths, Recipe, read_material
+from collins._training.material import Material, Paths, Recipe, read_material, report_labels
 from collins._training.teaching import LSTM_MODEL_WORDS, taught
 
 TREES_TO_TELL = 100  # with fewer, F1 varies by more than a point from one sample to the next
@@ -36,7 +38,10 @@ def fit_further(paths: Paths, recipe: Recipe) -> Model:
     if not start.guide or isinstance(network := start.guide.network, Network):
         cause = "has no LSTM or pretrained encoder to go on from, as `default` and `accurate` have"
         raise CollinsError(f"the model {cause}", name)
-    material = read_material(paths, start.head_rules, replace(recipe, distance=start.distance))
+    recipe = replace(recipe, distance=start.distance)
+    functions = None if recipe.recounts else start.functions
+    material = read_material(paths, start.head_rules, recipe, functions)
+    _report_new_labels(material, start.symbols)
     most_words = LSTM_MODEL_WORDS if isinstance(network, LstmNetwork) else None
     symbols, earlier = symbols_of(material.trees, material.gold, most_words=most_words), []
     if recipe.recounts:
@@ -51,13 +56,25 @@ def fit_further(paths: Paths, recipe: Recipe) -> Model:
     golds = [*map(to_penn_tree, tuning.trees)]
     before = f1_of(start, start.guide, golds, read_bare(start, golds, folder))
     student = _student(network, start.symbols, symbols, material.trees, folder, recipe.blocks)
-    with taught(student, material, symbols, tuning.held_out, recipe.epochs) as further:
+    with taught(student, material, symbols, tuning.held_out, recipe) as further:
         model.guide = start.guide._replace(network=further)
         reading = read_bare(model, golds, folder)
         _report(before, f1_of(tuning.model, model.guide, golds, reading), len(golds))
         if len(golds) >= TREES_TO_TELL:
             model.guide = calibrate(tuning.model, [model.guide], golds, reading)
     return model
+
+
+def _report_new_labels(material: Material, old: Symbols) -> None:
+    trees, known = material.trees, set(old.labels)
+    tags = [trees.labels[each] for each in np.unique(trees.leaves()["label"])]
+    if 2 * len(known.intersection(tags)) < len(tags):
+        log.warning(
+            "most of these tags are new to the model, so it is a poor start; "
+            "for another language or tag set, train without --from"
+        )
+    else:
+        report_labels(material, lambda label, _: label not in known, "are new to the model")
 
 
 def _extended(old: Symbols, new: Symbols, trees: PackedTrees) -> Symbols:

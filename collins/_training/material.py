@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
@@ -13,6 +13,7 @@ import numpy as np
 from collins._core.base.errors import CollinsError, log
 from collins._core.base.files import PathLike
 from collins._core.training.functions.learning import FunctionLessons
+from collins._core.training.functions.tagger import FunctionTagger
 from collins._core.training.model import Corpus, Origin, model_tree
 from collins._core.training.packed import PackedTrees, pack_trees
 from collins._core.treebank.clean import clean
@@ -25,7 +26,7 @@ from collins._running.progress import progress_bar
 Paths = PathLike | Iterable[PathLike]
 
 LSTM = "lstm"
-LARGE_TREEBANK, RARE_LABEL, RARE_LABELS_NAMED = 1000, 2, 10  # trees; times; labels
+LARGE_TREEBANK, RARE_LABEL, LABELS_NAMED = 1000, 2, 20  # trees; times; labels
 PENN_TAGS = frozenset(
     """
     CC CD DT EX FW HYPH IN JJ JJR JJS LS MD NN NNP NNPS NNS PDT POS PRP RB RBR RBS RP SYM TO UH
@@ -53,6 +54,8 @@ class Recipe:
     cut_tags: str | None = None  # the marks at which a tag's features begin
     pieces: PathLike | None = None  # the encoder that lends its pieces to an LSTM, or "none"
     from_model: PathLike | None = None  # the name or file of one to go on from
+    seed: int = 0
+    jobs: int | None = None
     recounts: bool = False  # only its network goes on: its labels, counts and licence are dropped
     blocks: float = 1.0  # the share of its LSTM's blocks of weights to keep
 
@@ -64,10 +67,12 @@ class Recipe:
         if not isinstance(self.licence, str | None):
             raise CollinsError(f"the licence must be text, not {self.licence!r}")
         for name in ("epochs", "layers"):
-            if (value := getattr(self, name)) is not None and not self.needs_teacher:
+            if getattr(self, name) is not None and not self.needs_teacher:
                 raise CollinsError(f"{name} can be set only for training with an encoder")
-            if value is not None and not (isinstance(value, int) and value > 0):
-                raise CollinsError(f"{name} must be a whole number from 1 up, not {value!r}")
+        for name, least in {"epochs": 1, "layers": 1, "jobs": 1, "seed": 0}.items():
+            value = getattr(self, name)
+            if value is not None and not (isinstance(value, int) and value >= least):
+                raise CollinsError(f"{name} must be a whole number from {least} up, not {value!r}")
         if self.needs_teacher and not self.guide:
             raise CollinsError("an encoder is a guide, so the guide cannot be left out")
         if self.needs_teacher and self.retag is not None:
@@ -87,6 +92,7 @@ class Material(NamedTuple):
     dev: PackedTrees
     origin: Origin
     functions: FunctionLessons
+    places: list[tuple[str, int]]  # the file and line of each gold tree
 
 
 def clean_trees(paths: Paths, encoding: str | None, skip_bad: bool = False) -> Iterator[Tree]:
@@ -112,7 +118,9 @@ def listed(paths: Paths) -> list[PathLike]:
     return [paths] if isinstance(paths, str | os.PathLike) else list(paths)
 
 
-def read_material(paths: Paths, rules: HeadRules, recipe: Recipe) -> Material:
+def read_material(
+    paths: Paths, rules: HeadRules, recipe: Recipe, functions_so_far: FunctionTagger | None = None
+) -> Material:
     def transformed(paths: Paths, corpora: list[Corpus]) -> Iterator[Tree]:
         """Notes in `corpora` what each path gave."""
         for path in (paths := listed(paths)):
@@ -132,18 +140,21 @@ def read_material(paths: Paths, rules: HeadRules, recipe: Recipe) -> Material:
                 "no trees with words to train on", ", ".join(map(str, paths)) or None
             )
 
-    places: list[tuple[str, int]] = []  # of the gold trees
-    functions = FunctionLessons(rules)
+    places: list[tuple[str, int]] = []
+    functions = FunctionLessons(rules, functions_so_far, recipe.seed)
     gold: list[Corpus] = []
     silver: list[Corpus] = []
     dev: list[Corpus] = []
     dev_trees = pack_trees(transformed(recipe.dev, dev) if recipe.dev and recipe.guide else ())
     silver_trees = transformed(recipe.silver, silver) if recipe.silver else ()
     trees = pack_trees(chain(transformed(paths, gold), silver_trees))
-    _report_rare_labels(trees.between(0, len(places)), places)
     _report_unfit_rules(trees, rules)
     origin = Origin(tuple(gold), tuple(dev), recipe.licence, tuple(silver))
-    return Material(trees, len(places), dev_trees, origin, functions)
+    material = Material(trees, len(places), dev_trees, origin, functions, places)
+    if recipe.from_model is None and material.gold >= LARGE_TREEBANK:
+        # In a large treebank, a label that hardly occurs is often a typing error.
+        report_labels(material, lambda _, times: times <= RARE_LABEL, "occur only once or twice")
+    return material
 
 
 def _cut_tags(tree: Tree, marks: str) -> None:
@@ -167,18 +178,19 @@ def _report_unfit_rules(trees: PackedTrees, rules: HeadRules) -> None:
         log.warning("%s; see --head-rules", "; ".join(faults))
 
 
-def _report_rare_labels(trees: PackedTrees, places: list[tuple[str, int]]) -> None:
-    """In a large treebank, a label that hardly occurs is often a typing error."""
+def report_labels(material: Material, is_odd: Callable[[str, int], bool], how: str) -> None:
+    """Name the gold trees' labels that are odd for their name or count, and where each first is."""
+    trees = material.trees.between(0, material.gold)
     labels, firsts, counts = np.unique(trees.nodes["label"], return_index=True, return_counts=True)
-    rare = counts <= RARE_LABEL
-    if len(trees) >= LARGE_TREEBANK and rare.any():
-        first_trees = np.searchsorted(np.cumsum(trees.sizes), firsts[rare], side="right")
-        named = [
-            "{} ({}:{})".format(trees.labels[label], *places[tree])
-            for label, tree in zip(labels[rare], first_trees, strict=True)
-        ]
-        listed = ", ".join(named[:RARE_LABELS_NAMED]) + ", ..." * (len(named) > RARE_LABELS_NAMED)
-        log.warning("%d labels or tags occur only once or twice: %s", len(named), listed)
+    first_trees = np.searchsorted(np.cumsum(trees.sizes), firsts, side="right")
+    named = [
+        "{} ({}:{})".format(trees.labels[label], *material.places[tree])
+        for label, times, tree in zip(labels, counts, first_trees, strict=True)
+        if is_odd(trees.labels[label], times)
+    ]
+    if named:
+        listed = ", ".join(named[:LABELS_NAMED]) + ", ..." * (len(named) > LABELS_NAMED)
+        log.warning("%d labels or tags %s: %s", len(named), how, listed)
 
 
 def _corpus_name(path: PathLike) -> str:

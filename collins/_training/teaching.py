@@ -5,6 +5,7 @@ import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from math import ceil
 
 import numpy as np
 
@@ -37,6 +38,7 @@ NewStudent = Callable[[PackedTrees, Symbols], Student]
 DEFAULT_PIECES = "FacebookAI/roberta-base"
 # Under an LSTM, the search gains little from more words, and this table fits a processor's cache.
 LSTM_MODEL_WORDS = 300
+LEAST_BATCHES = 240  # however small the treebank, a new label takes so many to learn
 # The weights, thresholds and beams to choose among. Where F1 is level, the first stays.
 LSTM_SEARCHES = [(weight, -3.0, 6.0) for weight in (1.0, 0.5, 2.0)]
 ENCODER_SEARCHES = [(weight, lowest, 10.0) for lowest in (-3.0, -5.0) for weight in (1.0, 0.5, 2.0)]
@@ -51,7 +53,7 @@ def fit_new(paths: Paths, rules: HeadRules, recipe: Recipe) -> Model:
     model, hold_out = counted_model(material, symbols, rules, recipe.distance)
     model.all_words = all_words(material, model) if is_lstm else None
     tuning, student = hold_out(), new_student(material.trees, symbols)
-    with taught(student, material, symbols, tuning.held_out, recipe.epochs) as network:
+    with taught(student, material, symbols, tuning.held_out, recipe) as network:
         del student, new_student  # which hold the pretrained weights
         log.info("choosing the search's settings on %d trees", len(tuning.trees))
         guides = [
@@ -65,7 +67,7 @@ def fit_new(paths: Paths, rules: HeadRules, recipe: Recipe) -> Model:
 
 def _new_encoder(recipe: Recipe) -> NewStudent:
     source, pretrained = choose_encoder(str(recipe.encoder), recipe.layers)
-    return lambda _, symbols: encoder.new_student(source, pretrained, symbols)
+    return lambda _, symbols: encoder.new_student(source, pretrained, symbols, recipe.seed)
 
 
 def _new_lstm(recipe: Recipe) -> NewStudent:
@@ -79,19 +81,19 @@ def _new_lstm(recipe: Recipe) -> NewStudent:
 
     def new_student(trees: PackedTrees, symbols: Symbols) -> Student:
         pieces = pieces_of(lender, set("".join(trees.spellings))) if lender else NO_PIECES
-        return lstm.new_student(trees, symbols, pieces, sizes)
+        return lstm.new_student(trees, symbols, pieces, sizes, recipe.seed)
 
     return new_student
 
 
 @contextmanager
 def taught(
-    student: Student, material: Material, symbols: Symbols, held_out: np.ndarray, count: int | None
+    student: Student, material: Material, symbols: Symbols, held_out: np.ndarray, recipe: Recipe
 ) -> Iterator[AnyNetwork]:
-    """The network after so many epochs. Its checkpoint stays until the block has ended well."""
-    epochs, cores = _epochs(student.course, material, held_out, count), available_cores()
-    checkpoint = writable_cache() / f"{_digest(student, material, epochs)}.checkpoint"
-    learner = Learner(student, Lessons(material.trees, symbols, student.size_of))
+    """The trained network. Its checkpoint stays until the block has ended well."""
+    epochs, cores = _epochs(student.course, material, held_out, recipe.epochs), available_cores()
+    checkpoint = writable_cache() / f"{_digest(student, material, epochs, recipe.seed)}.checkpoint"
+    learner = Learner(student, Lessons(material.trees, symbols, student.size_of), recipe.seed)
     log.info("training for %d epochs on %d cores", len(epochs), cores)
     learner.learn(epochs, checkpoint, cores, with_time_left)
     network = student.network()
@@ -108,15 +110,20 @@ def _epochs(
     lengths = material.trees.lengths
     if not len(numbers := np.flatnonzero(~held_out & (lengths <= MAX_WORDS))):
         raise CollinsError(f"no tree to learn from has {MAX_WORDS} words or fewer")
-    count = count or int(np.clip(round(course.words / lengths[numbers].sum()), *course.epochs))
+    count = count or _enough_epochs(course, int(lengths[numbers].sum()))
     gold = int((numbers < material.gold).sum())
     return [numbers[each] for each in curriculum(gold, len(numbers) - gold, count)]
 
 
-def _digest(student: Student, material: Material, epochs: list[np.ndarray]) -> str:
+def _enough_epochs(course: Course, words: int) -> int:
+    usual = int(np.clip(round(course.words / words), *course.epochs))
+    return max(usual, ceil(LEAST_BATCHES / ceil(words / course.batch_size)))
+
+
+def _digest(student: Student, material: Material, epochs: list[np.ndarray], seed: int) -> str:
     """Of all that decides a run, so that the same command finds its checkpoint."""
     trees = material.trees
-    settings = student.lender, student.course, material.gold, trees.labels, trees.spellings
+    settings = student.lender, student.course, material.gold, trees.labels, trees.spellings, seed
     digest = hashlib.sha256(ascii(settings).encode())
     for array in (trees.nodes, *epochs, *(each.detach().numpy() for each in student.tensors())):
         digest.update(array.tobytes())

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 
-from collins._core.treebank.lemmas import lemma
+from collins._core.treebank.lemmas import lemmas
 from collins._core.treebank.universal.word import Word
 from collins._parsing.result.analysis import Analysis
 from collins._parsing.result.dependencies import universal_words
@@ -50,6 +50,8 @@ def format_conllu(
     rows = rows or _new_rows(parse, is_universal)
     words = [row for row in rows if row[ID].isdecimal()]
     if is_universal:
+        parse.check_penn_tags("Universal Dependencies")
+        rows = _without_enhanced_graph(rows)
         _fill_in_universal(words, parse, has_lemmas)
     else:
         _fill_in_model_heads(words, parse)
@@ -68,6 +70,13 @@ def _comments(given: Sequence[str], number: object, rank: int | None, text: str)
         yield f"{line}-{rank}" if rank and key == "sent_id" else line
     if "text" not in keys:
         yield f"# text = {text}"
+
+
+def _without_enhanced_graph(rows: list[Row]) -> list[Row]:
+    """It was built on the heads that ours replace. Empty nodes, such as 8.1, are only in it."""
+    for row in rows:
+        row[DEPS] = "_"
+    return [row for row in rows if "." not in row[ID]]
 
 
 def _new_rows(parse: Analysis, is_universal: bool) -> list[Row]:
@@ -116,13 +125,14 @@ def _fill_in_model_heads(rows: list[Row], parse: Analysis) -> None:
 
 
 def _fill_in_universal(rows: list[Row], parse: Analysis, has_lemmas: bool) -> None:
-    for row, tag, word in zip(rows, parse.tags, universal_words(parse), strict=True):
+    found = lemmas([row[FORM] for row in rows], parse.tags)
+    for row, tag, word, lemma in zip(rows, parse.tags, universal_words(parse), found, strict=True):
         if word.relation == "goeswith":  # its head stands for the whole word
             row[LEMMA] = row[FEATS] = "_"
         else:
             row[FEATS] = _features(row, word)
             if has_lemmas and row[LEMMA] in ("", "_"):
-                row[LEMMA] = lemma(row[FORM], tag)
+                row[LEMMA] = lemma
         row[UPOS], row[XPOS], row[DEPREL] = word.upos, tag, word.relation
         row[HEAD] = rows[word.head.position][ID] if word.head else "0"
         row[MISC] = "|".join(_kept_notes(row))

@@ -60,6 +60,7 @@ class Notes(NamedTuple):
     width: int | None = None  # the terminal's
     layout: int = LAYOUT
     binary: bool = False
+    shard: int = 0  # of a batch job, in each of which sentences are numbered from 1
 
 
 NO_NOTES = Notes()
@@ -154,6 +155,7 @@ def _conllu(result: Analysis, notes: Notes, is_universal: bool = False) -> str:
     from collins._writing.conllu import format_conllu
 
     number = f"{notes.number}-{notes.rank}" if notes.rank else notes.number
+    number = f"{notes.shard}.{number}" if notes.shard else number
     remarks = [f"score = {result.score:.4f}"] if notes.rank else []
     remarks += ["fallback = true"] * result.fallback + _table(notes)
     has_lemmas = is_universal and notes.layout > 1

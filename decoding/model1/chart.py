@@ -72,11 +72,14 @@ TALLY = np.dtype(
         ("wanted", "i8"),  # and the label that it must have
         ("required", "i8"),  # how many spans are
         ("outlined", "i8"),  # the length of the outline so far
+        ("deadline", "f8"),  # by the clock
         ("full", "i8"),  # which arrays ran out of room
     ]
 )
 STORE_FULL, FRINGE_FULL, EDGES_FULL, TOKENS_FULL = 1, 2, 4, 8
 MEMO_SIZE = 1 << 16
+# Compiled code cannot ask the time, so whoever sets deadlines keeps this at `time.monotonic()`.
+CLOCK = np.full(1, -np.inf)
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,6 +99,7 @@ class Chart(Struct):
     queue: np.ndarray  # QUEUED, a binary heap
     memo: np.ndarray  # MEMO: recent probabilities, valid for any sentence
     tally: np.ndarray  # one TALLY
+    clock: np.ndarray  # CLOCK, which all charts share
     guide: Judging
     # For reading a tree off.
     outline: np.ndarray  # as `stepback.py` writes it
@@ -138,6 +142,7 @@ def new_chart(tables: Tables, room: Room) -> Chart:
         queue=np.zeros(2 * fringe, QUEUED),
         memo=np.zeros(MEMO_SIZE, MEMO),
         tally=np.zeros(1, TALLY),
+        clock=CLOCK,
         guide=new_judging(tables.span_head, columns, tables.first_tag),
         outline=np.zeros(length + 2 * store, np.int16),
         sources=np.zeros(length + 2 * store, np.int32),

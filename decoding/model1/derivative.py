@@ -61,7 +61,7 @@ class Search(NamedTuple):
 
 @subroutine
 def derive(tables: Tables, chart: Chart, search: Search, end: int) -> bool:
-    """Add column `end` after the earlier ones; False if it runs out of room or of work."""
+    """Add column `end` after the earlier ones; False if it runs out of room, work or time."""
     tally = chart.tally[0]
     _copy_totals(chart.columns[end - 1], tally)
     tally.beam = search.beam
@@ -70,7 +70,7 @@ def derive(tables: Tables, chart: Chart, search: Search, end: int) -> bool:
         cell.finished = cell.rightward = cell.leftward = cell.end = 0
         if _is_open(tables, chart, search, start, end):
             _derive_span(tables, chart, search, start, end)
-            if tally.full or tally.work > search.max_work:
+            if tally.full or tally.work > search.max_work or chart.clock[0] > tally.deadline:
                 return False
     _copy_totals(tally, chart.columns[end])
     return True

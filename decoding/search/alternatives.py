@@ -48,11 +48,12 @@ class Alternatives:
     def answer(self, sentence: Readout, question: Question) -> list[Decoding]:
         """Up to k parses in order, from the first search that has so many; or a fallback."""
         (runner := self._decoder.runner(FOREST_ROOM)).require(question.required)
-        found = self._widening(runner, sentence, question)
-        runner.require(())
-        if runner.shrink():
-            vars(self._local).clear()
-        return found
+        try:
+            return self._widening(runner, sentence, question)
+        finally:
+            runner.require(())
+            if runner.shrink():
+                vars(self._local).clear()
 
     def _widening(self, runner: Runner, sentence: Readout, question: Question) -> list[Decoding]:
         length = len(sentence.tokens)

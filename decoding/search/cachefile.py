@@ -25,7 +25,7 @@ from collins._core.decoding.search.decoder import Decoder, sentence_in
 
 Arrays = dict[str, np.ndarray]
 
-CACHE_FORMAT = Format("cache", 2, compression=1)
+CACHE_FORMAT = Format("cache", 2, compression=1, is_private=True)  # it holds the user's text
 SENTENCES_AT_ONCE = 100
 ENGINE_PACKAGES = ("base", "treebank", "training", "decoding")
 

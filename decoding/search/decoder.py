@@ -84,9 +84,11 @@ class Decoder:
         return runners[room]
 
     def _run(self, reading: Readout, goal: int, is_fed: bool) -> bytes:
-        output = (runner := self.runner()).run(self.plan, self.cache.store, reading, goal, is_fed)
-        runner.shrink()
-        return output
+        runner = self.runner()
+        try:
+            return runner.run(self.plan, self.cache.store, reading, goal, is_fed)
+        finally:
+            runner.shrink()
 
     def _tree(self, result: bytes) -> Decoding:
         found = as_decoding(result)

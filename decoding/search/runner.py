@@ -1,9 +1,11 @@
 """Running the batch kernel in a workspace that grows as it needs to. Each thread has its own."""
 
 from collections.abc import Sequence
+from contextvars import ContextVar
+from math import inf
 
 from collins._core.decoding.cache.store import Store, new_store
-from collins._core.decoding.model1.chart import TOKENS_FULL, Room
+from collins._core.decoding.model1.chart import CLOCK, TOKENS_FULL, Room
 from collins._core.decoding.model1.tables import Tables
 from collins._core.decoding.readers.reader import Readout
 from collins._core.decoding.search.batch import parse_batch
@@ -13,6 +15,7 @@ from collins._core.decoding.search.workspace import new_workspace
 ROOM_TO_KEEP = 1 << 20  # items, or edges
 NO_STORE = new_store(0, 0)
 Required = Sequence[tuple[int, int, int]]  # start, end, label
+DEADLINE = ContextVar("deadline", default=inf)  # once CLOCK passes it, a search raises TimeoutError
 
 
 class Runner:
@@ -27,9 +30,12 @@ class Runner:
         """The output for all the sentences, end to end."""
         (bounds, tokens, vectors), outputs = reading, []
         while len(bounds) > 1:
+            self.space.chart.tally["deadline"] = deadline = DEADLINE.get()
             done = parse_batch(
                 self._tables, plan, store, self.space, bounds, tokens, vectors, goal, is_fed
             )
+            if CLOCK[0] > deadline:  # what was cut short is no result, and must reach no cache
+                raise TimeoutError
             outputs.append(self.space.output[: self.space.progress.item()[-1]].tobytes())
             if len(bounds := bounds[done:]) > 1:
                 self.grow_if_full()

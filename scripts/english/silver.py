@@ -5,7 +5,7 @@ sure of, which is where most of their difference lies.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 from itertools import chain
 from pathlib import Path
@@ -35,18 +35,24 @@ class Guess(NamedTuple):
 
 
 def make_silver(data: Path, work: Path, quick: str, teacher: Loader, parts: int) -> Path:
-    """The trees of `data/silver`, if there are any, and new ones for the rest of the text."""
-    silver = work / "model-labelled.mrg"
-    if silver.exists():
+    """A folder with the trees of `data/silver`, if there are any, and new ones for the rest."""
+    silver = work / "model-labelled"
+    if (silver / "taught.mrg").exists():
         log.info("using %s; delete it to add parts, and `taught` too for another teacher", silver)
         return silver
     guesses = sorted(_guesses(_unlabelled(data), work, quick), reverse=True)
     cut = parts * SENTENCES_IN_A_PART
+    if not (silver / "others.mrg").exists():
+        rest = (parse_tree(each.tree) for each in guesses[cut:])
+        _write_mended(silver / "others.mrg", chain(_given(data), rest))
     taught = [*_taught([each.text for each in guesses[:cut]], work, teacher)]
-    rest = (parse_tree(each.tree) for each in guesses[cut:])
-    trees = map(mended, chain(_given(data), clean_trees(taught, "utf-8"), rest))
-    write_trees(silver, (copy or tree for tree, copy in restyled(filter(_is_fit, trees))))
+    _write_mended(silver / "taught.mrg", clean_trees(taught, "utf-8"))
     return silver
+
+
+def _write_mended(path: Path, trees: Iterable[Tree]) -> None:
+    fit = filter(_is_fit, map(mended, trees))
+    write_trees(path, (copy or tree for tree, copy in restyled(fit)))
 
 
 def _is_fit(tree: Tree) -> bool:

@@ -7,11 +7,13 @@ import subprocess
 import sys
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from collins._core.base.errors import CollinsError
 from collins._core.base.files import files_under
 from collins._core.base.limits import MAX_TOKEN_LENGTH, MAX_TREE_DEPTH
-from collins._core.base.text import read_lines
+from collins._core.base.text import BLOCK_SIZE, read_lines
 from collins._core.treebank.reading.reader import parse_tree
 
 LINES = ["“Café” au lait", "", "5 € – or less"]
@@ -28,11 +30,11 @@ def lines_of(tmp_path, content, encoding=None):
     [
         ("utf-8", ""),
         ("utf-8-sig", ""),
-        ("utf-16", ""),
-        ("utf-32", ""),
-        ("utf-16-le", "UTF-16-LE"),
-        ("utf-16-be", "UTF-16-BE"),
-        ("cp1252", "Windows-1252"),
+        ("utf-16", "utf-16"),
+        ("utf-32", "utf-32"),
+        ("utf-16-le", "utf-16-le"),
+        ("utf-16-be", "utf-16-be"),
+        ("cp1252", "cp1252"),
     ],
 )
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
@@ -45,14 +47,43 @@ def test_files_as_people_save_them(tmp_path, caplog, encoding, guess, newline, p
 def test_a_given_encoding_overrides_the_guess(tmp_path, caplog):
     assert lines_of(tmp_path, "чай\n".encode("koi8-r"), "koi8-r") == ["чай"]
     assert not caplog.text
-    with pytest.raises(CollinsError, match="input:2: not text in this encoding"):
+    with pytest.raises(CollinsError, match="input:2: not text in utf-8; .*--encoding"):
         lines_of(tmp_path, b"tea\ncaf\xe9\n", "utf-8")
     with pytest.raises(CollinsError, match="input: unknown encoding: klingon"):
         lines_of(tmp_path, b"tea\n", "klingon")
 
 
-def test_a_guess_loses_no_byte(tmp_path):
-    assert len(set(*lines_of(tmp_path, b"a".join(bytes([n]) for n in range(128, 256))))) == 129
+@pytest.mark.parametrize(
+    "line", ["didn’t … café".encode() + b" \xa3", b"\xa3 " + "didn’t".encode()]
+)
+def test_a_stray_byte_in_utf_8_is_an_error_with_its_line(tmp_path, line):
+    with pytest.raises(CollinsError, match=r"input:2: not text in utf-8; .*--encoding"):
+        lines_of(tmp_path, b"tea\n" + line + b"\njam")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
+@pytest.mark.parametrize("before", [BLOCK_SIZE - 1, 5 * BLOCK_SIZE])
+def test_the_first_accent_may_come_late(tmp_path, encoding, before):
+    text = ("It is tea.\n" * before)[: before - 3] + "café au lait\nThe end."
+    assert lines_of(tmp_path, text.encode(encoding)) == text.split("\n")
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [
+        ("Птицы летят на юг.", "cp1251"),
+        ("鸟儿飞向南方，天气很冷。", "gb18030"),
+        ("鳥が南へ飛んでいく。", "cp932"),
+    ],
+)
+def test_other_scripts_are_read_and_named(tmp_path, caplog, text, encoding):
+    assert lines_of(tmp_path, text.encode(encoding)) == [text] and encoding in caplog.text
+
+
+@given(st.text(st.characters(codec="utf-8", exclude_characters="\0\r\ufeff")))
+def test_valid_utf_8_is_never_read_as_anything_else(tmp_path_factory, text):
+    folder = tmp_path_factory.getbasetemp()
+    assert lines_of(folder, f"{text}\n".encode()) == text.split("\n")
 
 
 def test_only_newlines_end_a_line(tmp_path):
@@ -113,9 +144,9 @@ except CollinsError as error:
     [
         ("", "a", ":1: the line has over 10,000,000 characters"),
         ("(X\n", " (Y" + " " * 99 + "y)\n", ":1: the tree that starts here has over 10,000,000"),
-        ("", "(X (Y yyyyyyyyyyyyyyyyyyyy)\n", "is over 10,000 brackets deep"),
-        ("(X " * 3_000_000 + "\n", "(X x)\n", "is over 10,000 brackets deep"),
-        ("(" * 9_000_000 + "\n", "(X x)\n", "is missing a ')'"),
+        ("", "(X (Y yyyyyyyyyyyyyyyyyyyy)\n", "has over 10,000,000 characters; is a ')' missing"),
+        ("(X " * 3_000_000 + "(X x)\n", "( (X x))\n", "is over 10,000 brackets deep"),
+        ("(" * 9_000_000 + "X x)\n", "( (X x))\n", "is missing a ')'"),
         ("(X " + "x" * 9_000_000 + ")\n", "\n", ":1: a word or label has over 100,000 characters"),
     ],
     ids=["line", "tree", "unclosed", "depth", "brackets", "word"],

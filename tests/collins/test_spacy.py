@@ -53,6 +53,16 @@ def test_white_space_is_no_word(nlp, text):
     assert not any(span[0].is_space or span[-1].is_space for span in doc._.constituents)
 
 
+@pytest.mark.parametrize(
+    ("token", "mark", "starts"),
+    [(1, False, [0, 3, 6]), (3, False, [0, 6]), (1, True, [0, 1, 3, 6])],
+)
+def test_only_the_marks_that_were_set_are_kept(nlp, token, mark, starts):
+    doc = nlp.make_doc("Birds fly. Boats float. Cooks left.")
+    doc[token].is_sent_start = mark
+    assert [sentence.start for sentence in nlp(doc).sents] == starts
+
+
 def test_given_sentences_and_tags_are_kept(spacy, model_path):
     nlp = spacy.blank("en")
     nlp.add_pipe("collins", config={"model": str(model_path), "use_tags": True})

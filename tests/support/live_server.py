@@ -60,8 +60,10 @@ class Client:
 
 
 class Server(Client):
-    def __init__(self, *flags):
-        command = [sys.executable, "-m", "collins", "serve", "--port", "0", *map(str, flags)]
+    def __init__(self, *flags, prelude=""):
+        """`prelude` is Python that the server's process runs first."""
+        program = f"{prelude}\nimport runpy; runpy.run_module('collins', run_name='__main__')"
+        command = [sys.executable, "-c", program, "serve", "--port", "0", *map(str, flags)]
         self.process = subprocess.Popen(command, stderr=subprocess.PIPE, encoding="utf-8")
         self.log = ""
         while "serving at" not in (line := self.process.stderr.readline()):

@@ -13,7 +13,7 @@ from commands import run_here
 from common import SAMPLE
 
 COLUMNS = "file W S VP C T DC CT CP CN MLS MLT MLC C/S VP/T C/T DC/C DC/T T/S CT/T CP/T CP/C CN/T"
-COLUMNS += " CN/C depth yngve frazier distance row"
+COLUMNS += " CN/C depth yngve frazier distance fallback row"
 STRUCTURES = "VP C T DC CT CP CN".split()
 BIRDS = "(S (NP (NNS Birds)) (VP (VBP fly)) (. .))"
 
@@ -109,5 +109,53 @@ def test_the_counts_are_neoscas(data):
 
 
 def test_figures_from_parses_follow_those_from_gold_trees(data):
-    found = correlations(collins.load(), [*collins.read(data / "wsj-sample" / "dev")])
+    """A bare phrase is a T-unit in a parse and none in a given tree, so those are left out."""
+    gold = collins.read(data / "wsj-sample" / "dev")
+    found = correlations(collins.load(), [each for each in gold if collins.complexity(each)["T"]])
     assert min(found.values()) > 0.9 and found["MLC"] > 0.95
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("Although I was tired, but I finished my homework.", [2, 1, 1]),
+        ("A very good day.", [1, 1, 0]),
+        ("Thanks, that is what I wanted.", [2, 1, 1]),
+    ],
+)
+def test_whatever_is_parsed_as_a_sentence_is_a_t_unit(text, expected):
+    found = collins.complexity(collins.load().parse(text))
+    assert [found["C"], found["T"], found["DC"]] == expected
+
+
+def test_a_fallback_tree_counts_in_no_index(capsys, tmp_path):
+    (path := tmp_path / "essay").write_text("Birds fly.\n" + "birds fly and " * 400)
+    done = run_here(capsys, "complexity", path, "--input", "lines")
+    [row] = csv.DictReader(io.StringIO(done.out), delimiter="\t")
+    assert [float(row[name]) for name in ("S", "MLT", "fallback")] == [1, 2, 1]
+    assert "count in no index" in done.err
+    assert "only a fallback tree" in run_here(capsys, "search", "VP", path, "--input", "lines").err
+
+
+@pytest.mark.parametrize(
+    ("text", "is_noticed"),
+    [
+        ("Ann: Yes, we did.\nBo: Good.\n", True),
+        ("A.1: Okay.\nB.2: We left.\nA.3: Why?\n", True),
+        ("Note: it sank.\nWe left.\n", False),
+    ],
+)
+def test_speakers_labels_get_a_notice(capsys, tmp_path, text, is_noticed):
+    (tmp_path / "talk").write_text(text)
+    assert ("speaker" in run_here(capsys, "complexity", tmp_path / "talk").err) == is_noticed
+
+
+@pytest.mark.parametrize("command", [["complexity"], ["parse", "--output", "ud"]])
+def test_a_model_with_other_tags_is_refused(capsys, tmp_path, command):
+    tree = "(IP (NP (D Der) (A alte) (N Hund)) (V bellt) (ADV laut))\n"
+    (trees := tmp_path / "trees").write_text(tree * 3)
+    (tmp_path / "text").write_text("Der alte Hund bellt laut")
+    collins.train(trees).save(tmp_path / "m")
+    done = run_here(capsys, *command, tmp_path / "text", "-m", tmp_path / "m", status=1)
+    assert "this model has other tags" in done.err and not done.out
+    assert run_here(capsys, "complexity", trees).err.count("this tree has other tags") == 1

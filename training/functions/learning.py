@@ -22,8 +22,10 @@ MAX_PHRASES = 1_500_000
 class FunctionLessons:
     """Gathers phrases from files that have function tags; others would teach it to omit them."""
 
-    def __init__(self, rules: HeadRules) -> None:
-        self._rules = rules
+    def __init__(
+        self, rules: HeadRules, start: FunctionTagger | None = None, seed: int = 0
+    ) -> None:
+        self._rules, self._start, self._seed = rules, start, seed
         self._clues = array("i")
         self._answers: list[tuple[str, ...]] = []
         self._marked_source: str | None = None
@@ -45,18 +47,29 @@ class FunctionLessons:
         self._clues.extend(chain.from_iterable(rows))
 
     def train(self) -> FunctionTagger | None:
-        counts = Counter(filter(None, self._answers))
-        least = max(MIN_TIMES, MIN_SHARE * len(self._answers))
-        sets = [tags for tags, times in counts.most_common(MAX_SETS) if times >= least]
-        if not sets:
-            return None
+        """It goes on from the starting tagger, if there is one."""
+        if not (self._answers and (sets := self._sets())):
+            return self._start
         numbers = {tags: number for number, tags in enumerate(sets, 1)}
         answers = np.array(
             [numbers.get(a) or numbers.get(a[:1], 0) for a in self._answers], np.int32
         )
         clues = np.array(self._clues, np.int32).reshape(-1, len(Clues._fields))
         bits = min(max(len(answers).bit_length(), MIN_BUCKET_BITS), MAX_BUCKET_BITS)
-        descent, rng = Descent(1 << bits, len(sets) + 1, 0, OFFSETS), np.random.default_rng(0)
+        buckets = len(self._start.weights) if self._start else 1 << bits
+        descent, rng = (
+            Descent(buckets, len(sets) + 1, 0, OFFSETS),
+            np.random.default_rng(self._seed),
+        )
+        if self._start:
+            descent.start_from(self._start.weights)
         for epoch in range(EPOCHS):
             descent.learn(clues, answers, rng.permutation(len(answers)), epoch, EPOCHS)
         return FunctionTagger(["-".join(tags) for tags in sets], descent.finish())
+
+    def _sets(self) -> list[tuple[str, ...]]:
+        counts = Counter(filter(None, self._answers))
+        least = max(MIN_TIMES, MIN_SHARE * len(self._answers))
+        known = self._start.sets[1:] if self._start else []
+        common = [tags for tags, times in counts.most_common() if times >= least]
+        return [*dict.fromkeys(known + common)][:MAX_SETS]

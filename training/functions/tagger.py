@@ -20,14 +20,14 @@ class FunctionTagger:
     def __init__(self, names: list[str], weights: np.ndarray) -> None:
         """`names` are such as "LOC-CLR". `weights[bucket, set]` has the empty set first."""
         self.names, self.weights = names, weights
-        self._sets = [(), *(tuple(name.split("-")) for name in names)]
+        self.sets = [(), *(tuple(name.split("-")) for name in names)]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return FunctionTagger, (self.names, self.weights)
 
     @property
     def tags(self) -> list[str]:
-        return sorted({tag for tags in self._sets for tag in tags})
+        return sorted({tag for tags in self.sets for tag in tags})
 
     @cached_property
     def _tagging(self) -> Tagging:
@@ -41,7 +41,7 @@ class FunctionTagger:
             return []
         clues = np.array(phrase_clues(words, tags, brackets), np.int32)
         chosen = self._tagging.fork().choices(clues, np.arange(len(clues)), 1).tags
-        return [self._sets[number] for number in chosen[:, 0].tolist()]
+        return [self.sets[number] for number in chosen[:, 0].tolist()]
 
     @staticmethod
     def restore(names: list[str], weights: np.ndarray) -> FunctionTagger:

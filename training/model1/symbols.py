@@ -25,8 +25,11 @@ OTHER, CONJUNCTION, PUNCTUATION = 1, 2, 3
 MODIFIER_CLASSES = {"CC": CONJUNCTION, "CONJP": CONJUNCTION, ",": PUNCTUATION, ":": PUNCTUATION}
 
 STRAIGHT_QUOTE, OPENING_QUOTE, CLOSING_QUOTE = '"', "``", "''"
+LIGATURES, FULL_WIDTH = "ﬀﬁﬂﬃﬄﬅﬆ", "".join(map(chr, range(ord("！"), ord("～") + 1)))
 ASCII_CHARACTERS = str.maketrans(
     {"“": "``", "„": "``", "«": "``", "”": "''", "»": "''", "‘": "`", "’": "'", "ʼ": "'"}
+    | {each: unicodedata.normalize("NFKC", each) for each in LIGATURES + FULL_WIDTH}
+    | {"。": ".", "、": ","}
     | dict.fromkeys("´′＇", "'")
     | dict.fromkeys("\xad\u2060", "")  # the soft hyphen and word joiner are not seen
     | {"—": "--", "―": "--", "–": "-", "‐": "-", "‑": "-", "‒": "-", "−": "-", "…": "..."}

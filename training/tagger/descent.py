@@ -12,6 +12,7 @@ from collins._core.training.tagger.tagger import UNIT, best_of
 LEARNING_RATE, DROPOUT = 0.35, 0.25
 SMALLEST_ERROR = 0.01  # a token that is this near certain of its tag teaches nothing
 SMALLEST_WEIGHT = 2  # in units; leaving out smaller ones halves the file
+SETTLED = 30.0  # the sum of squared errors that a trained weight is taken to have met
 NEGLIGIBLE = 8.0  # nats below the best tag, where exp is not worth its time
 
 
@@ -20,6 +21,11 @@ class Descent:
         self._weights = np.zeros((buckets, tags), np.float32)
         self._squares = np.full(buckets, 1.0, np.float32)
         self._first_tag, self._offsets = first_tag, offsets
+
+    def start_from(self, finished: np.ndarray) -> None:
+        """The inverse of `finish`, for the first tags. Such weights move in small steps."""
+        self._weights[:, : finished.shape[1]] = finished * (UNIT / (1 - DROPOUT))
+        self._squares[finished.any(axis=1)] = SETTLED
 
     def learn(
         self, clues: np.ndarray, tags: np.ndarray, order: np.ndarray, epoch: int, epochs: int

@@ -26,6 +26,7 @@ def train_tagger(
     gold: int,
     symbols: Symbols,
     progress: Callable[[range], Iterable[int]] = iter,
+    seed: int = 0,
 ) -> Tagger:
     """A tagger for the trees' words, of which the first `gold` trees' count for more."""
     numbering, leaves, rows = Numbering(trees, symbols), trees.leaves(), _token_rows(trees)
@@ -35,7 +36,7 @@ def train_tagger(
     tags, gold_words = clues[:, TAG].copy(), int(trees.lengths[:gold].sum())
     descent = Descent(_buckets(len(rows)), len(symbols.tags), symbols.first_tag, OFFSETS)
     identities, hiding = clues[:, IDENTITY], _chance_of_hiding(clues)
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(seed)
     epochs = EPOCHS if len(rows) < MANY_WORDS else EPOCHS_FOR_MANY
     lessons = curriculum(gold_words, len(rows) - gold_words, epochs)
     for epoch, lesson in zip(progress(range(epochs)), lessons, strict=True):
@@ -52,7 +53,9 @@ def offered_tags(tagger: Tagger, trees: PackedTrees, symbols: Symbols, most: int
     return start_tagging(tagger.weights, symbols.first_tag).choices(clues, _token_rows(trees), most)
 
 
-def guessed_tags(trees: PackedTrees, gold: int, symbols: Symbols, most: int) -> TagChoices:
+def guessed_tags(
+    trees: PackedTrees, gold: int, symbols: Symbols, most: int, seed: int = 0
+) -> TagChoices:
     """The same, from taggers that saw neither the sentence nor, mostly, its document."""
     words = int(trees.lengths.sum())
     folds = FOLDS if words < MANY_WORDS else FOLDS_FOR_MANY
@@ -60,7 +63,9 @@ def guessed_tags(trees: PackedTrees, gold: int, symbols: Symbols, most: int) -> 
     guesses = TagChoices(np.zeros((words, most), np.int16), np.zeros((words, most), np.float32))
     for fold in np.unique(fold_of):
         unseen = fold_of == fold
-        tagger = train_tagger(trees.select(~unseen), int((~unseen[:gold]).sum()), symbols)
+        tagger = train_tagger(
+            trees.select(~unseen), int((~unseen[:gold]).sum()), symbols, seed=seed
+        )
         offered = offered_tags(tagger, trees.select(unseen), symbols, most)
         tokens = np.repeat(unseen, trees.lengths)
         guesses.tags[tokens], guesses.costs[tokens] = offered

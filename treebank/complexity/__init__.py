@@ -12,6 +12,7 @@ from collins._core.treebank.measures import measure_words
 from collins._core.treebank.search.indexed import indexed
 from collins._core.treebank.search.matching import Condition, matches
 from collins._core.treebank.search.syntax import read_pattern
+from collins._core.treebank.tree import Tree
 
 COUNTS = ("W", "S", "VP", "C", "T", "DC", "CT", "CP", "CN")
 # Each index and mean, with what it divides by what.
@@ -27,13 +28,18 @@ RATIOS = {
     "distance": ("distance", "dependencies"),
 }
 NOT_WORDS = frozenset(". , : `` '' -LRB- -RRB- HYPH NFP SYM $ #".split())
+SENTENCES = frozenset({"S", "SBARQ", "SINV", "SQ"})
 HYPHENS = frozenset("-‐‑")
 
 Places = Sequence[tuple[int, int]] | None
 
 
 def count(
-    words: Sequence[str], tags: Sequence[str], brackets: Sequence[Bracket], places: Places
+    words: Sequence[str],
+    tags: Sequence[str],
+    brackets: Sequence[Bracket],
+    places: Places,
+    is_parse: bool,
 ) -> Counter[str]:
     """One sentence's sums. The first bracket is the root, and `places` are those in its text."""
     found = Counter[str]()
@@ -44,7 +50,8 @@ def count(
     ]
     found["S"], found["tokens"] = 1, sum(is_word)
     found["W"] = found["tokens"] - _joining_hyphens(words, tags, is_word, places)
-    tree = indexed(build_tree([word.lower() for word in words], tags, brackets[1:]))
+    root = build_tree([word.lower() for word in words], tags, brackets[1:])
+    tree = indexed(_as_a_unit(root) if is_parse and any(is_word) else root)
     for name, pattern in _patterns():
         for _ in matches(pattern, tree):
             found[name] += 1
@@ -65,7 +72,31 @@ def count(
 def figures(sums: Counter[str]) -> dict[str, float | None]:
     """Of any number of sentences' sums. A ratio with nothing to divide by is None."""
     ratios = {name: sums[a] / sums[b] if sums[b] else None for name, (a, b) in RATIOS.items()}
-    return {name: sums[name] for name in COUNTS} | ratios
+    return {name: sums[name] for name in COUNTS} | ratios | {"fallback": sums["fallback"]}
+
+
+def _as_a_unit(root: Tree) -> Tree:
+    """Whatever is punctuated as a sentence is a T-unit, but the patterns need an S or a FRAG."""
+    if any(child.label in {*SENTENCES, "FRAG"} for child in root.children):
+        return root
+    top, *rest = root.children
+    if top.label == "UCP" and any(child.label in SENTENCES for child in top.children):
+        unit = Tree("S", [*top.children, *rest])
+    elif top.label == "SBAR" and (clauses := _with_main_clause_freed(top)):
+        unit = Tree("S", [*clauses, *rest])
+    else:
+        unit = Tree("S" if top.label == "VP" else "FRAG", root.children)
+    return Tree(root.label, [unit])
+
+
+def _with_main_clause_freed(sbar: Tree) -> list[Tree]:
+    """In "Although it rained, but we left", only the first of the joined clauses is dependent."""
+    for at, child in enumerate(sbar.children):
+        labels = [each.label for each in child.children]
+        if child.label == "S" and labels[:1] == ["S"] and labels.count("S") > 1:
+            first, *others = child.children
+            return [Tree("SBAR", [*sbar.children[:at], first]), *others, *sbar.children[at + 1 :]]
+    return []
 
 
 def _joining_hyphens(

@@ -4,7 +4,7 @@ from collections import Counter
 from itertools import accumulate
 from typing import NamedTuple
 
-from collins._core.treebank.clean import ROOT_LABELS, bare_label
+from collins._core.treebank.clean import bare_label, is_constituent
 from collins._core.treebank.discontinuous.trees import (
     is_punctuation,
     leaves_in_order,
@@ -74,7 +74,7 @@ def _phrases(tree: Tree, counted: list[bool]) -> Counter[Phrase]:
         if node.word:
             return frozenset([numbers[position_of(node)]] * counted[position_of(node)])
         label, words = bare_label(node.label), frozenset[int]().union(*parts)
-        if words and label not in ROOT_LABELS:
+        if words and is_constituent(label):
             phrases[SAME_LABEL.get(label, label), words] += 1
         return words
 

@@ -1,13 +1,16 @@
 """EVALB's parameter file: a key and its values on each line."""
 
+import os
 import re
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 
 from collins._core.base.errors import CollinsError, log
 from collins._core.base.files import PathLike, source_name
 from collins._core.base.text import read_lines
 
+SHIPPED = ("COLLINS.prm", "new.prm")
 FIELD = re.compile(r"\S+", re.ASCII)
 NUMBER = re.compile(r"[-+]?[0-9]{1,18}")
 NUMBER_KEYS = ("DEBUG", "MAX_ERROR", "CUTOFF_LEN", "LABELED")
@@ -47,7 +50,8 @@ def read_parameters(*paths: PathLike) -> Parameters:
     """Later files add to the lists of earlier ones, and replace their numbers."""
     parameters = Parameters()
     for path in paths:
-        _read(path, parameters)
+        is_ours = path in SHIPPED and not os.path.lexists(path)
+        _read(Path(__file__).parent / path if is_ours else path, parameters)
     return parameters
 
 

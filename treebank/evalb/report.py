@@ -1,16 +1,17 @@
 """EVALB's report, column for column: a row for each sentence, the totals and two summaries."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
-from itertools import chain, islice, zip_longest
+from itertools import zip_longest
 from typing import TextIO
 
-from collins._core.base.errors import CollinsError
+from collins._core.base.errors import CollinsError, log
 from collins._core.base.files import PathLike, source_name
-from collins._core.base.text import read_lines
+from collins._core.treebank.clean import EMPTY_TAG, ROOT_LABELS
+from collins._core.treebank.evalb.files import tree_lines
 from collins._core.treebank.evalb.parameters import Parameters
-from collins._core.treebank.evalb.sentence import Mismatch, Outcome, compare, read_line
+from collins._core.treebank.evalb.sentence import Mismatch, Outcome, compare, read_line, usual_root
 from collins._core.treebank.scoring.counts import BracketScore, SentenceCounts, percent
 from collins._core.treebank.scoring.spans import FlatTree
 
@@ -19,6 +20,9 @@ HEADER = (
     "  Sent.                        Matched  Bracket   Cross        Correct Tag\n"
     " ID  Len.  Stat. Recal  Prec.  Bracket gold test Bracket Words  Tags Accracy\n"
 )
+ONE_ROOT = "only one side's roots would count, so neither's do; EVALB would give other figures"
+TWO_ROOTS = "the two sides' roots differ, and count as errors; `collins convert --clean` mends both"
+TRACES = f"the trees have empty elements ({EMPTY_TAG}), which count as words without -p COLLINS.prm"
 
 
 class Status(IntEnum):
@@ -45,13 +49,14 @@ class Report:
         self._parameters, self._out, self._messages = parameters, out, messages
         self._all, self._short = Totals(), Totals()
         self._errors = 0
+        self._notices: set[str] = set()
 
     def write(self, gold: PathLike, test: PathLike, encoding: str | None = None) -> None:
         self._sources = source_name(gold), source_name(test)
-        pairs = zip_longest(read_lines(gold, encoding), read_lines(test, encoding))
-        first = list(islice(pairs, 1))  # so that a file that cannot be read leaves no output
+        sides = tree_lines(gold, encoding), tree_lines(test, encoding)
+        self._settle_roots(*sides)
         self._out.write(HEADER + RULE)
-        for number, lines in enumerate(chain(first, pairs), 1):
+        for number, lines in enumerate(zip_longest(*sides), 1):
             if None in lines:
                 longer = "gold" if lines[1] is None else "test"
                 self._error(number, f"Number of lines unmatch (too many lines in {longer} file)")
@@ -60,6 +65,20 @@ class Report:
         self._out.write(RULE + _totals_row(self._all.valid) + "=== Summary ===\n")
         self._out.write(_summary("All", self._all))
         self._out.write(_summary(f"len<={self._parameters.cutoff_len}", self._short))
+        for notice in sorted(self._notices):
+            log.warning("%s", notice)
+
+    def _settle_roots(self, gold: list[str], test: list[str]) -> None:
+        """A root that counts on one side alone would be an error in every sentence."""
+        given = self._parameters
+        expected, found = usual_root(gold, given), usual_root(test, given)
+        if expected == found:
+            return
+        if expected is None or found is None:
+            self._notices.add(ONE_ROOT)
+            self._parameters = replace(given, delete_label=given.delete_label | ROOT_LABELS)
+        elif given.labeled and not given.eq_label.holds(expected, found):
+            self._notices.add(TWO_ROOTS)
 
     def _add_sentence(self, number: int, lines: tuple[str, str]) -> None:
         gold, test = map(self._read, lines, self._sources, (number, number))
@@ -86,6 +105,9 @@ class Report:
         try:
             outcome = compare(gold, test, self._parameters)
         except Mismatch as mismatch:
+            traces = {tree.tags.count(EMPTY_TAG) for tree in (gold, test)}
+            if len(traces) > 1 and EMPTY_TAG not in self._parameters.delete_label:
+                self._notices.add(TRACES)
             self._error(number, str(mismatch))
             return Status.ERROR, SentenceCounts()
         if outcome is None:
@@ -98,7 +120,8 @@ class Report:
         self._messages.write(f"{number} : {message}\n")
         self._errors += 1
         if self._errors >= self._parameters.max_error + 2:
-            cause = f"gave up after {self._errors} errors; raise -e, or use `collins score`"
+            hint = TRACES if TRACES in self._notices else "raise -e, or use `collins score`"
+            cause = f"gave up after {self._errors} errors; {hint}"
             raise CollinsError(cause, self._sources[1], number)
 
 

@@ -3,11 +3,12 @@
 import re
 import string
 from bisect import bisect_left
-from collections import defaultdict
+from collections import Counter, defaultdict
 from functools import lru_cache
 from typing import NamedTuple
 
 from collins._core.base.errors import CollinsError
+from collins._core.treebank.clean import ROOT_LABELS
 from collins._core.treebank.evalb.parameters import Parameters
 from collins._core.treebank.scoring.counts import SentenceCounts
 from collins._core.treebank.scoring.spans import FlatTree, Span, count_crossing
@@ -17,6 +18,7 @@ from collins._core.treebank.scoring.spans import FlatTree, Span, count_crossing
 PIECE = re.compile(
     r"\((?:\s*(?=[^\s()]))?([^\s()]*)(\s+(?:[^\s()]+\s*)?\))?|(\)|[^\s()]+)", re.ASCII
 )
+OUTER_BRACKET = re.compile(r"\s*\(\s*([^\s()]*)\s*\(\s*[^\s)]")  # of a tree that has words
 QUOTES = frozenset("'\"/")
 
 
@@ -52,6 +54,14 @@ def read_line(line: str) -> FlatTree:
     if stack:
         raise CollinsError("Bracketing is unbalanced (too many open brackets)")
     return FlatTree.of(words, tags, spans)
+
+
+def usual_root(lines: list[str], parameters: Parameters) -> str | None:
+    """The label of most lines' outer bracket, if it is one such as TOP and is not deleted."""
+    labels = (found[1] for found in map(OUTER_BRACKET.match, lines) if found)
+    counted = ROOT_LABELS - parameters.deleted_phrases
+    roots = Counter(label if label in counted else None for label in labels)
+    return max(roots, key=roots.__getitem__, default=None)
 
 
 def compare(gold: FlatTree, test: FlatTree, parameters: Parameters) -> Outcome | None:

@@ -1,15 +1,34 @@
 """English lemmas from a word and its Penn tag, in the conventions of Universal Dependencies.
 
-A word that `irregular.txt` lists has the lemma given there, and any other follows `endings.txt`.
+A word that `irregular.txt` lists has the lemma given there. Any other loses its ending in the way
+that gives a lemma of `known.txt`, or else as `endings.txt` says.
 """
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache, lru_cache
 from pathlib import Path
+from unicodedata import normalize
 
-PLAIN_MARKS = str.maketrans("‘’“”", "''\"\"")
+from collins._core.treebank.lemmas.clitics import spelt_out
+
+PLAIN_MARKS = str.maketrans("‘’ʼ“”", "'''\"\"")
+# Ligatures and full-width forms; and the soft hyphen and word joiner, which are not seen.
+PLAIN_LETTERS = {
+    code: normalize("NFKC", chr(code)) for code in (*range(0xFB00, 0xFB07), *range(0xFF01, 0xFF5F))
+} | {0xAD: "", 0x2060: ""}
+# Each way in which a regular ending can have been added, as an ending and what it replaced.
+ENDING = "(?:ed|ing)$"
+SPELLINGS = [
+    ("(?<!s)s$", ""),
+    ("(?<=[sxzho])es$", ""),
+    ("i(?:es|ed)$", "y"),
+    ("ses$", "sis"),
+    (ENDING, "e"),
+    (rf"^(?![^aeiou]*[aeiou][^aeiouwxy]{ENDING})(.*){ENDING}", r"\1"),  # hop would double its p
+    (rf"(.)\1{ENDING}", r"\1"),
+]
 AS_WRITTEN = frozenset({"NNP", "ADD", "SYM", "NFP", "LS", "$"})
 PREFIX = re.compile(r"(?:fore|inter|mis|out|over|pre|re|under|un|up|with)+-?(?=...)")
 # Capitals that belong to the word, wherever it stands: those of TVs, iPhone and Spanish.
@@ -22,9 +41,15 @@ NATIONALITY = re.compile(
 )
 
 
+def lemmas(words: Sequence[str], tags: Sequence[str]) -> list[str]:
+    """Those of a sentence, which shows what its 's and 'd stand for."""
+    return [*map(lemma, spelt_out(words, tags), tags)]
+
+
 @lru_cache(maxsize=1 << 16)
 def lemma(word: str, tag: str) -> str:
     """lemma("gave", "VBD") is "give". A tag that is not Penn's gives the word in lower case."""
+    word = word.translate(PLAIN_LETTERS) or word
     if tag in AS_WRITTEN:
         return word
     word = word.translate(PLAIN_MARKS)
@@ -40,7 +65,21 @@ def _by_prefix(word: str, tag: str) -> str | None:
 
 
 def _by_ending(word: str, tag: str) -> str:
-    for ending, replacement in _endings().get(tag, ()):
+    """Of several known lemmas the rules' own wins, unless it has another past: singe, not sing."""
+    if tag not in _endings():
+        return word
+    guess, known = by_rule(word, tag), _known()[tag]
+    found = [each for each in (guess, *candidates(word)) if each in known]
+    return min(found, key=lambda each: (each, tag) in _irregular_pasts(), default=guess)
+
+
+def candidates(word: str) -> list[str]:
+    """Whatever the word could be a regular form of."""
+    return [re.sub(ending, stem, word) for ending, stem in SPELLINGS if re.search(ending, word)]
+
+
+def by_rule(word: str, tag: str) -> str:
+    for ending, replacement in _endings()[tag]:
         found, changes = ending.subn(replacement, word)
         if changes and found:
             return found
@@ -66,6 +105,20 @@ def _irregular() -> dict[tuple[str, str], str]:
     for tags, line in _lines("irregular"):
         for base, *forms in (entry.split("=") for entry in line.split()):
             found |= {(form, tag): base for form in forms or [base] for tag in tags}
+    return found
+
+
+@cache
+def _irregular_pasts() -> set[tuple[str, str]]:
+    return {(base, tag) for (_, tag), base in _irregular().items() if tag in ("VBD", "VBN")}
+
+
+@cache
+def _known() -> dict[str, set[str]]:
+    found = defaultdict(set)
+    for tags, line in _lines("known"):
+        for tag in tags:
+            found[tag].update(line.split())
     return found
 
 

@@ -12,6 +12,7 @@ from collins._core.treebank.clean import ROOT_LABELS
 
 Block = list[tuple[int, str]]  # numbered lines
 
+TOO_LONG = f"the tree that starts here has over {MAX_TREE_LENGTH:,} characters; is a ')' missing?"
 COMMENT_MARKS = ("#", "*x*")
 ROOT_OPENING = re.compile(rf"\(\s*\(|\(\s*(?:{'|'.join(sorted(ROOT_LABELS - {''}))})\s*(?:\(|$)")
 ITEM_MARK = re.compile(r"\([^\s()]+\)\s+[^\s()]")  # "(c) 1995"
@@ -43,9 +44,8 @@ def find_blocks(
         opened += line.count("(")
         closed += line.count(")")
         length += len(line) + 1
-        if length > MAX_TREE_LENGTH + 1:
-            cause = f"the tree that starts here has over {MAX_TREE_LENGTH:,} characters"
-            raise CollinsError(f"{cause}; is a ')' missing?", source, block[0][0])
+        if length > 2 * MAX_TREE_LENGTH:  # no next tree is in sight, to go on from
+            raise CollinsError(TOO_LONG, source, block[0][0])
         if closed >= opened:
             yield block
             block = []
@@ -61,9 +61,9 @@ def is_rooted(line: str) -> bool:
 def _must_end(line: str, closed: int, length: int) -> bool:
     """Whether a bracket at the margin begins a new tree, although the block is still open.
 
-    Some files do not indent, so it takes a root, or a block that has run on beyond all reason.
+    Some files do not indent, so it takes a root, or a block that is too long to be a tree.
     """
-    return (closed > 0 and is_rooted(line)) or length > MAX_TREE_LENGTH // 2
+    return (closed > 0 and is_rooted(line)) or length > MAX_TREE_LENGTH + 1
 
 
 def _is_prose(text: str) -> bool:

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from collins._core.base.errors import CollinsError
-from collins._core.base.limits import MAX_TOKEN_LENGTH, MAX_TREE_DEPTH
-from collins._core.treebank.reading.blocks import Block
+from collins._core.base.limits import MAX_TOKEN_LENGTH, MAX_TREE_DEPTH, MAX_TREE_LENGTH
+from collins._core.treebank.reading.blocks import TOO_LONG, Block
 
 # A label, a word or "", and how many brackets close after it. Where any bracketing is taken, a word
 # with no tag is a node with no label, as if it had a bracket of its own.
@@ -65,7 +65,10 @@ def scan(
 
 def _text_of(block: Block, source: str) -> str:
     """The block from its first bracket on, with plain spaces between its words."""
-    text = "\n".join([line for _, line in block]).lstrip()
+    text = "\n".join([line for _, line in block])
+    if len(text) > MAX_TREE_LENGTH:
+        raise CollinsError(TOO_LONG, source, block[0][0])
+    text = text.lstrip()
     if not text.isascii() and ODD_SPACE.search(text):
         text = SPACING.sub(lambda match: ODD_SPACE.sub(" ", match[0]), text)
     if not text.startswith("("):

@@ -7,7 +7,7 @@ from itertools import accumulate, compress
 from sys import intern
 from typing import NamedTuple
 
-from collins._core.treebank.clean import EMPTY_TAG, ROOT_LABELS, bare_label
+from collins._core.treebank.clean import EMPTY_TAG, bare_label, is_constituent
 from collins._core.treebank.tree import Tree
 
 Span = tuple[str, int, int]  # label, start, end
@@ -47,7 +47,7 @@ class FlatTree(NamedTuple):
 
 
 def flatten(tree: Tree, whole_labels: bool = False) -> FlatTree:
-    """The spans of a tree, without its root, empty elements and, unless asked, function tags."""
+    """A tree's spans, without its root, @ nodes, empty elements and, unless asked, functions."""
     words: list[str] = []
     tags: list[str] = []
     spans: list[Span] = []
@@ -62,8 +62,8 @@ def flatten(tree: Tree, whole_labels: bool = False) -> FlatTree:
                 tags.append(intern(node.label))
         else:
             label, start, _ = stack.pop()
-            if start < len(words) and (bare := bare_label(label)) not in ROOT_LABELS:
-                spans.append((label if whole_labels else bare, start, len(words)))
+            if start < len(words) and is_constituent(label):
+                spans.append((label if whole_labels else bare_label(label), start, len(words)))
     return FlatTree.of(words, tags, spans)
 
 

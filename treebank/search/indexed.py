@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from copy import copy
 from functools import cached_property
 from itertools import accumulate
@@ -18,6 +18,7 @@ from collins._core.treebank.writer import LABEL, escape, escaped
 NONE = -1
 # An outer bracket with any of these names answers to them all. No label has a bracket in it.
 ROOT, ROOT_NAMES = "(root)", ("", "TOP", "ROOT")
+OR = " "  # joins the spellings that a word answers to, the first of which is its own
 
 
 class IndexedTree:
@@ -45,7 +46,7 @@ class IndexedTree:
         return [each for each in range(node, self.ends[node]) if self.ends[each] == each + 1]
 
     def label(self, node: int) -> str:
-        return self.labels[node] if node else self.root_name
+        return self.labels[node].partition(OR)[0] if node else self.root_name
 
     def is_word(self, node: int) -> bool:
         """Whether it is a leaf, and no empty element."""
@@ -83,7 +84,7 @@ class IndexedTree:
         pieces, unclosed = [], []
         for each in range(node, self.ends[node]):
             is_bracket = not self.is_leaf(each) or each in self.hollow
-            pieces.append(f" ({self.label(each)}" if is_bracket else f" {self.labels[each]}")
+            pieces.append(f" ({self.label(each)}" if is_bracket else f" {self.label(each)}")
             if is_bracket:
                 unclosed.append(self.ends[each])
             while unclosed and unclosed[-1] == each + 1:
@@ -98,6 +99,11 @@ class IndexedTree:
         for leaf, word in zip(filter(self.is_word, self.leaves(0)), escaped(words), strict=True):
             other.labels[leaf] = word
         return other
+
+    def add_spellings(self, respelt: Callable[[str], str]) -> None:
+        for leaf in self.leaves(0):
+            if (other := respelt(self.labels[leaf])) != self.labels[leaf]:
+                self.labels[leaf] += OR + other
 
     def under_top(self) -> IndexedTree:
         """With one TOP in place of its roots, if it has any, as `clean` would leave it."""

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import compress, count, islice
 from typing import Any
 
-from collins._core.treebank.search.indexed import ROOT, ROOT_NAMES, IndexedTree
+from collins._core.treebank.search.indexed import OR, ROOT, ROOT_NAMES, IndexedTree
 from collins._core.treebank.search.relations import Relation
 
 Bindings = dict[str, Any]  # a name's node, or "%" and a variable's text
@@ -69,7 +69,7 @@ class Label(Condition, dict[str, Any]):
     def __missing__(self, label: str) -> Any:
         if len(self) > REMEMBERED_LABELS:
             self.clear()
-        names = ROOT_NAMES[1:] if label == ROOT else [label]
+        names = ROOT_NAMES[1:] if label == ROOT else label.split(OR)
         tested = map(category, names) if self._is_category else names
         found = next(filter(None, map(self._test, tested)), None)
         self[label] = found = not found if self._is_negated else found

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from collins._core.treebank.brackets import Bracket, build_tree
 from collins._core.treebank.clean import bare_label
+from collins._core.treebank.lemmas.clitics import spelt_out
 from collins._core.treebank.search.indexed import NONE, IndexedTree, indexed
 from collins._core.treebank.tree import Tree
 from collins._core.treebank.universal.grouping import divide_wide_phrases, group_conjuncts
@@ -20,6 +21,7 @@ def universal_words(
     """The brackets' labels should have their function tags."""
     if not words:
         return []
+    words = spelt_out(words, tags)
     tree = _with_heads(build_tree([word.lower() for word in words], tags, brackets))
     tag_nodes = [leaf - 1 for leaf in tree.leaves(0)]
     found = [

@@ -60,7 +60,7 @@ def _facts(model: Model) -> dict[str, Any]:
             ),
             **({"lstm": network.sizes()._asdict()} if isinstance(network, LstmNetwork) else {}),
         },
-        "vocabulary": len(model.symbols.words),
+        "vocabulary": len(model.unabridged.symbols.words),
         "phrases": sorted({PENN_LABELS.get(label, label) for label in model.symbols.phrases}),
         "tags": model.symbols.tags,
         "functions": model.functions.tags if model.functions else [],

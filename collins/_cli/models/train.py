@@ -33,6 +33,8 @@ def configure(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--cut-tags", metavar="MARKS", help="end each tag at the first of these")
     parser.add_argument("--licence", metavar="TEXT", help="the model's terms, for `collins info`")
+    parser.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
+    parser.add_argument("-j", "--jobs", type=positive, metavar="N", help="cores (default: all)")
     add_encoding(parser)
     add = parser.add_argument_group(
         "more accurate models, which need the teacher extra"
@@ -66,6 +68,8 @@ def run(args: Namespace) -> None:
         cut_tags=args.cut_tags,
         pieces=args.pieces,
         from_model=args.from_model,
+        seed=args.seed,
+        jobs=args.jobs,
     )
     model = fit(args.treebank, recipe)
     save_model(model, args.output)

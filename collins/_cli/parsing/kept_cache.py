@@ -4,12 +4,22 @@ import itertools
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import IO
 
 from collins._core.base.errors import CollinsError, log
-from collins._core.base.writing import check_writable
+from collins._core.base.writing import FileKind, check_writable
 from collins._core.decoding.cache.prefixes import CacheStats
 from collins._core.decoding.search.cachefile import CACHE_FORMAT
 from collins._parsing.pipeline import Pipeline
+
+SHORTEST_CACHE = 5  # bytes, of one that was cut short
+
+
+def _was_a_cache(file: IO[bytes]) -> bool:
+    """A damaged one is only renamed, so its start is proof enough. No text has a zero byte."""
+    start = file.read(2 * len(CACHE_FORMAT.magic))
+    is_cut_short = CACHE_FORMAT.magic.startswith(start) and len(start) >= SHORTEST_CACHE
+    return is_cut_short or (CACHE_FORMAT.may_begin_with(start) and b"\0" in start)
 
 
 @contextmanager
@@ -18,7 +28,7 @@ def kept_cache(pipeline: Pipeline, path: str | None) -> Iterator[None]:
     if path is None:
         yield
         return
-    check_writable(path, CACHE_FORMAT.file_kind)
+    check_writable(path, FileKind("collins cache", _was_a_cache))
     pipeline.cache.keep_all_columns()  # later runs may want any sentence's columns
     if os.path.exists(path) and os.path.getsize(path):  # `mktemp` leaves an empty one
         try:

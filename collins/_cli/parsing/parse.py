@@ -97,8 +97,7 @@ def _check_flags(args: Namespace, files: list[str]) -> None:
 
 def _sentences(pipeline: Pipeline, files: list[str], args: Namespace) -> Iterator[Sentence]:
     for file in files:
-        for sentence in read_sentences(file, reading_for(args, pipeline.tags)):
-            yield sentence.without_given_tags() if args.retag else sentence
+        yield from read_sentences(file, reading_for(args, pipeline.tags))
 
 
 def _answers(

@@ -2,17 +2,24 @@
 
 from __future__ import annotations
 
+import re
 import sys
 from argparse import ArgumentParser, Namespace
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from collins._cli.options import add_input_options, add_parser_options, positive
+from collins._core.base.errors import log
 from collins._core.base.files import STDIN
 
 if TYPE_CHECKING:
     from collins._cli.trees.corpus import Document
+    from collins._parsing.result.analysis import Analysis
     from collins._reading.sentence import Record
+
+SPEAKER = re.compile(r"\*?[A-Z][\w.]*(?: [A-Z\d][\w.]*)? ?:(?: |\t|$)")  # Ann:, A.1:, Speaker 2:
+LONGEST_TURN = 10  # sentences on average; rarer labels are headings and the like
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -31,9 +38,36 @@ def run(args: Namespace) -> None:
     from collins._running.progress import progress_bar
     from collins._writing.fields import table_with_fields
 
-    columns = ["file", *COUNTS, *RATIOS, "row", *["sentence", "text"] * args.by_sentence]
+    columns = [
+        "file",
+        *COUNTS,
+        *RATIOS,
+        "fallback",
+        "row",
+        *["sentence", "text"] * args.by_sentence,
+    ]
     found = progress_bar(documents(args.files or [STDIN], args), "counting", "documents")
-    sys.stdout.writelines(table_with_fields(columns, _rows(found, args.by_sentence)))
+    tallies = defaultdict[str, Counter[str]](Counter)  # for each file
+    tallied = (each._replace(results=_tallied(each.results, tallies[each.file])) for each in found)
+    sys.stdout.writelines(table_with_fields(columns, _rows(tallied, args.by_sentence)))
+    _give_notices(tallies)
+
+
+def _tallied(results: Iterable[Analysis], tally: Counter[str]) -> Iterator[Analysis]:
+    for each in results:
+        tally.update(sentences=1, fallbacks=int(each.fallback))
+        tally["turns"] += bool(SPEAKER.match(each.text))
+        yield each
+
+
+def _give_notices(tallies: dict[str, Counter[str]]) -> None:
+    for file, tally in tallies.items():
+        if tally["fallbacks"]:
+            message = "%s: %d sentences have only a fallback tree, and count in no index"
+            log.warning(message, file, tally["fallbacks"])
+        if tally["turns"] > 1 and tally["turns"] * LONGEST_TURN >= tally["sentences"]:
+            message = "%s: %d sentences seem to begin with a speaker's label, which counts as words"
+            log.warning(f"{message}; take the labels out first", file, tally["turns"])
 
 
 def _rows(

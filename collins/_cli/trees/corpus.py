@@ -15,7 +15,14 @@ from collins._core.treebank.reading.reader import scan_treebank
 from collins._parsing.given import Given, as_given
 from collins._parsing.result import analysis_of
 from collins._parsing.result.analysis import Analysis
-from collins._reading.inputs import Input, form_of, inputs_under, is_live, sentences_in
+from collins._reading.inputs import (
+    Input,
+    form_of,
+    inputs_under,
+    is_live,
+    sentences_in,
+    without_pauses,
+)
 from collins._reading.sentence import Record
 
 if TYPE_CHECKING:
@@ -40,7 +47,8 @@ def documents(
     for given in (each for path in paths for each in inputs_under(path, reading)):
         results: Iterable[Analysis]
         if given.are_trees:
-            trees = scan_treebank(given.file, args.encoding, False, any_bracketing, given.lines)
+            lines = given.lines and without_pauses(given.lines)
+            trees = scan_treebank(given.file, args.encoding, False, any_bracketing, lines)
             results = as_given(trees, given.file, rules)
         else:
             results = _parses(given, pipeline, args)
@@ -50,11 +58,9 @@ def documents(
 def _parses(given: Input, pipeline: Callable[[], Pipeline], args: Namespace) -> Iterable[Analysis]:
     if given.is_empty:
         return ()
-    reading = reading_for(args, pipeline().tags)
-    reading = reading._replace(form=form_of(given, reading))
-    sentences = sentences_in(given.file, given.lines, reading)
-    if args.retag:
-        sentences = (sentence.without_given_tags() for sentence in sentences)
+    counts_sentences = "by_sentence" in args  # as `complexity` does
+    reading = reading_for(args, pipeline().tags)._replace(counts_sentences=counts_sentences)
+    sentences = sentences_in(given.file, form_of(given, reading), given.lines, reading)
     return map(analysis_of, pipeline().parse_stream(sentences, args.jobs, is_live(given.file)))
 
 

@@ -7,15 +7,15 @@ from collins._cli.options import add_encoding
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.add_argument("gold", help="a file of gold trees, one a line")
-    parser.add_argument("test", help="a file of parses, one a line")
+    parser.add_argument("gold", help="a file or directory of gold trees")
+    parser.add_argument("test", help="a file or directory of parses")
     parser.add_argument(
         "-p",
         dest="parameters",
         action="append",
         default=[],
         metavar="FILE.prm",
-        help="a parameter file",
+        help="a parameter file; COLLINS.prm and new.prm come with collins",
     )
     parser.add_argument("-e", dest="max_error", type=int, metavar="N", help="sets MAX_ERROR")
     parser.add_argument("-c", dest="cutoff_len", type=int, metavar="N", help="sets CUTOFF_LEN")

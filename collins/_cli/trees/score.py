@@ -8,7 +8,9 @@ from collins._cli.options import add_encoding
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("gold", help="a file or directory of gold trees")
     parser.add_argument("test", help="a file or directory of parses of the same sentences")
-    parser.add_argument("--compare", metavar="OTHER", help="test the gap to another set of parses")
+    parser.add_argument(
+        "--compare", action="append", metavar="OTHER", help="test the gap to another set of parses"
+    )
     parser.add_argument("--json", action="store_true", help="print every figure as JSON")
     parser.add_argument(
         "--types", type=int, default=25, metavar="N", help="dependency types to list; 0 for all"
@@ -20,6 +22,7 @@ def configure(parser: ArgumentParser) -> None:
         "--punctuation", action="append", default=[], metavar="TAG", help="leave such words out too"
     )
     add_encoding(parser)
+    parser.set_defaults(usage_error=parser.error)
 
 
 def run(args: Namespace) -> None:
@@ -28,10 +31,12 @@ def run(args: Namespace) -> None:
     from collins._scoring.score import score
     from collins._writing.score_report import format_report
 
+    if args.compare and len(args.compare) > 1:
+        args.usage_error("--compare takes one set of parses; run the command once for each")
     result = score(
         args.gold,
         args.test,
-        compare=args.compare,
+        compare=args.compare[0] if args.compare else None,
         seed=args.seed,
         head_rules=args.head_rules,
         encoding=args.encoding,

@@ -4,7 +4,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 
 from collins._cli.options import add_input_options, add_parser_options, positive
-from collins._core.base.errors import CollinsError
+from collins._core.base.errors import CollinsError, log
 from collins._core.base.files import STDIN
 from collins._reading.inputs import is_live
 
@@ -54,6 +54,9 @@ def run(args: Namespace) -> None:
         sys.stdout.write(line)
         if live:
             sys.stdout.flush()
+    if search.fallbacks:
+        message = "%d sentences have only a fallback tree, in which phrases may be missed"
+        log.warning(message, search.fallbacks)
 
 
 def _check_flags(args: Namespace) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, cast
 
+from collins._core.base.errors import CollinsError
 from collins._core.treebank.interop import to_nltk
 from collins._parsing.phrase import Dependency, Phrase, UniversalWord
 from collins._parsing.result import finding
@@ -89,6 +90,8 @@ class Result:
         "NP" finds every NP, and "NP-SBJ" those that have that function among theirs. Of those
         found, `outermost` keeps the ones inside no other, and `innermost` the ones around no other.
         """
+        if not all(isinstance(label, str) for label in labels):
+            raise CollinsError('give each label as a string of its own, as in phrases("NP", "VP")')
         self._analysis.check_labels(labels)
         return finding.by_label(self._analysis, labels, outermost, innermost)
 

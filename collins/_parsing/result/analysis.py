@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from functools import cache, cached_property
 from typing import TYPE_CHECKING
 
+from collins._core.base.errors import CollinsError, log
 from collins._core.treebank.binary import MARK, binarized, format_binarized
 from collins._core.treebank.brackets import Bracket, build_tree, sentence_head
 from collins._core.treebank.heads import HeadRules
@@ -19,6 +20,19 @@ if TYPE_CHECKING:
     from collins._core.treebank.search.indexed import IndexedTree
 
 Functions = Sequence[tuple[str, ...]]
+
+PENN_TAGS = frozenset(
+    """
+    CC CD DT EX FW IN JJ JJR JJS LS MD NN NNS NNP NNPS PDT POS PRP PRP$ RB RBR RBS RP SYM TO UH VB
+    VBD VBG VBN VBP VBZ WDT WP WP$ WRB ADD AFX GW HYPH NFP . , : `` '' -LRB- -RRB- $ #
+    """.split()
+)
+ENOUGH_TAGS = 5  # to tell their tag set by
+
+
+def are_penn(tags: Sequence[str]) -> bool:
+    """Most will do, since treebanks add their own."""
+    return 2 * sum(tag in PENN_TAGS for tag in tags) > len(tags)
 
 
 class Analysis:
@@ -35,6 +49,7 @@ class Analysis:
     logprob: float | None = None
     score: float | None = None
     fallback = False
+    is_of_penn_model = True
 
     @property
     def words(self) -> Sequence[str]:
@@ -46,9 +61,9 @@ class Analysis:
 
     @cached_property
     def lemmas(self) -> Sequence[str]:
-        from collins._core.treebank.lemmas import lemma
+        from collins._core.treebank.lemmas import lemmas
 
-        return [*map(lemma, self.words, self.tags)]
+        return lemmas(self.words, self.tags)
 
     @cached_property
     def places(self) -> Sequence[tuple[int, int]] | None:
@@ -98,17 +113,29 @@ class Analysis:
         return draw_svg(self.words, self.tags, self.written_brackets, self.head, self.confidences)
 
     def indexed(self) -> IndexedTree | None:
-        """As it is searched, under one root as its brackets are."""
+        """As it is searched, under one root as its brackets are, and with plain spellings too."""
+        from collins._core.training.model1.symbols import plain_spelling
         from collins._core.treebank.search.indexed import indexed
 
         if not self.words:
             return None
         tree = indexed(self.tree())
         tree.head_rules = self.head_rules
+        tree.add_spellings(plain_spelling)
         return tree
 
     def check_labels(self, labels: Sequence[str]) -> None:
         """Warn of any that no phrase of such a tree can have."""
+
+    def check_penn_tags(self, purpose: str) -> None:
+        """A model is refused. One given tree is too little to be sure by, so it gets a notice."""
+        cause = f"the rules for {purpose} are for English with Penn Treebank tags"
+        if not self.plain.is_of_penn_model:
+            raise CollinsError(f"{cause}, and this model has other tags")
+        if self.score is None and len(self.tags) >= ENOUGH_TAGS and not are_penn(self.tags):
+            place = self.sentence.source, self.sentence.line
+            notice = CollinsError(f"{cause}, and this tree has other tags", *place)
+            log.warning("%s", notice, extra={"once": cause})
 
     def binarized(self) -> Analysis:
         return Binarized(self)
@@ -139,6 +166,8 @@ class Binarized(Analysis):
 
     def bracketing(self) -> str:
         is_given = self.score is None  # and so may have empty elements and indices, which stay
+        if not self.words:
+            return self._plain.bracketing()
         tree = self._plain.indexed() if is_given else None
         return format_binarized(tree) if tree else super().bracketing()
 

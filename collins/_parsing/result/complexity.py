@@ -25,6 +25,11 @@ def _checked(result: object) -> Analysis:
 def figures_of(analyses: Iterable[Analysis]) -> dict[str, float | None]:
     sums = Counter[str]()
     for parse in analyses:
+        parse.check_penn_tags("complexity")
+        if parse.fallback:
+            sums["fallback"] += 1
+            continue
         brackets = [each for each in parse.rooted_brackets if not each[0].startswith(MARK)]
-        sums.update(count(parse.words, parse.tags, brackets, parse.places))
+        is_parse = parse.score is not None
+        sums.update(count(parse.words, parse.tags, brackets, parse.places, is_parse))
     return figures(sums)

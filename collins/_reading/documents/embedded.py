@@ -6,15 +6,13 @@ A tag's effect ends with its block.
 import re
 from collections.abc import Iterator
 
-from collins._reading.documents.html import BLOCKS, BOXES, CODE, NO_PROSE, prose_of
+from collins._reading.documents.html import ELEMENTS, VOID, prose_of
 from collins._reading.documents.prose import Document, Piece, Prose
 from collins._reading.documents.tags import Tag, element_ends, tags_and_text, tags_in
 
-# These are markup even in a paragraph that never closes them.
-UNPAIRED = frozenset("a b br em font hr i img li p s small span strong sub sup u wbr".split())
-ELEMENTS = {*BLOCKS, *BOXES, *CODE, *NO_PROSE, *UNPAIRED} | {
-    *"abbr cite col colgroup del ins label link mark meta picture q ruby source".split()
-}
+# These are markup even in a paragraph that never closes them, unless they stand as a word does.
+UNPAIRED = frozenset("a b em font i li p s small span strong sub sup u".split())
+AS_A_WORD = re.compile(r"(?<=\w )<\w+>(?=[ .,;:?!]|$)", re.MULTILINE)
 BARE_TAG = re.compile(r"<(?:[a-z]|\w\w+)(?:\s+[\w-]+=\S+)*\s*>")  # but not <U>, or <b and c>
 QUOTED_ATTRIBUTE = re.compile(r"""=\s*["']""")
 
@@ -78,7 +76,14 @@ def _words_among(document: Document, tags: list[Tag], ends: dict[int, int]) -> s
             tag.start in ends
             or tag.end in closed
             or (tag.closes and tag.name in ELEMENTS)
-            or (tag.name in UNPAIRED and BARE_TAG.fullmatch(document.text, tag.start, tag.end))
+            or _is_unpaired_markup(document.text, tag)
             or QUOTED_ATTRIBUTE.search(document.text, tag.start, tag.end)
         )
     }
+
+
+def _is_unpaired_markup(text: str, tag: Tag) -> bool:
+    needs_no_end = tag.name in VOID or (
+        tag.name in UNPAIRED and not AS_A_WORD.match(text, tag.start)
+    )
+    return needs_no_end and bool(BARE_TAG.fullmatch(text, tag.start, tag.end))

@@ -6,6 +6,7 @@ from typing import Any
 
 import pyromark
 
+from collins._core.base.errors import CollinsError
 from collins._reading.documents.embedded import (
     MASK,
     block_prose,
@@ -28,26 +29,29 @@ INLINE = frozenset({"Emphasis", "Strong", "Strikethrough", "Link", "Image"})
 FRONT = re.compile(
     r"\s*(---|\+\+\+)[ \t]*\n(?=[ \t]*[#\[{]|.{1,60}[:=])(?s:.*?)\n(?:\1|\.\.\.)[ \t]*\n"
 )
-CLOSED_FENCE = re.compile(r"(?s)```.*\n.*```\s*")
-PARAGRAPH = re.compile(r"\S.*(?:\n.*\S.*)*")
+SPACES_ALONE = re.compile(r"(?m)^[ \t]+$")  # on which pyromark 0.9 may panic
 CELL = re.compile(r"(?:\\\||[^|\n])+")
 
 
-def markdown_prose(lines: Iterable[str], source: str, is_guess: bool = False) -> Iterator[Prose]:
-    """Where the form `is_guess`, what plain text might hold by chance is kept as prose."""
+def markdown_prose(lines: Iterable[str], source: str) -> Iterator[Prose]:
     document = Document(lines, source)
-    yield from _Reader(document, is_guess).prose()
+    try:
+        yield from _Reader(document).prose()
+    except BaseException as error:  # the library's panics are of no narrower kind
+        if type(error).__name__ != "PanicException":
+            raise
+        raise CollinsError(f"the Markdown parser failed: {error}", source) from None
     document.passed_over.report()
 
 
 class _Reader:
     """Gathers the events of one block after another."""
 
-    def __init__(self, document: Document, is_guess: bool) -> None:
-        self._document, self._is_guess = document, is_guess
+    def __init__(self, document: Document) -> None:
+        self._document = document
         self._parts: list[Tag | Piece] = []
         self._html_lines: list[tuple[int, int]] = []
-        self._read_to = self._block_start = self._hidden_depth = 0
+        self._read_to = self._hidden_depth = 0
 
     def prose(self) -> Iterator[Prose]:
         text = self._document.text
@@ -55,6 +59,7 @@ class _Reader:
             self._document.passed_over.add(FRONT_MATTER)
             self._read_to = front.end()
             text = "\n" * front.end() + text[front.end() :]
+        text = SPACES_ALONE.sub(lambda line: "\n" * len(line[0]), text)
         for kind, value, start, end in _events(without_false_openers(text)):
             if not self._hidden_depth and (kind, value) != ("End", "Link"):
                 yield from self._left_out(start, is_row_end=(kind, value) == ("End", "TableRow"))
@@ -69,16 +74,10 @@ class _Reader:
         """The library gives no event for a link's definition, or for a row's spare cells."""
         text, start = self._document.text, self._read_to
         if is_row_end:
-            yield from self._as_spelt(CELL, start, end)
+            for cell in CELL.finditer(text, start, end):
+                yield from Prose.of([*self._document.pieces(cell[0], cell.start())])
         elif definitions := text.count("]:", start, end):
-            if self._is_guess and "/" not in text[start:end]:
-                yield from self._as_spelt(PARAGRAPH, text.find("[", start), end)
-            else:
-                self._document.passed_over.add("link definition", definitions)
-
-    def _as_spelt(self, block: re.Pattern[str], start: int, end: int) -> Iterator[Prose]:
-        for each in block.finditer(self._document.text, start, end):
-            yield from Prose.of([*self._document.pieces(each[0], each.start())])
+            self._document.passed_over.add("link definition", definitions)
 
     def _at_edge(self, name: str, place: int, opens: bool) -> Iterator[Prose]:
         text = self._document.text
@@ -96,11 +95,7 @@ class _Reader:
         if name == "FootnoteDefinition" and opens:
             self._read_to = text.index("]:", place) + 2
         elif name == "CodeBlock" and not opens:
-            if self._is_guess and not CLOSED_FENCE.fullmatch(text, self._block_start, place):
-                yield from self._as_spelt(PARAGRAPH, self._block_start, place)
-            else:
-                self._document.passed_over.add("code block")
-        self._block_start = place
+            self._document.passed_over.add("code block")
 
     def _add(self, kind: str, text: str, start: int, end: int) -> None:
         document = self._document

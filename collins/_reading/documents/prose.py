@@ -15,6 +15,7 @@ from collins._reading.splitter import split_lines, split_text
 MAX_DOCUMENT_LENGTH = 50_000_000  # characters; a document is held whole
 # A huge paragraph is tokenised a stretch at a time, each cut after a plain full stop.
 STRETCH = re.compile(r".{10000,}?[a-z]{3}\. +(?=[A-Z][a-z])|.+")
+BREAK_TAGS = re.compile(r"(?i)(?:<br ?/?>)+")  # which text from the web often keeps
 
 
 class Piece(NamedTuple):
@@ -53,7 +54,8 @@ class Prose(NamedTuple):
     def _in_a_cell(self, source: str, model_tags: frozenset[str]) -> Iterator[Sentence]:
         """An empty cell gives a sentence with no words, so that no row is lost."""
         [cell], empty = self.pieces, Sentence([], [], text="", offsets=[])
-        for sentence in [*split_text(cell.text, model_tags)] or [empty]:
+        text = BREAK_TAGS.sub(lambda tags: "\n\n".center(len(tags[0])), cell.text)
+        for sentence in [*split_text(text, model_tags)] or [empty]:
             yield sentence._replace(source=source, line=cell.line, record=self.record)
 
     def _in_markup(self, source: str, model_tags: frozenset[str]) -> Iterator[Sentence]:
@@ -67,7 +69,7 @@ class Prose(NamedTuple):
             start = piece.start + position - starts[index]
             return piece._replace(start=start, end=start + 1)
 
-        stretches = (each[0] for each in STRETCH.finditer(self._with_code_masked()))
+        stretches = ((each[0], True) for each in STRETCH.finditer(self._with_code_masked()))
         for sentence in split_lines(stretches, None, model_tags):
             places, first = sentence.offsets or [], sentence.start
             words = [

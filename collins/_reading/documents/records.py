@@ -19,10 +19,12 @@ DEFAULT_COLUMN = "text"
 NAMES_SHOWN = 30
 RECORDS_TRIED = 1000  # if none of the first so many has the field, it is misnamed
 ARRAY_ITEM = re.compile(r"[^\s,\[\]]")
+NESTED = re.compile(r"\A\s*\[\s*\[|\]\s*\n\s*\[")
+HALF_PAIR = re.compile("[\ud800-\udfff]")
 
 
 def json_prose(lines: Iterable[str], source: str, column: str) -> Iterator[Prose]:
-    records, first = _json_records(iter(lines), source), []
+    records, first = _json_records(iter(lines), source, column), []
     for line, fields in islice(records, RECORDS_TRIED):
         first.append((line, fields))
         if named(column, fields):
@@ -39,13 +41,13 @@ def _finite(text: str) -> float | None:
 DECODER = json.JSONDecoder(parse_constant=lambda name: None, parse_float=_finite)
 
 
-def _json_records(lines: Iterator[str], source: str) -> Records:
+def _json_records(lines: Iterator[str], source: str, column: str) -> Records:
     """Of JSON lines, or of one array."""
     filled = ((number, line) for number, line in enumerate(lines, 1) if line.strip())
     for index, (number, line) in enumerate(filled):
         if index == 0 and line.lstrip().startswith("["):
             array = Document(chain([""] * (number - 1), [line], lines), source)
-            yield from _array_records(array, source)
+            yield from _array_records(array, source, column)
             return
         try:
             fields = DECODER.decode(line)
@@ -56,7 +58,9 @@ def _json_records(lines: Iterator[str], source: str) -> Records:
         yield number, fields
 
 
-def _array_records(array: Document, source: str) -> Records:
+def _array_records(array: Document, source: str, column: str) -> Records:
+    """A bare string is a record's text."""
+    is_flat = not NESTED.search(array.text)
     position = 0
     while item := ARRAY_ITEM.search(array.text, position):
         line = array.line_of(item.start())
@@ -64,8 +68,9 @@ def _array_records(array: Document, source: str) -> Records:
             fields, position = DECODER.raw_decode(array.text, item.start())
         except (ValueError, RecursionError) as error:
             raise CollinsError(f"not JSON: {error}", source, line) from None
+        fields = {column: fields} if is_flat and isinstance(fields, str) else fields
         if not isinstance(fields, dict):
-            raise CollinsError("expected an array of JSON objects", source, line)
+            raise CollinsError("expected one array of JSON objects or strings", source, line)
         yield line, fields
 
 
@@ -82,11 +87,15 @@ def table_prose(lines: Iterable[str], source: str, column: str, form: str) -> It
 
 def _table_records(table: Table, header: Header, column: str, source: str) -> Records:
     names = _distinct(header.names)
-    for line, cells in table.rows(header):
+    for row, (line, cells) in enumerate(table.rows(header)):
+        if not row and len(cells) == len(names) + 1 and table.starts_with_row_name(header):
+            names = _distinct(["", *header.names])
         if len(names) == 1:
             cells = [header.delimiter.join(cells)]
         if any(map(str.strip, cells[len(names) :])):
-            cause = f"{len(cells)} cells, but the header has {len(names)}; is a quote missing?"
+            cause = (
+                f"{len(cells)} cells, but the header has {len(names)}; a quote or name is missing"
+            )
             raise CollinsError(cause, source, line)
         if len(cells) >= len(names) or any(map(str.strip, cells)):  # a blank line is no row
             absent = {name: "" for name in names[len(cells) :] if name != column}
@@ -118,8 +127,9 @@ def _text_of(cell: object, column: str, source: str, line: int) -> str:
     if isinstance(cell, list | dict):
         raise CollinsError(f"{column!r} holds a {type(cell).__name__}, not text", source, line)
     text = "" if cell is None else str(cell)
-    if not text.isascii() and text.encode(errors="replace").decode() != text:
-        raise CollinsError(f"{column!r} holds half of a surrogate pair", source, line)
+    text, halves = HALF_PAIR.subn("\ufffd", text)
+    if halves:
+        log.warning("%s:%d: half of an emoji or the like is read as \ufffd", source, line)
     return text
 
 

@@ -1,7 +1,6 @@
 """Cutting a table into its header and its rows, as spreadsheets and people write them."""
 
 import csv
-import re
 from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -11,9 +10,8 @@ from typing import NamedTuple
 from collins._core.base.errors import CollinsError, log
 from collins._core.base.limits import MAX_LINE_LENGTH
 
-DELIMITERS = {"csv": ",;|", "tsv": "\t"}
+DELIMITERS = {"csv": ",;|\t", "tsv": "\t,;|"}  # the likeliest first
 TITLE_LINES = 20  # that may stand above the header
-COLUMN_NAME = re.compile(r"|[^\W\d][\w()/#.-]{0,40}(?:\s[\w()/#-]{1,20}){0,3}")
 
 
 class Header(NamedTuple):
@@ -28,14 +26,9 @@ class Header(NamedTuple):
         """A title is padded with empty cells, but an index column too has no name."""
         return sum(map(bool, self.names[1:])) + any(self.names)
 
-    @property
-    def has_plain_names(self) -> bool:
-        return all(map(COLUMN_NAME.fullmatch, self.names))
-
     def overrules(self, later: "Header") -> bool:
         """Whether a later record is one of its rows, and not the header under a title."""
-        is_alike = self.width >= later.width and self.is_spaced <= later.is_spaced
-        return is_alike and self.has_plain_names >= later.has_plain_names
+        return self.width >= later.width and self.is_spaced <= later.is_spaced
 
 
 def named(column: str, names: Iterable[str]) -> str | None:
@@ -49,7 +42,7 @@ class Table:
         csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE_LENGTH))
         self._rest, self._source = iter(lines), source
         self._ahead: deque[str] = deque()  # lines that have been looked at, but are in no row yet
-        self._has_warned = False
+        self._has_warned = self._quotes_are_text = False
 
     def _coming(self) -> Iterator[str]:
         """The lines from the next row on. They are not used up."""
@@ -84,6 +77,11 @@ class Table:
         lines = islice(self._coming(), header.line - 1)
         return sum(bool(line.strip(f' \t"{header.delimiter}')) for line in lines)
 
+    def starts_with_row_name(self, header: Header) -> bool:
+        """Of the row that `rows` has just given. R writes such names, and no heading over them."""
+        line = self._ahead[0]
+        return bool(line.startswith('"') or (header.delimiter == "\t" and line.startswith("1\t")))
+
     def rows(self, header: Header) -> Iterator[tuple[int, list[str]]]:
         """Each row under the header, with its first line."""
         number, count = 1, header.last_line
@@ -100,17 +98,18 @@ class Table:
         """Its cells, and how many lines they take."""
         delimiter, width = header.delimiter, len(header.names)
         plain = line.split(delimiter)
-        if width > 1 and delimiter != "\t" and (header.is_spaced or f'{delimiter} "' in line):
-            with suppress(csv.Error):
-                cells, count = _record(self._coming(), delimiter, skips_spaces=True)
-                if header.is_spaced or count == 1:
-                    return cells, count
+        if self._quotes_are_text:
+            return plain, 1
         try:
-            cells, count = _record(self._coming(), delimiter, skips_spaces=False)
+            cells, count = _record(self._coming(), delimiter, header.is_spaced)
         except csv.Error as error:
             if delimiter == "\t" or width == 1:  # many such files quote nothing
+                self._quotes_are_text = True
                 return plain, 1
             raise CollinsError(f"a badly quoted cell: {error}", self._source, number) from None
+        if len(cells) > width > 1 and f'{delimiter} "' in line:  # typed so, and else an error
+            with suppress(csv.Error):
+                return _record(self._coming(), delimiter, skips_spaces=True)
         if width == 1 or len(plain) != width or (count == 1 and len(cells) == width):
             return cells, count
         inner = [each.split(delimiter) for each in islice(self._ahead, 1, count)]

@@ -1,13 +1,14 @@
 """A text and its parses, in the shapes of CoreNLP's JSON."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from typing import Any
 
+from collins._core.treebank.brackets import Bracket
 from collins._core.treebank.tree import TOP
 from collins._core.treebank.writer import format_brackets
-from collins._parsing.result import Result
+from collins._parsing.result import Result, analysis_of
 from collins._reading.sentence import Sentence
 from collins._serving.corenlp.properties import Properties
 from collins._serving.corenlp.splitting import sentences_in
@@ -20,7 +21,6 @@ class Document:
     def __init__(self, text: str, properties: Properties, tags: frozenset[str]) -> None:
         self.text, self.sentences = text, [*sentences_in(text, properties, tags)]
         self._has_code_points = properties.is_on("tokenize.codepoint")
-        self._longest = properties.number("parse.maxlen") or len(text)
         # Java counts in UTF-16, where an emoji is two. For each code point, the units before it.
         self._units: Sequence[int] = range(len(text) + 1)
         if utf16_length(text) > len(text):
@@ -52,14 +52,25 @@ class Document:
             for index, (word, (start, end)) in enumerate(pairs, 1)
         ]
 
-    def tree(self, result: Result) -> str:
-        """On one line. CoreNLP's clients know a sentence that was not parsed by its flat X."""
+
+def tree_of(result: Result, is_binary: bool = False) -> str:
+    """On one line. CoreNLP's clients know a sentence that was not parsed by its flat X."""
+    if result.fallback:
         length = len(result.words)
-        is_flat = result.fallback or length > self._longest
-        tree = (
-            format_brackets(result.words, result.tags, [("X", 0, length, 0)]) if is_flat else result
-        )
-        return "(ROOT" + str(tree).removeprefix(f"({TOP}")
+        brackets = [("X", 0, length, 0), *(_halves(0, length) if is_binary else ())]
+        tree = format_brackets(result.words, result.tags, brackets)
+    else:
+        tree = str(result.binarized() if is_binary else result)
+    return "(ROOT" + tree.removeprefix(f"({TOP}")
+
+
+def _halves(start: int, end: int) -> Iterator[Bracket]:
+    """A flat X has no head, and halving keeps even the longest shallow enough for protobuf."""
+    middle = (start + end) // 2
+    for first, last in ((start, middle), (middle, end)):
+        if last - first > 1:
+            yield "@X", first, last, first
+            yield from _halves(first, last)
 
 
 def unspaced(word: str) -> str:
@@ -70,19 +81,26 @@ def unspaced(word: str) -> str:
 def dependencies(result: Result) -> list[Json]:
     """The root comes first."""
     glosses = ["ROOT", *map(unspaced, result.words)]
-    found = []
-    for word in sorted(result.universal_dependencies(), key=lambda each: each.head is not None):
-        governor, dependent = 0 if word.head is None else word.head + 1, word.position + 1
-        found.append(
-            {
-                "dep": word.relation if governor else "ROOT",
-                "governor": governor,
-                "governorGloss": glosses[governor],
-                "dependent": dependent,
-                "dependentGloss": glosses[dependent],
-            }
-        )
-    return found
+    return [
+        {
+            "dep": relation if governor else "ROOT",
+            "governor": governor,
+            "governorGloss": glosses[governor],
+            "dependent": dependent,
+            "dependentGloss": glosses[dependent],
+        }
+        for governor, dependent, relation in sorted(_arcs(result), key=lambda arc: arc[0] > 0)
+    ]
+
+
+def _arcs(result: Result) -> Iterator[tuple[int, int, str]]:
+    """Words count from 1. With no phrases to go by, all hang from the first as a mere `dep`."""
+    if result.fallback and len(analysis_of(result).brackets) == 1:
+        return ((min(at, 1), at + 1, "dep") for at in range(len(result.words)))
+    return (
+        (0 if word.head is None else word.head + 1, word.position + 1, word.relation)
+        for word in result.universal_dependencies()
+    )
 
 
 def indented(tree: str) -> str:

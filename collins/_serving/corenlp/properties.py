@@ -1,5 +1,6 @@
 """What a CoreNLP request asks for: its properties, its annotators and its text."""
 
+import codecs
 import re
 from collections.abc import Iterator
 from contextlib import suppress
@@ -7,7 +8,7 @@ from urllib.parse import parse_qsl, unquote, unquote_plus
 
 from collins._core.base.errors import CollinsError
 from collins._serving.exchange import Request
-from collins._serving.limits import MAX_SECONDS, SECONDS
+from collins._serving.limits import MAX_SECONDS, MAX_WORDS, SECONDS
 
 # Each annotator, and what it adds to the tokens and sentences that every reply has.
 ANNOTATORS = {
@@ -18,8 +19,20 @@ ANNOTATORS = {
     "parse": ("pos", "parse"),
     "depparse": ("pos", "depparse"),
 }
-NOT_OFFERED = ("parse.binaryTrees", "parse.originalDependencies")
-CHARSETS = re.compile(r"(?i)utf-?(8|16|16-?[bl]e)|(us-)?ascii|latin-?1|iso-?8859-1|windows-1252")
+NOT_OFFERED = re.compile(
+    r"parse\.originalDependencies|tokenize\.(cleanxml|postProcessor)|ssplit\.\w+(Regex|ToDiscard)"
+)
+# The values of `tokenize.options` that ask for the tokens that we give anyway.
+USUAL_OPTIONS = re.compile(
+    r"(invertible|splitHyphenated)=(true|false)|splitAssimilations=true|untokenizable=\w+Keep"
+    r"|(quotes|ellipses|dashes)=original"
+    r"|(ptb3\w+|normalize\w+|\w+Quotes|americanize|escapeForwardSlashAsterisk|tokenizeNLs"
+    r"|tokenizePerLine|strict\w+)=false",
+    re.IGNORECASE,
+)
+# These codecs of Python's are no charsets, or can give half of a character.
+NOT_CHARSETS = ("idna", "punycode", "raw-unicode-escape", "unicode-escape", "utf-7")
+NOTHING = ("None", "null")
 
 # Clients send JSON, a printed Python dictionary, or less: brackets and quotes are optional.
 QUOTED = r""""(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'"""
@@ -34,13 +47,13 @@ class Properties(dict[str, str]):
     def __init__(self, request: Request) -> None:
         super().__init__(parse_qsl(request.header("QUERY_STRING")))
         self.update(_pairs(unquote(self.get("properties") or self.get("props", ""))))
-        for name in ("pipelineLanguage", "tokenize.language"):
-            self.choice(name, "en", "english")
+        self.choice("pipelineLanguage", "en", "english", "default")
+        self.choice("tokenize.ssplit", "true")
         for name in self:
             if name.endswith((".model", ".models")):
                 raise CollinsError(f"no request can set {name}: `collins serve -m` picks the model")
-            if name in NOT_OFFERED and self.is_on(name):
-                raise CollinsError(f"{name} is not offered; we have Penn trees and basic UD")
+            if NOT_OFFERED.fullmatch(name) and self[name].lower() not in ("", "false"):
+                raise CollinsError(f"{name[:40]} is not offered")
         request.allow(min(self.number("timeout") / 1000 or SECONDS, MAX_SECONDS))
 
     def is_on(self, name: str, default: bool = False) -> bool:
@@ -57,27 +70,49 @@ class Properties(dict[str, str]):
     def number(self, name: str) -> int:
         """0 if it is absent or negative, which both mean "no limit"."""
         try:
-            return min(max(int(self.get(name, 0)), 0), 1 << 31)
-        except ValueError:
-            raise CollinsError(f"{name} must be a whole number") from None
+            return min(max(int(float(self.get(name, 0))), 0), 1 << 31)
+        except (ValueError, OverflowError):
+            raise CollinsError(f"{name} must be a number") from None
+
+    def longest_to_parse(self) -> int:
+        return min(self.number("parse.maxlen") or MAX_WORDS, MAX_WORDS)
+
+    def cuts_at_spaces(self) -> bool:
+        language = self.choice("tokenize.language", "en", "english", "unspecified", "whitespace")
+        kind = self.choice("tokenize.class", "ptbtokenizer", "whitespacetokenizer")
+        is_named = language == "whitespace" or kind == "whitespacetokenizer"
+        return is_named or self.is_on("tokenize.whitespace")
+
+    def cuts_at_hyphens(self, default: bool) -> bool:
+        """Any other of `tokenize.options` that would change the tokens is refused."""
+        for option in re.findall(r"[^,]+", self.get("tokenize.options", "").replace(" ", "")):
+            name, _, value = (option if "=" in option else f"{option}=true").partition("=")
+            if not USUAL_OPTIONS.fullmatch(f"{name}={value}"):
+                raise CollinsError(f"{option[:40]!r} in tokenize.options is not offered")
+            if name.lower() == "splithyphenated":
+                default = value.lower() == "true"
+        return default
 
     def layers(self) -> set[str]:
-        """Which of pos, lemma, parse and depparse the reply must hold. By default, all."""
+        """Which of pos, lemma, parse, binaryParse and depparse the reply must hold."""
         names = re.findall(r"[^\s,'\"\[\]]+", self.get("annotators", "")) or ANNOTATORS
         if unknown := [name for name in names if name not in ANNOTATORS]:
             missing, offered = ", ".join(unknown)[:200], ", ".join(ANNOTATORS)
             raise CollinsError(f"this server has no annotator {missing}; it has {offered}")
         layers = {layer for name in names for layer in ANNOTATORS[name]}
+        if "parse" in layers and self.is_on("parse.binaryTrees"):
+            layers.add("binaryParse")
         has_graphs = "parse" in layers and self.is_on("parse.buildgraphs", True)
         return layers | {"depparse"} if has_graphs else layers
 
 
 def _pairs(text: str) -> Iterator[tuple[str, str]]:
     text, at = text.strip().removeprefix("{").removesuffix("}").strip(), 0
-    while at < len(text):
+    while at < len(text) and text not in NOTHING:
         if not (pair := PAIR.match(text, at)):
             raise CollinsError(f"the properties cannot be read from {text[at : at + 40]!r} on")
-        yield pair[1].strip("'\""), pair[2].strip("'\" ")
+        if pair[2].strip() not in NOTHING:
+            yield pair[1].strip("'\""), pair[2].strip("'\" ")
         at = pair.end()
 
 
@@ -86,7 +121,7 @@ def text_of(request: Request) -> str:
     kind = request.header("CONTENT_TYPE").lower()
     charset = found[1] if (found := re.search(r'charset="?([\w-]+)', kind)) else "utf-8"
     try:
-        if not CHARSETS.fullmatch(charset):
+        if codecs.lookup(charset).name in NOT_CHARSETS:
             raise LookupError
         text = request.body.decode(charset)
     except LookupError:
@@ -96,5 +131,7 @@ def text_of(request: Request) -> str:
     is_form = not kind or kind.startswith("application/x-www-form-urlencoded")
     if is_form and not re.search(r"%(?![0-9a-fA-F]{2})", text):
         with suppress(UnicodeError):
-            return unquote_plus(text, charset, "strict")
+            # Text that still has its spaces did not write them as "+", so that is a plus sign.
+            decode = unquote if re.search(r"\s", text.strip()) else unquote_plus
+            return decode(text, charset, "strict")
     return text

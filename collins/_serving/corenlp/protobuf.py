@@ -15,6 +15,7 @@ VARINT, FIXED_64, SIZED, FIXED_32 = 0, 1, 2, 5
 # The numbers of the fields that we use, by message.
 DOCUMENT_TEXT, DOCUMENT_SENTENCE = 1, 2
 TOKEN, FIRST_TOKEN, END_TOKEN, INDEX, FIRST_UNIT, END_UNIT, TREE, GRAPH = range(1, 9)  # Sentence
+BINARY_TREE = 31  # Sentence, too
 TREE_CHILD, TREE_VALUE = 1, 2
 GRAPH_NODE, GRAPH_EDGE, GRAPH_ROOT, GRAPH_ROOT_NODE = 1, 2, 3, 5
 TOKEN_VALUE, TOKEN_BEGIN, TOKEN_END = 3, 17, 18
@@ -44,8 +45,9 @@ def _sentence(sentence: dict[str, Any], first: int) -> bytes:
     fields += [(FIRST_TOKEN, first), (END_TOKEN, first + len(tokens)), (INDEX, index)]
     fields += [(FIRST_UNIT, tokens[0]["characterOffsetBegin"])]
     fields += [(END_UNIT, tokens[-1]["characterOffsetEnd"])]
-    if "parse" in sentence:
-        fields.append((TREE, _tree(sentence["parse"])))
+    for number, key in ((TREE, "parse"), (BINARY_TREE, "binaryParse")):
+        if key in sentence:
+            fields.append((number, _tree(sentence[key], (each["word"] for each in tokens))))
     if "basicDependencies" in sentence:
         fields.append((GRAPH, _graph(sentence["basicDependencies"], index)))
     return _message(*fields)
@@ -57,13 +59,14 @@ def _token(token: dict[str, Any], position: int) -> bytes:
     return _message(*fields, (TOKEN_VALUE, token["word"]), *place)
 
 
-def _tree(brackets: str) -> bytes:
+def _tree(brackets: str, words: Iterator[str]) -> bytes:
+    """Its leaves are the words themselves, which need no escapes here."""
     unclosed: list[list[Field]] = []  # the fields so far of each node that is open
     for atom in re.findall(r"\(?[^\s()]+|\)", brackets):
         if atom[0] == "(":
             unclosed.append([(TREE_VALUE, atom[1:])])
             continue
-        node = _message(*unclosed.pop()) if atom == ")" else _message((TREE_VALUE, atom))
+        node = _message(*unclosed.pop()) if atom == ")" else _message((TREE_VALUE, next(words)))
         if unclosed:
             unclosed[-1].append((TREE_CHILD, node))
     return node

@@ -7,10 +7,18 @@ from collins._parsing.pipeline import Pipeline
 from collins._parsing.result import Result
 from collins._serving import patterns
 from collins._serving.corenlp import protobuf
-from collins._serving.corenlp.document import Document, Json, dependencies, indented, unspaced
+from collins._serving.corenlp.document import (
+    Document,
+    Json,
+    dependencies,
+    indented,
+    tree_of,
+    unspaced,
+)
 from collins._serving.corenlp.properties import Properties, text_of
-from collins._serving.exchange import Refusal, Reply, Request, json_reply, within_size
-from collins._serving.parsing import best_trees
+from collins._serving.exchange import Refusal, Reply, Request, json_reply, json_size, within_size
+from collins._serving.limits import MAX_WORDS
+from collins._serving.parsing import best_trees, check_lengths
 
 
 def annotate(request: Request, pipeline: Pipeline) -> Reply:
@@ -24,13 +32,18 @@ def annotate(request: Request, pipeline: Pipeline) -> Reply:
         {"index": index, "tokens": document.tokens(sentence)}
         for index, sentence in enumerate(document.sentences)
     ]
-    for index, result in enumerate(
-        best_trees(request, pipeline, document.sentences) if layers else ()
-    ):
-        _add_layers(sentences[index], result, layers)
-        if "parse" in layers:
-            tree = document.tree(result)
-            sentences[index]["parse"] = indented(tree) if is_indented else tree
+    if "depparse" in layers and "parse" not in layers:  # no X would show what was not parsed
+        check_lengths(document.sentences)
+    longest = properties.longest_to_parse() if "parse" in layers else MAX_WORDS
+    results = best_trees(request, pipeline, document.sentences, longest) if layers else ()
+    for sentence, result in zip(sentences, results, strict=False):
+        _add_layers(sentence, result, layers)
+        for key in (key for key in ("parse", "binaryParse") if key in layers):
+            tree = tree_of(result, is_binary=key == "binaryParse")
+            sentence[key] = indented(tree) if is_indented else tree
+            request.reserve(len(sentence[key]))
+        for arc in sentence.get("basicDependencies", ()):
+            request.reserve(json_size(arc["governorGloss"]))
     if form == "serialized":
         return Reply(protobuf.write_document(document.text, sentences), "application/x-protobuf")
     if properties.is_on("ssplit.eolonly"):
@@ -63,13 +76,16 @@ def tregex(request: Request, pipeline: Pipeline) -> Reply:
     properties.layers()  # which refuses annotators that we lack
     if properties.choice("inputFormat", "text", "serialized") == "text":
         document = Document(within_size(text_of(request)), properties, pipeline.tags)
-        trees = [*map(document.tree, best_trees(request, pipeline, document.sentences))]
+        results = best_trees(request, pipeline, document.sentences, properties.longest_to_parse())
+        trees = [*map(tree_of, results)]
         place: Callable[[int, patterns.Match], Json] = partial(_place_in_text, document)
     else:
         trees, place = protobuf.read_trees(request.body), _place_in_tree
 
     def describe(index: int, match: patterns.Match) -> Json:
-        return {"match": indented(match.subtree) + "\n", **place(index, match)}
+        found = {"match": indented(match.subtree) + "\n", **place(index, match)}
+        request.reserve(json_size(found["match"]) + json_size(found["spanString"]))
+        return found
 
     sentences: list[Json] = [{} for _ in trees]
     for index, found in enumerate(patterns.find(pattern, trees, pipeline.model.head_rules, True)):

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from collins._reading.sentence import Sentence, as_sentence
 from collins._reading.splitter import sentence_ends, split_text
-from collins._reading.tokenizer import Segment, punctuation_tags
+from collins._reading.tokenizer import HYPHEN_TAG, Segment, punctuation_tags
 from collins._serving.corenlp.properties import Properties
 
 # The text between two breaks, for each value of `ssplit.newlineIsSentenceBreak`.
@@ -15,6 +15,7 @@ BLOCKS = {
     "always": re.compile(r".+"),
     "two": re.compile(r"(?:.|\n(?![^\S\n]*\n))+"),
 }
+BLOCKS["two_consecutive"] = BLOCKS["two"]
 LINE_END = re.compile("[\n\r\v\f\x1c-\x1e\x85\u2028\u2029]")
 SPACED_WORD = re.compile(r"\S+(?:\xa0+\S+)*")
 
@@ -23,7 +24,10 @@ def sentences_in(text: str, properties: Properties, tags: frozenset[str]) -> Ite
     """Their offsets count code points from the start of the text."""
     breaks = properties.choice("ssplit.newlineIsSentenceBreak", *BLOCKS)
     is_line, is_one = properties.is_on("ssplit.eolonly"), properties.is_on("ssplit.isOneSentence")
-    is_whole, is_spaced = is_line or is_one, properties.is_on("tokenize.whitespace")
+    is_whole, is_spaced = is_line or is_one, properties.cuts_at_spaces()
+    # The tokeniser tells by this tag whether to cut at hyphens.
+    is_cut = properties.cuts_at_hyphens(HYPHEN_TAG in tags)
+    tags = tags | {HYPHEN_TAG} if is_cut else tags - {HYPHEN_TAG}
     for block in BLOCKS["always" if is_line else "never" if is_one else breaks].finditer(text):
         line, shift = LINE_END.sub(" ", block[0]), block.start()
         if is_spaced:

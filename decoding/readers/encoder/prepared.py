@@ -9,6 +9,7 @@ import os
 import tempfile
 import zipfile
 from contextlib import suppress
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -56,7 +57,8 @@ def _digest(network: EncoderNetwork, folder: Path | None) -> str:
     """A folder whose files have changed gets another, so that it is checked again."""
     found = [os.stat(folder / name) for name in FILES if folder and (folder / name).exists()]
     stamps = [(status.st_size, int(status.st_mtime)) for status in found]
-    made_from = LAYOUT, network.source.checksum, folder and os.path.realpath(folder), stamps
+    made_by = LAYOUT, version("ctranslate2")  # one version may not read what another wrote
+    made_from = made_by, network.source.checksum, folder and os.path.realpath(folder), stamps
     digest = hashlib.sha256(repr(made_from).encode())
     for update in network.updates:
         for array in update:

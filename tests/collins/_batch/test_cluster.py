@@ -128,6 +128,12 @@ def test_a_workers_warnings_and_errors_reach_the_user(cluster, job, capsys):
     assert "error: corpus:32: 'fly' is not" in run_here(capsys, *args, "-o", "b", status=1).err
 
 
+def test_tls_with_no_certificates_is_one_line(cluster, job, capsys):
+    address = f"tls://127.0.0.1:{cluster.scheduler.port}"
+    error = run_here(capsys, "batch", *job, "-o", "out", "--scheduler", address, status=1).err
+    assert error.count("\n") == 1 and "certificates" in error
+
+
 def test_a_lost_scheduler_gives_one_line_and_a_local_run_goes_on(job, capsys, tmp_path):
     with (
         scheduler_in(tmp_path / "scheduler") as (scheduler, address),

@@ -10,7 +10,7 @@ import pytest
 from batch_cases import contents
 from collins import CollinsError, grammars
 from commands import run_here
-from common import SAMPLE
+from common import ROOT, SAMPLE
 
 
 @pytest.fixture
@@ -59,6 +59,16 @@ OTHER_KINDS = [
     "1\tBirds\tNNS\n2\tfly\tVBP\n",
     "1\ta good film\n",
     "# Notes\n",
+    "0\tann\tThe boat sank.\n",
+    "0.5\tann\n0.25\tbob\n",
+    "draft -> final\n",
+    "S -> 'a' S | 'a'\n",
+    "# collins induced grammar, format 1\n1\tS\ta\nMy notes on it\n",
+    "# collins induced grammar, format 1\ndraft -> final\n",
+    "# collins lcfrs, format 1\nMy notes on it\n",
+    "Collins model\nMy notes on it\n",
+    "collins model\n" + "My notes on it\n" * 9,
+    "c",
 ]
 
 
@@ -86,11 +96,31 @@ def test_each_save_replaces_only_its_own_kind(parser, tmp_path):
     assert contents(tmp_path) == before
 
 
-@pytest.mark.parametrize("text", ["S -> 'a' S | 'a'\n", "# mine\n" + "0.5\tS\ta b c\n" * 9999])
-def test_a_grammar_from_elsewhere_may_be_replaced(capsys, tmp_path, text):
-    (tmp_path / "g").write_text(text)
-    run_here(capsys, "induce", SAMPLE / "dev", "-o", tmp_path / "g")
-    assert (tmp_path / "g").read_text().startswith("# collins induced")
+@pytest.mark.parametrize("text", ["c", "Collins cache\n", "collins cache\nMy notes on it\n"])
+def test_notes_are_not_taken_for_a_damaged_cache(capsys, tmp_path, model_path, text):
+    (mine := tmp_path / "mine").write_text(text)
+    command = "parse", SAMPLE / "dev", "-m", model_path, "--cache", mine
+    assert "left as it is" in run_here(capsys, *command, status=1).err
+    assert [file.read_text() for file in tmp_path.iterdir()] == [text]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX modes")
+def test_only_its_owner_may_read_a_cache(parser, tmp_path):
+    (tmp_path / "old").touch(0o644)
+    for name in ("new", "old"):
+        parser.save_cache(tmp_path / name)
+        assert (tmp_path / name).stat().st_mode & 0o777 == 0o600
+
+
+def test_what_earlier_releases_stored_may_be_replaced(parser, tmp_path):
+    toy = partial(grammars.save, grammars.Grammar([grammars.Rule("S", ())]))
+    saves = {".model": parser.save, ".cache": parser.save_cache, ".gr": toy, ".lcfrs": toy}
+    stored = [file for file in ROOT.glob("tests/stored/*/*") if file.suffix in saves]
+    assert {file.suffix for file in stored} == {*saves}
+    for file in stored:
+        (copy := tmp_path / file.name).write_bytes(file.read_bytes())
+        saves[file.suffix](copy)
+        assert copy.read_bytes() != file.read_bytes() or file.suffix == ".model"
 
 
 @pytest.fixture

@@ -132,6 +132,27 @@ def test_function_tags_get_a_hint(run):
     assert run("search", "NP-SBJ|NP", "g", g=GIFTS).err == ""
 
 
+def test_what_a_pattern_cannot_find_gets_a_hint(run):
+    done = run("search", "S < NP", "g", g=GIFTS)
+    assert done.out == "" and done.err.count("@NP matches both") == 1
+    assert "no traces" in run("search", "--", "-NONE-", "t", t="Birds fly.").err
+    assert run("search", "--", "-NONE-", "g").err == ""
+
+
+def test_a_parsed_word_matches_in_its_plain_spelling_too(run):
+    Path("t").write_text("John’s cook ﬁxed it.", "utf-8")
+    for pattern in ("'s", "’s", "/^'s$/ > POS"):
+        assert run("search", pattern, "t").out == "’s\n"
+    assert run("search", "fix", "t", "--lemmas", "--words").out == "ﬁxed\n"
+    assert run("search", "'s", "g", g="(NP (NNP John) (POS ’s))").out == ""
+
+
+@pytest.mark.parametrize("name", ["file", "row"])
+def test_a_pattern_cannot_take_the_name_of_a_column(run, name):
+    done = run("search", "--count", "--patterns", "p", "g", p=f"{name}\tNP", g=GIFTS, status=1)
+    assert f"p:1: the table has its own column '{name}'" in done.err
+
+
 def test_lemmas_are_matched_and_words_are_written(run):
     assert run("search", "/^VB/ < give", "g", g=GIFTS).out == ""
     assert run("search", "/^VB/ < give", "g", "--lemmas").out == "(VBD gave)\n(VB Give)\n"

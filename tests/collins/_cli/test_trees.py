@@ -10,6 +10,7 @@ import nltk
 import pytest
 
 import collins
+from collins._cli import main
 from collins._writing.outputs import OUTPUTS
 from commands import run_here
 from common import SAMPLE
@@ -162,3 +163,47 @@ def test_a_very_deep_tree_is_written(run, output):
     assert "zebra" in run(
         "convert", "--output", output, text="(S " * 2000 + "(NN zebra" + ")" * 2001
     )
+
+
+def test_a_tree_with_no_words_is_its_own_binary_form(run):
+    assert run("convert", "--binary", text="( (S (-NONE- *)))") == "( (S (-NONE- *)))\n"
+    assert run("convert", "--clean", text="( (S (-NONE- *)))") == "\n"
+
+
+@pytest.mark.parametrize("indent", ["", "  "])
+def test_a_tree_past_the_limit_is_told_so(tmp_path, indent):
+    (tmp_path / "t").write_text("(S\n" + f"{indent}(NN {'a' * 1074})\n" * 10_000 + ")")
+    with pytest.raises(collins.CollinsError, match="over 10,000,000 characters"):
+        next(collins.read(tmp_path / "t"))
+
+
+def test_ud_tells_has_from_is(run):
+    out = run("parse", "--output", "ud", text="She's taken my coat.")
+    she, has = (line.split("\t") for line in out.splitlines() if line[:2] in ("1\t", "2\t"))
+    assert (she[7], has[2], has[7]) == ("nsubj", "have", "aux")
+
+
+def test_ud_drops_the_enhanced_graph_of_the_old_heads(run):
+    given = ["1 Birds _ _ NNS _ 0 root 0:root _", "1.1 do _ _ _ _ _ _ 1:dep _"]
+    given += ["2 fly _ _ VBP _ 1 dep 1:dep _"]
+    text = "".join(row.replace(" ", "\t") + "\n" for row in given)
+    out = run("parse", "--retag", "--output", "ud", text=text)
+    rows = [line.split("\t") for line in out.splitlines() if line[:1].isdecimal()]
+    assert [(row[0], row[8]) for row in rows] == [("1", "_"), ("2", "_")]
+
+
+@pytest.mark.parametrize("tag", ["_", "XX", "T"])
+def test_without_gold_tags_the_words_tell_what_is_punctuation(tag):
+    gold = f"(S (NP ({tag} Owls)) (VP ({tag} hoot)) ({tag} .))"
+    assert collins.score([gold], ["(S (NP (NNS Owls)) (VP (VBP hoot) (. .)))"]).f1 == 100
+
+
+def test_a_tree_scores_in_full_against_its_binary_form():
+    trees = [*collins.read(SAMPLE / "dev")]
+    assert collins.score(trees, [each.binarized() for each in trees]).f1 == 100
+
+
+def test_only_one_set_of_parses_is_compared(capsys, file):
+    with pytest.raises(SystemExit):
+        main(["score", *[str(file)] * 2, *["--compare", str(file)] * 2])
+    assert "--compare takes one" in capsys.readouterr().err

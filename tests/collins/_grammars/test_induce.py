@@ -91,3 +91,14 @@ def test_what_is_refused(treebank):
         treebank.write_text(f"({label} (UH oh))")
         with pytest.raises(CollinsError, match="the label"):
             induce(treebank)
+
+
+@pytest.mark.parametrize("spelt", ["n't", "n’t"])
+def test_spellings_are_unified(tmp_path, spelt):
+    tree = f"(S (NP (PRP He)) (VP (VBD did) (RB {spelt}) (VB say) (`` ``) (UH no) ('' '')))\n"
+    (tmp_path / "trees").write_text(tree * 2 + "(S (NP (PRP We)) (VP (VBD left)))", "utf-8")
+    parser = GrammarParser(induce(tmp_path / "trees"))
+    expected = parser.parse(f"He did {spelt} say `` no ''".split()).cost
+    for text in ("He did n’t say “ no ”", 'He did n\'t say " no "'):
+        parse = parser.parse(text.split())
+        assert (parse.cost, parse.tree.leaves()) == (expected, text.split())

@@ -45,7 +45,7 @@ def read(text):
     ],
 )
 def test_a_layout_is_detected_and_read(text, sentences):
-    assert detect_form(text.split("\n"), TAGS, True) == "conll"
+    assert detect_form(text.split("\n"), TAGS) == "conll"
     assert read(text) == sentences
 
 

@@ -54,7 +54,9 @@ def read(tmp_path):
 def test_every_spelling_is_detected_and_gives_the_same_sentence(read, caplog, form, text):
     caplog.set_level(logging.INFO, "collins")
     assert read(f"{text}\n{text}") == read(f"{text}\n{text}", form) == [BIRDS, BIRDS]
-    assert caplog.text.count(f"reading as --input {form}") == 1
+    assert caplog.text.count(f"reading as --input {form}") == 1 + (
+        form == "trees"
+    )  # and their tags
 
 
 def test_tagged_input_may_be_in_columns(read):
@@ -132,11 +134,11 @@ def test_universal_tags_are_refused_not_parsed_as_words(parser, read, text):
         ("text", "Come in"),
         ("text", "2 cats sat on mats"),
         ("text", "HELLO WORLD"),
-        ("lines", "Birds fly.\n\nFish swim.\n"),
-        ("lines", "the birds fly\nthe fish swim\n"),
-        ("lines", "Come in\nLog in\n"),
-        ("lines", "Yes .\nWell, no.\nMaybe, then.\n"),
-        ("lines", "(A) Birds fly.\n(B) Fish swim.\n"),
+        ("text", "Birds fly.\n\nFish swim.\n"),
+        ("text", "the birds fly\nthe fish swim\n"),
+        ("text", "Come in\nLog in\n"),
+        ("text", "Yes .\nWell, no.\nMaybe, then.\n"),
+        ("text", "(A) Birds fly.\n(B) Fish swim.\n"),
         ("tokens", "Birds fly .\nFish do n't .\n"),
         ("tokens", "Yes .\nNo .\n"),
     ],

@@ -30,7 +30,7 @@ def shown(text, tags=TAGS):
             "Mara: We kept goats\nSam: Why\nMara: Milk",
             "Mara : We kept goats | Sam : Why | Mara : Milk",
         ),
-        ("He told\nReuters: Go", "He told Reuters : Go"),
+        ("He spoke of\nReuters: Go", "He spoke of Reuters : Go"),
         ("The experi-\nment was well-\nrun.", "The experiment was well - run ."),
     ],
 )
@@ -40,6 +40,7 @@ def test_sentences_and_tokens(text, expected):
 
 def test_a_broken_word_is_whole_for_any_model():
     assert shown("An experi-\nment to re-\nturn", frozenset()) == "An experiment to return"
+    assert shown("Twenty-\nfive decision-\nmaking and some-\nthing").count(" - ") == 2
 
 
 @pytest.mark.parametrize("text", ["We met J.É. Zola there.", "A café.Then tea.", "한국 é."])

@@ -92,8 +92,8 @@ def test_wrapped_lines_join_and_paragraphs_and_list_items_do_not():
 
 
 def test_text_with_no_stops_is_cut_at_line_ends():
-    lengths = [len(each.words) for each in split_text("on and on and on\n" * 200, OLD)]
-    assert (sum(lengths), max(lengths)) == (1000, LONGEST_RUN)
+    lengths = [len(each.words) for each in split_text(("on and " * 10 + "\n") * 50, OLD)]
+    assert (sum(lengths), max(lengths)) == (1000, LONGEST_RUN + 10)
 
 
 @pytest.mark.parametrize(
@@ -212,5 +212,5 @@ def test_a_list_marker_gets_its_tag(text, index):
 
 
 def test_accuracy_on_web_text(data):
-    tokens, sentences = measure(data / "ud-ewt" / "dev.conllu.xz")
-    assert tokens >= 99.0 and sentences >= 85.9
+    tokens, sentences = zip(*measure(data / "ud-ewt" / "dev.conllu.xz").values(), strict=True)
+    assert tokens[0] >= 99.0 and all(map(float.__ge__, sentences, (86, 86.5, 96.5, 96)))

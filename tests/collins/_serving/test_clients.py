@@ -5,6 +5,7 @@ import json
 import pytest
 from nltk import Tree
 
+from collins._core.treebank.writer import escape
 from live_server import client_module
 
 TEXT = "The dogs barked. She fed them 🐟 (twice)."
@@ -78,7 +79,7 @@ def stanza_client(server, stanza):
 
 def brackets(node):
     children = " ".join(map(brackets, node.child))
-    return f"({node.value} {children})" if children else node.value
+    return f"({node.value} {children})" if children else escape(node.value)
 
 
 def test_stanza_gets_the_same_in_protobuf_and_json(stanza_client, stanza):

@@ -1,6 +1,5 @@
 """The protocol's details, with no client library."""
 
-from io import BytesIO
 from urllib.parse import quote
 
 import pytest
@@ -8,13 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from collins._core.base.errors import CollinsError
-from collins._serving.corenlp.document import Document, indented
-from collins._serving.corenlp.properties import Properties
+from collins._serving.corenlp.document import indented, tree_of
 from collins._serving.corenlp.protobuf import read_trees, write_document
-from collins._serving.exchange import Request
-from live_server import PLAIN_TEXT
-
-EMPTY_REQUEST = {"REQUEST_METHOD": "POST", "PATH_INFO": "/", "wsgi.input": BytesIO()}
+from live_server import PLAIN_TEXT, client_module
 
 
 def words(answer):
@@ -98,6 +93,9 @@ def test_splitting(server, more, expected):
     [
         (None, b"caf%C3%A9+au+lait", "café au lait"),
         ("application/x-www-form-urlencoded", b"1+1 is 100%", "1 + 1 is 100 %"),
+        (None, b"I like C++ 100%25", "I like C++ 100 %"),
+        ("text/plain; charset=cp1252", b"\x93caf\xe9\x94", "“ café ”"),
+        ("text/plain; charset=KOI8-R", b"\xc4\xc1", "да"),
         ("text/plain", b"1+1%20", "1 + 1 % 20"),
         ("text/plain; charset=ISO-8859-1", b"caf\xe9", "café"),
     ],
@@ -149,15 +147,74 @@ def test_the_layout_of_trees(server):
 
 def test_a_sentence_with_no_parse_is_flat(english):
     result = english.parse(["dog"] * 1001)
-    document = Document("dog " * 1001, Properties(Request(EMPTY_REQUEST)), frozenset())
-    tree = document.tree(result)
+    tree = tree_of(result)
     assert result.fallback and tree.startswith("(ROOT (X (") and tree.count("(") == 1003
 
 
 def test_an_endless_sentence_is_tokenised_but_not_parsed(server):
     text = "Go. " + "dog " * 1001
     assert server.annotate(text, "tokenize").status == 200
-    assert server.annotate(text).text == "sentence 2 has 1,001 words, and the limit is 1,000\n"
+    refusal = "sentence 2 has 1,001 words, and the limit is 1,000\n"
+    assert server.annotate(text, "depparse").text == refusal
+
+
+@pytest.mark.parametrize("more", [{}, {"parse.maxlen": 100}, {"parse.maxlen": 5000}])
+def test_a_long_sentence_among_others_is_flat(server, more):
+    answer = server.annotate("She left. " + "dog " * 1200 + ". We sat.", "", more)
+    first, long, last = answer.json()["sentences"]
+    assert [each["parse"].split()[1] for each in (first, long, last)] == ["(S", "(X", "(S"]
+    assert long["parse"].count("(") == 1203
+    assert [arc["governor"] for arc in long["basicDependencies"]] == [0] + [1] * 1200
+
+
+def test_a_sentence_past_maxlen_is_not_searched(server):
+    answer = server.annotate("( " * 1000, more={"parse.maxlen": 100, "timeout": 10_000})
+    assert answer.json()["sentences"][0]["parse"].startswith("(ROOT\n  (X (-LRB- -LRB-)")
+
+
+def test_binary_trees(server):
+    more = {"parse.binaryTrees": True, "output.constituencyTree": "oneline", "parse.maxlen": 3}
+    sentences = server.annotate("She left. The dog left.", more=more).json()["sentences"]
+    assert [each["binaryParse"] for each in sentences] == [
+        "(ROOT (S (NP (PRP She)) (@S (VP (VBD left)) (. .))))",
+        "(ROOT (X (@X (DT The) (NN dog)) (@X (VBD left) (. .))))",
+    ]
+    assert "@" not in sentences[0]["parse"]
+
+
+def test_protobuf_trees_hold_the_words_themselves(server):
+    protobuf = client_module("stanza.protobuf")
+    more = {"parse.binaryTrees": True, "outputFormat": "serialized"}
+    document = protobuf.Document()
+    protobuf.parseFromDelimitedString(document, server.annotate("I (Al) left.", more=more).body)
+    [sentence] = document.sentence
+
+    def nodes(tree):
+        return [tree, *(node for child in tree.child for node in nodes(child))]
+
+    for tree in (sentence.parseTree, sentence.binarizedParseTree):
+        assert " ".join(n.value for n in nodes(tree) if not n.child) == "I ( Al ) left ."
+    assert max(len(node.child) for node in nodes(sentence.binarizedParseTree)) == 2
+
+
+@pytest.mark.parametrize(
+    ("more", "expected"),
+    [
+        ({"tokenize.options": "splitHyphenated=false"}, "A well-known man ."),
+        ({"tokenize.options": "ptb3Escaping=false, splitHyphenated"}, "A well - known man ."),
+        ({"tokenize.class": "WhitespaceTokenizer"}, "A well-known man."),
+        ({"tokenize.language": "Whitespace"}, "A well-known man."),
+        ({"pipelineLanguage": "default", "timeout": 30000.0}, "A well - known man ."),
+        ({"ssplit.newlineIsSentenceBreak": "two_consecutive"}, "A well - known man ."),
+        ({"annotators": None}, "A well - known man ."),
+    ],
+)
+def test_properties_as_corenlp_takes_them(server, more, expected):
+    assert words(server.annotate("A well-known man.", more=more)) == [expected]
+
+
+def test_properties_of_none(server):
+    assert words(server.ask("POST", "/?properties=None", "Dogs bark.")) == ["Dogs bark ."]
 
 
 @pytest.mark.parametrize(
@@ -167,8 +224,13 @@ def test_an_endless_sentence_is_tokenised_but_not_parsed(server):
         ({"outputFormat": "xml"}, "'xml' is not offered; we have json, serialized"),
         ({"pipelineLanguage": "zh"}, "'zh' is not offered"),
         ({"parse.model": "other.model"}, "no request can set parse.model"),
-        ({"parse.binaryTrees": True}, "parse.binaryTrees is not offered"),
-        ({"timeout": "soon"}, "timeout must be a whole number"),
+        ({"parse.originalDependencies": True}, "parse.originalDependencies is not offered"),
+        ({"tokenize.options": "invertible,americanize"}, "'americanize' in tokenize.options"),
+        ({"tokenize.options": "ptb3Escaping=true"}, "'ptb3Escaping=true' in tokenize.options"),
+        ({"tokenize.class": "SpanishTokenizer"}, "tokenize.class 'spanishtokenizer' is not"),
+        ({"ssplit.boundaryTokenRegex": ";"}, "ssplit.boundaryTokenRegex is not offered"),
+        ({"timeout": "soon"}, "timeout must be a number"),
+        ({"timeout": "inf"}, "timeout must be a number"),
     ],
 )
 def test_what_we_lack_is_named(server, more, cause):

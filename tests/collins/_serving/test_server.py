@@ -1,5 +1,6 @@
 """Starting, stopping, and what a client cannot do to the server or to other clients."""
 
+import http.client
 import io
 import json
 import logging
@@ -7,13 +8,14 @@ import signal
 import socket
 import subprocess
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
 import pytest
 
 from collins._parsing.parser import pipeline_of
-from collins._serving import application, parsing
+from collins._serving import application
 from collins._serving.application import Application
 from common import run_collins
 from live_server import Server
@@ -23,7 +25,7 @@ def call(app, path, body=b"", **environ):
     """The status and text of an answer in this process."""
     statuses = []
     usual = {"REQUEST_METHOD": "POST", "PATH_INFO": path, "wsgi.input": io.BytesIO(body)}
-    environ = usual | {"waitress.client_disconnected": lambda: False} | environ
+    environ = usual | environ
     body = b"".join(app(environ, lambda status, headers: statuses.append(status)))
     return int(statuses[0][:3]), body.decode()
 
@@ -99,8 +101,13 @@ def test_other_sites_may_link_to_the_page_and_no_more(server):
     foreign = {"Origin": "https://site.example", "Sec-Fetch-Site": "cross-site"}
     assert server.ask("GET", "/", headers=foreign).status == 200
     assert server.ask("POST", "/", "Hi", foreign).status == 403
-    answer = server.ask("POST", "/", "Hi", {"Origin": "https://site.example"})
-    assert not [name for name in answer.headers if name.lower().startswith("access-control")]
+    for origin in ("https://site.example", "null", "http://127.0.0.1:1"):
+        answer = server.ask("POST", "/", "Hi", {"Origin": origin})
+        assert answer.status == 403
+        assert not [name for name in answer.headers if name.lower().startswith("access-control")]
+    assert server.ask("POST", "/", "Hi", {"Origin": server.url}).status == 200
+    proxied = {"Origin": "https://proxy.example", "Sec-Fetch-Site": "same-origin"}
+    assert server.ask("POST", "/", "Hi", proxied).status == 200
 
 
 @pytest.mark.parametrize("path", ["/shutdown?key=1", "/page/routes.py", "/page/../limits.py"])
@@ -122,14 +129,119 @@ def test_work_stops_when_its_time_is_up(server):
     assert answer.status == 500 and answer.text.startswith("Timeout: the work took over 0.001 s")
 
 
-def test_work_stops_when_the_client_has_gone(app, monkeypatch):
-    decoded, decode = [], app._pipeline.decode
-    monkeypatch.setattr(
-        app._pipeline, "decode", lambda batch: decoded.extend(batch) or decode(batch)
-    )
-    has_gone = {"waitress.client_disconnected": lambda: bool(decoded)}
-    assert call(app, "/", b"The dog barked. " * 2000, **has_gone)[0] == 500
-    assert len(decoded) == parsing.WORDS_AT_ONCE // 4
+def test_the_time_limit_holds_inside_a_search(server):
+    answer = server.annotate("( " * 1000, more={"timeout": 300})
+    assert answer.status == 500 and answer.text.startswith("Timeout: the work took over 0.3 s")
+    assert all(server.parse(text="She left.").status == 200 for _ in range(9))
+
+
+def connect(port, sent=b""):
+    """A client that takes in little until it reads."""
+    connection = socket.socket()
+    connection.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 14)
+    connection.settimeout(60)
+    connection.connect(("127.0.0.1", port))
+    connection.sendall(sent)
+    return connection
+
+
+def post(path, body=b""):
+    return b"POST %s HTTP/1.1\r\nContent-Length: %d\r\n\r\n%s" % (path, len(body), body)
+
+
+def read_reply(connection):
+    (reply := http.client.HTTPResponse(connection)).begin()
+    return reply.read()
+
+
+MOCK_ROUTES = """
+import sys, threading
+from collins._serving import application, exchange
+def stuck(*_):
+    sys.stderr.write("stuck\\n")
+    threading.Event().wait()
+application.JSON_ROUTES["/stuck"] = stuck
+application.JSON_ROUTES["/long"] = lambda *_: exchange.Reply(bytes(32 << 20), "text/plain")
+"""
+
+
+def test_probes_wait_for_no_parse(model_path):
+    with Server("-m", model_path, prelude=MOCK_ROUTES) as server, ExitStack() as connections:
+        for _ in range(8):
+            connections.enter_context(connect(server.port, post(b"/stuck")))
+            assert server.process.stderr.readline() == "stuck\n"
+        for path in ("/ping", "/live", "/ready"):
+            assert server.ask("GET", path).status == 200
+
+
+def test_a_client_that_stops_reading_is_dropped(model_path):
+    impatient = """
+from collins._serving import server
+server.WAITRESS.update(channel_timeout=1, cleanup_interval=1)
+close = server._Channel.handle_close
+server._Channel.handle_close = lambda self: (close(self), sys.stderr.write("closed\\n"))
+threading.Timer(60, sys.stderr.write, ["still open\\n"]).start()
+"""
+    with (
+        Server("-m", model_path, prelude=MOCK_ROUTES + impatient) as server,
+        connect(server.port, post(b"/long")) as connection,
+    ):
+        assert server.process.stderr.readline() == "closed\n"
+        with pytest.raises(http.client.IncompleteRead):
+            read_reply(connection)
+
+
+def test_a_reply_is_sent_whole_after_sigterm_and_nothing_goes_to_disk(model_path):
+    no_disk = "import tempfile; tempfile.TemporaryFile = None"
+    with (
+        Server("-m", model_path, prelude=MOCK_ROUTES + no_disk) as server,
+        connect(server.port, post(b"/long", bytes(2 << 20))) as connection,
+    ):
+        connection.recv(1, socket.MSG_PEEK)
+        server.process.send_signal(signal.SIGTERM)
+        time.sleep(1)  # a slow client
+        assert len(read_reply(connection)) == 32 << 20
+        assert server.process.wait() == 0
+
+
+def test_a_client_that_shuts_its_sending_side_is_answered(server):
+    with connect(server.port, post(b"/", b"The dog barked. " * 200)) as connection:
+        connection.shutdown(socket.SHUT_WR)
+        assert len(json.loads(read_reply(connection))["sentences"]) == 200
+
+
+def test_connections_leave_descriptors_for_the_work(model_path):
+    pytest.importorskip("resource")
+    few = "import resource; resource.setrlimit(resource.RLIMIT_NOFILE, (64, 64))"
+    with Server("-m", model_path, prelude=few) as server, ExitStack() as connections:
+        first, *_ = [connections.enter_context(connect(server.port)) for _ in range(80)]
+        time.sleep(0.5)  # for it to accept all that it will
+        first.sendall(post(b"/tregex?pattern=ROOT", b"Birds fly."))
+        assert json.loads(read_reply(first))["sentences"][0]
+        connections.close()
+        assert server.ask("GET", "/ping").status == 200
+
+
+def test_it_listens_on_both_loopback_addresses(server):
+    try:
+        socket.create_server(("::1", 0), family=socket.AF_INET6).close()
+    except OSError:
+        pytest.skip("this machine has no IPv6")
+    with socket.create_connection(("::1", server.port)) as connection:
+        connection.sendall(post(b"/ping"))
+        assert read_reply(connection) == b"pong\n"
+
+
+def test_the_size_of_a_reply(server):
+    tokens, spaced = ["of", "x" * 1650] * 60, "The dog" + " " * 99_000 + "left."
+    for answer in (
+        server.parse(tokens=tokens, kbest=50),
+        server.ask("POST", "/page/trees", json.dumps({"text": " ".join(tokens), "kbest": 50})),
+        server.parse(tokens=["x" * 90_000, *["."] * 100], kbest=50),
+        server.tregex(spaced, "ROOT : __ : __ : __"),
+        server.annotate("é" * 50_000 + " a" * 500, more={"parse.maxlen": 9}),
+    ):
+        assert answer.status == 400 and "the reply would fill over 64 MB" in answer.text
 
 
 def test_a_fault_of_ours_is_logged_without_its_message(app, monkeypatch, caplog):

@@ -5,10 +5,13 @@ import pytest
 
 import collins
 from collins._core.training.modelfile import load_model, model_digest
+from collins._core.training.readers.lstm.network import BEFORE
+from collins._parsing.settings import BUNDLED_MODELS
 from commands import run_here
 from common import SAMPLE
 from tiny_encoder import needs
 
+DEFAULT = BUNDLED_MODELS["default"]
 # Conventions of their own: a label, a tag and a function tag, and hyphenated words kept whole.
 TREES = """
 (S (NP-WHO (DT The) (JJ red-haired) (NN cook)) (DEED (ACT stirred) (NP (DT a) (NN pot))) (. .))
@@ -49,11 +52,46 @@ def test_the_default_model_takes_up_a_users_conventions(trees, tmp_path, capsys)
         json.loads(run_here(capsys, "info", name, "--json").out)
         for name in (tmp_path / "m", "default")
     )
-    assert facts["descent"] == [
-        {"name": "default", "corpora": default["corpora"], "silver": default["silver"]}
-    ]
+    parent = {"name": "default", "corpora": default["corpora"], "silver": default["silver"]}
+    assert facts["descent"] == [parent, *default.get("descent", ())]
     assert facts["licence"].startswith("Mine") and default["licence"] in facts["licence"]
-    assert facts["functions"] == ["WHO"]
+    assert facts["functions"] == sorted([*default["functions"], "WHO"])
+    assert "2 labels or tags are new to the model" in notices and "DEED (" in notices
+    old, new = (load_model(each).guide.network for each in (DEFAULT, tmp_path / "m"))
+    for before, after in zip(old.maps[:BEFORE], new.maps[:BEFORE], strict=True):
+        assert not (blocks_in_use(after) & ~blocks_in_use(before)).any()
+
+
+def blocks_in_use(layer):
+    values = layer.weights.values
+    return values.reshape(-1, 16, values.shape[1] // 4, 4).any(axis=(1, 3))
+
+
+def test_forty_trees_teach_a_label_and_leave_the_function_tags(tmp_path):
+    (tmp_path / "few.mrg").write_text(TREES.replace("-WHO", "") * 13)
+    parser = collins.train(tmp_path / "few.mrg", from_model="default")
+    parsed = str(parser.parse("The miller sold the flour.", function_tags=True))
+    assert "(DEED (ACT sold)" in parsed and "(NP-SBJ (DT The)" in parsed
+
+
+def test_another_tag_set_is_warned_of(tmp_path, caplog):
+    (tmp_path / "t").write_text("(S (NP (no Hundur)) (VP (so gelti)) (. .))\n" * 3)
+    collins.train(tmp_path / "t", from_model="default", epochs=1)
+    assert "most of these tags are new" in caplog.text
+
+
+def test_a_seed_gives_another_run_and_the_cores_do_not(lstm_model_path, trees, monkeypatch, caplog):
+    def train(**options):
+        caplog.clear()
+        with caplog.at_level(logging.INFO, "collins"):
+            parser = collins.train(trees, from_model=lstm_model_path, epochs=1, **options)
+        return model_digest(parser._pipeline.model)
+
+    monkeypatch.setenv("OMP_NUM_THREADS", "1")
+    first = train()
+    assert "on 1 cores" in caplog.text
+    assert train(jobs=2) == first and "on 2 cores" in caplog.text
+    assert train(seed=1) != first
 
 
 @pytest.mark.parametrize("kind", ["lstm", "encoder"])

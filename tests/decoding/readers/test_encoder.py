@@ -104,6 +104,14 @@ def test_preparing_at_once_loading_read_only_and_damage(encoder_model_path, tmp_
     assert f"{collins.load(encoder_model_path).parse(TEXT)}\n" == first
 
 
+def test_another_ctranslate2_prepares_its_own(encoder_model_path, tmp_path, monkeypatch):
+    monkeypatch.setenv("COLLINS_CACHE_DIR", str(tmp_path))
+    collins.load(encoder_model_path).parse(TEXT)
+    monkeypatch.setattr("collins._core.decoding.readers.encoder.prepared.version", lambda _: "99")
+    collins.load(encoder_model_path).parse(TEXT)
+    assert len([*tmp_path.glob("*.encoder")]) == 2
+
+
 def test_commands_and_adapters(parser, encoder_model_path, capsys, tmp_path):
     (text := tmp_path / "text").write_text(f"{TEXT}\nBirds fly.\n" * 5)
     flags = "-m", encoder_model_path, "--input", "lines"

@@ -1,12 +1,15 @@
+from contextvars import Context
+
 import pytest
 
 import collins
 from collins._core.decoding.cache.store import new_store
-from collins._core.decoding.model1.chart import MAX_LENGTH, Room
+from collins._core.decoding.model1.chart import CLOCK, MAX_LENGTH, Room
 from collins._core.decoding.search.alternatives import Alternatives, Question
 from collins._core.decoding.search.batch import TREE
 from collins._core.decoding.search.decoder import Decoder
 from collins._core.decoding.search.plan import MAX_WORK, plan_searches
+from collins._core.decoding.search.runner import DEADLINE
 from collins._core.treebank.writer import format_brackets
 from common import tagged
 from enumeration import toy_parser
@@ -22,6 +25,17 @@ def decode(parser, searches):
     [found] = decoder.decode([packed])
     assert [found] == Alternatives(decoder).answer(decoder.reader.read([packed]), Question())
     return found
+
+
+def test_a_search_ends_at_its_deadline_and_leaves_no_trace(model_path, parser):
+    late, context = collins.load(model_path), Context()
+    context.run(DEADLINE.set, 0.0)
+    CLOCK[0] = 1.0
+    for search in (lambda: late.parse(LONG), lambda: late.kbest(LONG, 2)):
+        with pytest.raises(TimeoutError):
+            context.run(search)
+    assert [runner.columns for runner in late._pipeline.decoder._local.runners.values()] == [0, 0]
+    assert late.parse(LONG) == parser.parse(LONG) and late.kbest(LONG, 2) == parser.kbest(LONG, 2)
 
 
 def test_a_chart_grows_from_next_to_nothing(parser):

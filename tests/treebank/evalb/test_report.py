@@ -13,6 +13,7 @@ from collins._core.treebank.evalb.parameters import read_parameters
 from collins._core.treebank.evalb.report import Report
 from collins._core.treebank.reading.reader import parse_tree
 from collins._core.treebank.scoring import BracketScore
+from commands import run_here
 from common import ROOT, run_collins
 from scoring_cases import damaged, right_branching, tree_pairs, write_lines
 
@@ -252,3 +253,43 @@ def test_every_parameter_file_applies(tmp_path):
     trees = write_lines(tmp_path / "trees", [TREE])
     done = run_collins("evalb", "-D", *flags[0], *flags[1], trees, trees)
     assert rows(done.stdout) == [(2, 0, 1, 1, 1, 0, 2, 2)]
+
+
+RAW = "\n( (S\n    (NP-SBJ (NNS Birds) )\n    (VP (VBP fly) (NP (-NONE- *) ))\n    (. .) ))\n"
+PARSE = "(TOP (S (NP (NNS Birds)) (VP (VBP fly)) (. .)))"
+
+
+@pytest.mark.parametrize(("gold", "trees"), [("mrg", 2), ("mrg/a.mrg", 1), ("line", 1)])
+def test_raw_trees_score_as_in_a_paper(capsys, tmp_path, monkeypatch, gold, trees):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "mrg").mkdir()
+    for name, text in {"mrg/a.mrg": RAW, "mrg/b.mrg": RAW, "line": " ".join(RAW.split())}.items():
+        (tmp_path / name).write_text(text)
+    test = write_lines(tmp_path / "test", [PARSE] * trees)
+    done = run_here(capsys, "evalb", "-p", "COLLINS.prm", gold, test)
+    assert rows(done.out) == [(3, 0, 3, 3, 3, 0, 2, 2)] * trees
+    assert done.err.count("EVALB would give other figures") == 1
+    (tmp_path / "clean").write_text(run_here(capsys, "convert", "--clean", gold).out)
+    assert (tmp_path / "clean").read_text() == test.read_text()
+    again = run_here(capsys, "evalb", "-p", "COLLINS.prm", "clean", test)
+    assert (again.out, again.err) == (done.out, "")
+
+
+def test_a_damaged_tree_of_several_lines_is_an_error_with_its_place(folder):
+    with pytest.raises(CollinsError, match=r"gold:2: .* missing a '\)'"):
+        evalb(folder, [RAW[:-2]], [PARSE])
+
+
+@pytest.mark.parametrize(("trees", "status"), [(1, 0), (20, 1)])
+def test_traces_are_named_as_the_cause(capsys, tmp_path, trees, status):
+    gold, test = (write_lines(tmp_path / n, [x] * trees) for n, x in [("g", RAW), ("t", PARSE)])
+    notices = run_here(capsys, "evalb", gold, test, status=status).err
+    assert "without -p COLLINS.prm" in notices and "raise -e" not in notices
+
+
+@pytest.mark.parametrize("name", ["COLLINS.prm", "new.prm"])
+def test_our_parameters_are_evalbs_and_yield_to_the_users(data, tmp_path, monkeypatch, name):
+    monkeypatch.chdir(tmp_path)
+    assert read_parameters(name) == read_parameters(data / "evalb" / name)
+    write_lines(tmp_path / name, ["CUTOFF_LEN 7"])
+    assert read_parameters(name).cutoff_len == 7

@@ -2,7 +2,6 @@
 
 import logging
 import os
-import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,12 +11,12 @@ from collins._core.training.readers.encoder.network import HUB_NAME, Source
 from collins._core.training.readers.encoder.pretrained import (
     CONFIG,
     FILES,
+    WEIGHTS,
     Pretrained,
     read_architecture,
     read_pretrained,
 )
 
-BUSY = (429, 500, 502, 503, 504)  # HTTP statuses
 DEFAULT_LAYERS = 8  # higher ones cost time, and know little more of syntax
 # The encoders that our figures are for. Any other is taken as it stands when training begins.
 REVISIONS = {
@@ -52,9 +51,9 @@ def find_encoder(source: Source, folder: Path | None) -> Pretrained:
     folder = _fetched(source.name, source.revision, FILES)
     try:
         return _checked(source, folder)
-    except CollinsError as error:
-        cause = f"{error.cause}; the download may be damaged, so delete this folder and run again"
-        raise CollinsError(cause, str(folder.parents[1])) from None
+    except CollinsError:
+        log.warning("the download of %s is damaged, so it is fetched again", source.name)
+    return _checked(source, _fetched(source.name, source.revision, FILES, afresh=True))
 
 
 def _checked(source: Source, folder: Path) -> Pretrained:
@@ -65,52 +64,50 @@ def _checked(source: Source, folder: Path) -> Pretrained:
     return pretrained
 
 
-def _fetched(name: str, revision: str | None, files: Sequence[str]) -> Path:
-    """The cache's folder for that revision. The hub is asked only for what it lacks."""
+def _fetched(name: str, revision: str | None, files: Sequence[str], afresh: bool = False) -> Path:
+    """The cache's folder for that revision, which needs no call once it is there; or the latest."""
     import huggingface_hub as hub
 
-    paths = {file: hub.try_to_load_from_cache(name, file, revision=revision) for file in files}
-    if missing := [file for file in files if not isinstance(paths[file], str)]:
-        with _one_line_errors(name, revision):
-            size = sum(_size_of(name, file, revision) for file in missing)
-            if size > 1e6:
-                log.info("downloading %s, %.0f MB, which is kept for later runs", name, size / 1e6)
-            for file in missing:
-                paths[file] = hub.hf_hub_download(name, file, revision=revision)
-    return Path(str(paths[files[0]])).parent
+    token = False if name in REVISIONS else None  # the user's, which only a private encoder needs
+    for file in files:
+        if file == WEIGHTS and not hub.try_to_load_from_cache(name, file, revision=revision):
+            log.info("downloading %s, which is kept for later runs", name)
+        try:
+            with _quiet_hub():
+                path = hub.hf_hub_download(
+                    name, file, revision=revision, token=token, force_download=afresh
+                )
+        except Exception as error:  # its errors, and its HTTP library's, share no narrower kind
+            raise CollinsError(_failure(error, name, revision, file), name) from None
+    return Path(path).parent
 
 
-def _size_of(name: str, file: str, revision: str | None, pauses: Sequence[int] = (1, 2, 4)) -> int:
-    """Like a download, it waits for a busy hub. Unlike one, it ends at once with no network."""
-    import huggingface_hub as hub
+def _failure(error: Exception, name: str, revision: str | None, file: str) -> str:
+    from huggingface_hub import constants, errors
 
-    try:
-        return hub.get_hf_file_metadata(hub.hf_hub_url(name, file, revision=revision)).size or 0
-    except hub.errors.HfHubHTTPError as error:
-        if error.response.headers.get("X-Error-Code") == "EntryNotFound":
-            raise CollinsError(f"no {file}; an encoder needs {', '.join(FILES)}", name) from None
-        if not (pauses and error.response.status_code in BUSY):
-            raise
-    time.sleep(pauses[0])
-    return _size_of(name, file, revision, pauses[1:])
+    is_unreached = isinstance(error, errors.LocalEntryNotFoundError)
+    if isinstance(error, errors.EntryNotFoundError) and not is_unreached:
+        return f"no {file}; an encoder needs {', '.join(FILES)}"
+    cause = error.__cause__ or error
+    reason = next(iter(str(cause).strip().splitlines()), type(cause).__name__)[:200]
+    return (
+        f"cannot fetch the encoder ({reason}); elsewhere, save {', '.join(FILES)} from "
+        f"{constants.ENDPOINT}/{name}/tree/{revision or 'main'} in a folder, "
+        "and give that as --encoder DIR"
+    )
 
 
 @contextmanager
-def _one_line_errors(name: str, revision: str | None) -> Iterator[None]:
+def _quiet_hub() -> Iterator[None]:
+    """No warnings and no telemetry. The program's other uses of the library keep their settings."""
+    from huggingface_hub import constants
+
     library = logging.getLogger("huggingface_hub")
-    level = library.level
+    level, was_private = library.level, constants.HF_HUB_DISABLE_TELEMETRY
     library.setLevel(logging.ERROR)
+    constants.HF_HUB_DISABLE_TELEMETRY = True
     try:
         yield
-    except CollinsError:
-        raise
-    except Exception as error:  # its errors, and those of its HTTP library, share no narrower kind
-        reason = next(iter(str(error).strip().splitlines()), type(error).__name__)[:200]
-        pin = f" --revision {revision}" if revision else ""
-        raise CollinsError(
-            f"cannot fetch the encoder ({reason}); elsewhere, run `hf download {name} "
-            f"{' '.join(FILES)}{pin} --local-dir DIR`, and give that folder as --encoder DIR",
-            name,
-        ) from None
     finally:
         library.setLevel(level)
+        constants.HF_HUB_DISABLE_TELEMETRY = was_private

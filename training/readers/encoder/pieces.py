@@ -16,6 +16,7 @@ Part = TypeVar("Part", str, list[int])
 
 PIECES_AT_EACH_END, LETTERS_AT_EACH_END = 4, 40  # the middle of a long address says nothing
 MARKS = (("<s>", "</s>", "<unk>"), ("[CLS]", "[SEP]", "[UNK]"))  # opening, closing, unknown
+WORD_START = "▁"  # SentencePiece's space
 
 # An encoder has read ordinary text, so treebank spellings and spaces are undone.
 ORDINARY = {"-LRB-": "(", "-RRB-": ")", "-LCB-": "[", "-RCB-": "]"}
@@ -77,7 +78,7 @@ class PieceCutter:
         space = " " if may_have_space and not NO_SPACE_BEFORE.fullmatch(word) else ""
         text = ESCAPES.sub(lambda match: ORDINARY[match[0]], word)
         text = _both_ends(text, LETTERS_AT_EACH_END).encode(errors="replace").decode()
-        pieces = self._encode(space + text)
+        pieces = self._encode(space + text) if space else self._encode_attached(text)
         if self._special.intersection(pieces):  # such as <s>, which is text here
             letters = chain.from_iterable(map(self._encode, text))
             pieces = [piece for piece in letters if piece not in self._special]
@@ -85,6 +86,13 @@ class PieceCutter:
 
     def _encode(self, text: str) -> list[int]:
         return self._tokenizer.encode(text, add_special_tokens=False).ids
+
+    def _encode_attached(self, text: str) -> list[int]:
+        """SentencePiece puts a space before any text, so this is cut again without it."""
+        found = self._tokenizer.encode(text, add_special_tokens=False)
+        if not (spelling := "".join(found.tokens)).startswith(WORD_START):
+            return found.ids
+        return [piece.id for piece in self._tokenizer.model.tokenize(spelling[1:])]
 
     def _in_windows(self, pieces: list[int]) -> tuple[np.ndarray, np.ndarray]:
         """Windows that overlap by half, and each piece's place where it is most central."""

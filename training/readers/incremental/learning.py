@@ -28,7 +28,6 @@ from collins._core.training.silver import curriculum
 
 Progress = Callable[[range], Iterable[int]]
 
-SEED = 0
 PATIENCE = 4  # epochs without a better held-out loss
 LEARNING_RATE, WARM_UP_STEPS, WEIGHT_DECAY = 0.005, 100, 0.07
 TAG_DROPOUT = 0.03
@@ -47,6 +46,8 @@ class Course(NamedTuple):
     beam: float
     closed: float  # the share of the true roles that the threshold closes
     threshold: float  # the highest to allow; a guide from more data is surer, and may close more
+    seed: int = 0
+    threads: int = 1
 
 
 SMALL = Course(Sizes(), 16, 16, 1, 0.15, 0.2, (0.13, 0.18, 0.25), 6.0, 0.021, -5.0)
@@ -103,14 +104,14 @@ def _fit(
     progress: Progress,
 ) -> Network:
     """The network of the epoch with the lowest held-out loss."""
-    rng, symbols = np.random.default_rng(SEED), examples.symbols
+    rng, symbols = np.random.default_rng(course.seed), examples.symbols
     network = random_network(course.sizes, symbols, rng)
     step_size = course.batch_size * course.batches_in_a_step
     optimizer = _Adam(network, steps=sum(-(-len(lesson) // step_size) for lesson in lessons))
     rngs = [rng, *rng.spawn(course.batches_in_a_step - 1)]
     learners = [_Learner(network, examples, course, each) for each in rngs]
     best, best_loss, best_epoch = network, np.inf, 0
-    with ThreadPoolExecutor(len(learners)) as threads:
+    with ThreadPoolExecutor(min(len(learners), course.threads)) as threads:
         for epoch in progress(range(len(lessons))):
             for step in _in_groups(rng.permutation(lessons[epoch]), step_size):
                 groups = _in_groups(step, course.batch_size)

@@ -30,8 +30,8 @@ FURTHER_SHARE = 0.3  # of those rates
 FROZEN_LAYERS = 1  # the lowest, which get no updates
 
 
-def new_student(source: Source, pretrained: Pretrained, symbols: Symbols) -> Student:
-    rng, layers = np.random.default_rng(0), pretrained.layers
+def new_student(source: Source, pretrained: Pretrained, symbols: Symbols, seed: int = 0) -> Student:
+    rng, layers = np.random.default_rng(seed), pretrained.layers
     shapes = [getattr(layers[0], name).weight.shape for name in MAPS]
     updated = max(len(layers) - FROZEN_LAYERS, 1)
     updates = tuple(first_update(updated, outputs, inputs, rng) for outputs, inputs in shapes)

@@ -17,16 +17,16 @@ from collins._core.training.readers.learner.student import Dropout, Student
 
 Progress = Callable[[range], Iterable[int]]
 
-SEED = 0
 BATCHES_IN_A_STEP = 2  # each on a thread of its own, which takes its share of the cores
 WARM_UP_STEPS, MAX_GRADIENT = 50, 2.0
 SECONDS_BETWEEN_CHECKPOINTS = 30
 
 
 class Learner:
-    def __init__(self, student: Student, lessons: Lessons) -> None:
+    def __init__(self, student: Student, lessons: Lessons, seed: int = 0) -> None:
         self._student, self._lessons, self._course = student, lessons, student.course
-        is_kept = np.random.default_rng(SEED).random(1 << 22) > self._course.dropout
+        self._seed = seed
+        is_kept = np.random.default_rng(seed).random(1 << 22) > self._course.dropout
         self._masks = torch.from_numpy(is_kept / (1 - self._course.dropout)).float()
 
     def learn(
@@ -39,7 +39,7 @@ class Learner:
             log.info("going on from step %d of %d", taken, steps)
 
         def gradient(number: int) -> Sequence[Tensor]:
-            return self._gradient(groups[number], np.random.default_rng([SEED, number]))
+            return self._gradient(groups[number], np.random.default_rng([self._seed, number]))
 
         saved_at = time.monotonic()
         with _threads(cores) as threads:
@@ -54,7 +54,7 @@ class Learner:
                     saved_at = time.monotonic()
 
     def _shuffled_groups(self, epochs: Sequence[np.ndarray]) -> list[list[int]]:
-        rng, shuffled = np.random.default_rng(SEED), []
+        rng, shuffled = np.random.default_rng(self._seed), []
         for numbers in epochs:
             groups = self._lessons.groups(rng.permutation(numbers), self._course.batch_size)
             shuffled += [groups[index] for index in rng.permutation(len(groups))]

@@ -61,8 +61,10 @@ NEW_RATES, FURTHER_RATES = Rates(0.02, 6e-3, 4e-3), Rates(0.02, 1e-3, 1e-3)
 LARGE_FURTHER_RATES = Rates(0.008, 3e-3, 2e-3)
 
 
-def new_student(trees: PackedTrees, symbols: Symbols, pieces: Pieces, sizes: Sizes) -> Student:
-    rng, counts = np.random.default_rng(0), _common_words(trees)
+def new_student(
+    trees: PackedTrees, symbols: Symbols, pieces: Pieces, sizes: Sizes, seed: int = 0
+) -> Student:
+    rng, counts = np.random.default_rng(seed), _common_words(trees)
     lexicon = Lexicon(sorted(counts), pieces.firsts, pieces.lasts)
     width = pieces.vectors.shape[1]
     piece_maps = rng.normal(0, 0.3 * width**-0.5, (2, width, sizes.word))

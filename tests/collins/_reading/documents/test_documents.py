@@ -1,3 +1,4 @@
+import csv
 import html
 import json
 import logging
@@ -29,37 +30,50 @@ def shown(sentences):
 
 
 @pytest.mark.parametrize(
-    ("text", "expected"),
+    ("text", "name", "expected"),
     [
-        ("This is **very** good.", "This~is~very~good~."),
-        ("# Results\nIt works.", "Results | It~works~."),
-        ("See [the guide](guide.md) now.", "See~the~guide~now~."),
-        ("Run `ls -l` now.\n\n```\nrm x\n```\n- Té\n- Jam", "Run~ls -l~now~. | Té | Jam"),
-        ("| a b | c |\n|---|---|\n| d | e |", "a~b | c | d | e"),
-        ("<style>p {}</style><p>Birds <b>fl</b>y.<li>A &amp; B<td>C", "Birds~fly~. | A~&~B | C"),
-        ("id,text\n1,Birds fly.\n2,Go. Stop.", "Birds~fly~. | Go~. | Stop~."),
-        ('id\ttext\n1\t"Go," he said\n2\t"No\n3\tEnd', '"~Go~,~"~he~said | "~No | End'),
-        ('\ufeffMy survey;\n\nid;Text\r\n1;"A;\r\nb"\r\n2;\r\n', "A~;~b | "),
-        ('{"text": "Birds fly."}\n{"text": null}', "Birds~fly~. | "),
-        ("(3 (2 (2 The) (2 soup)) (3 pleased))", "The~soup~pleased"),
+        ("This is **very** good.", "in.md", "This~is~very~good~."),
+        ("# Results\nIt works.", "in.md", "Results | It~works~."),
+        ("See [the guide](guide.md) now.", "in.md", "See~the~guide~now~."),
+        ("Run `ls -l` now.\n\n```\nrm x\n```\n- Té\n- Jam", "in.md", "Run~ls -l~now~. | Té | Jam"),
+        ("| a b | c |\n|---|---|\n| d | e |", "in.md", "a~b | c | d | e"),
+        (
+            "<style>p {}</style><p>Birds <b>fl</b>y.<li>A &amp; B<td>C",
+            "in",
+            "Birds~fly~. | A~&~B | C",
+        ),
+        ("id,text\n1,Birds fly.\n2,Go. Stop.", "in.csv", "Birds~fly~. | Go~. | Stop~."),
+        ('id\ttext\n1\t"Go," he said\n2\t"No\n3\tEnd', "in.tsv", '"~Go~,~"~he~said | "~No | End'),
+        ('\ufeffMy survey;\n\nid;Text\r\n1;"A;\r\nb"\r\n2;\r\n', "in.csv", "A~;~b | "),
+        ('{"text": "Birds fly."}\n{"text": null}', "in", "Birds~fly~. | "),
+        ("(3 (2 (2 The) (2 soup)) (3 pleased))", "in", "The~soup~pleased"),
+        ('["The boat sank.", "Go. Stay."]', "in.json", "The~boat~sank~. | Go~. | Stay~."),
+        ("id\ttext\n1\tGo, now.", "in.csv", "Go~,~now~."),
+        ("text\nGood film.<br /><br />I cried<BR>a lot", "in.csv", "Good~film~. | I~cried | a~lot"),
+        ('"id"\t"text"\n"1"\t7\t"Go."', "in.tsv", "Go~."),  # as R writes it
+        ('{"text": "Hi \\ud83d"}\n{"text": "Go"}', "in", "Hi~\ufffd | Go"),
         # These are ordinary text.
-        ("2 * 3 < 7, and a*b*c", "2~*~3~<~7~,~and~a~*~b~*~c"),
-        ("Yes, text\nNo, thanks", "Yes~,~text | No~,~thanks"),
-        ("He said `no' and `yes'", "He~said~`~no~'~and~`~yes~'"),
+        ("It is *so*.\n# Go", "in", "It~is~*~so~*~. | #~Go"),
+        ("id,text\n1,Go.", "in", "id~,~text | 1~,~Go~."),
+        ("2 * 3 < 7, and a*b*c", "in", "2~*~3~<~7~,~and~a~*~b~*~c"),
+        ("Yes, text\nNo, thanks", "in", "Yes~,~text | No~,~thanks"),
+        ("He said `no' and `yes'", "in", "He~said~`~no~'~and~`~yes~'"),
     ],
 )
-def test_forms_are_known_by_their_content(read, text, expected):
-    assert shown(read(text)) == expected
+def test_each_form_gives_its_prose(read, text, name, expected):
+    assert shown(read(text, name)) == expected
 
 
 @pytest.mark.parametrize(
     ("text", "name", "message"),
     [
-        ("id,body\n1,Birds fly.\n2,Go on.", "in", r"no column 'text'.*'id', 'body'"),
+        ("id,body\n1,Birds fly.\n2,Go on.", "in.csv", r"no column 'text'.*'id', 'body'"),
         ('{"body": "a"}', "in", r"in:1: no column 'text'.*'body'"),
         ('{"text": "a"}\n{"text": ', "in", "in:2: not a line of JSON"),
         ('[{"text": "a"},\n{"text": ]', "in", "in:2: not JSON"),
-        ('[{"text": "a"}, 1]', "in", "in:1: expected an array of JSON objects"),
+        ('[{"text": "a"}, 1]', "in", "in:1: expected one array of JSON objects"),
+        ('[["a", "b"]]', "in.json", "in.json:1: expected one array"),
+        ("=====\n\n[ The/DT cook/NN ]\npeeled/VBD", "in", "a Penn .pos file"),
         ('id,text\n1,"a\n2,b', "in.csv", "csv:2: a badly quoted cell"),
         ("id,text\n1,a,b", "in.csv", "csv:2: 3 cells"),
         ("@Begin\n*CHI:\tI want it .", "in", "CHAT"),
@@ -91,6 +105,7 @@ def test_what_cannot_be_read_is_named(read, text, name, message):
         ("Use <code> for `x`", "Use~<~code~>~for~x"),
         ("> <div>\n> Owls\n> hunt.\n> </div>", "Owls~hunt~."),
         ("| a |\n|---|\n| b | c d |", "a | b | c~d"),
+        ("Let <s> be the <p> tag.", "Let~<~s~>~be~the~<~p~>~tag~."),
         ("Go.[^1]\n\n[^1]: Now.", "Go~. | Now~."),
     ],
 )
@@ -113,6 +128,9 @@ def test_markdown_loses_no_word(read, caplog, text, expected):
         ("<title>List<String></title><rt>Go", "List~<~String~> | Go"),
         ("<ruby>A<rp>(<rt>b<rp>)</ruby> c", "A~c"),
         ("Run <code> a <b>b</b> </code>and <code> </code> go", "Run~a b~and~go"),
+        ("We left<sup>1</sup> on the 2<sup>nd</sup>", "We~left~1~on~the~2nd"),
+        ("<del>bad</del><ins>good</ins><nav><a>Home</a><a>Help</a></nav>", "bad~good | Home~Help"),
+        ('<p hidden>a</p><i title="a hidden b">c</i><b style="display: none">d</b>', "c"),
         ("if a<b <!-- c <p>d", "if~a~<~b~<~!~--~c | d"),
     ],
 )
@@ -140,6 +158,8 @@ def test_a_page_is_read_in_the_charset_that_it_declares(tmp_path, charset, word)
             "1 image, 1 link definition and the front matter",
         ),
         ("<pre>Owls hunt.</pre>", "in.html", "1 code block"),
+        ("<ann@example.org> <y and y><b and c>", "in.html", "3 unknown tags"),
+        ("<div hidden>Go</div>", "in.html", "1 hidden element"),
         ("<script>a()<p>b", "in.html", "1 script"),
         ("Survey\nBy Ann, in May\n\nid,text", "in.csv", "2 title lines"),
     ],
@@ -154,19 +174,11 @@ def test_one_notice_counts_what_is_passed_over(read, caplog, text, name, notice)
     ("text", "name", "expected"),
     [
         ("It is *so*.\n<Ann> hi.", "in.txt", "It~is~*~so~*~. | <~Ann~>~hi~."),
-        ("It is *so*.\n<Ann> hi.", "in", "It~is~so~. | <~Ann~>~hi~."),
-        ("# of cars rose.\n\n    Owls hunt.", "in", "#~of~cars~rose~. |  | Owls~hunt~."),
-        ("# Cars\n\n    Owls hunt.", "in.txt", "#~Cars |  | Owls~hunt~."),
-        (
-            "# Cars\n\n    Owls hunt.\n\n    Go.\n\n[Ann]: hi",
-            "in",
-            "Cars | Owls~hunt~. | Go~. | [~Ann~]~:~hi",
-        ),
         ("<pre> and <p> differ", "in.txt", "<~pre~>~and~<~p~>~differ"),
         ("<p> is short", "in.txt", "<~p~>~is~short"),
         ("Call, text,\nor write, we said,", "in", "Call~,~text~,~or~write~,~we~said~,"),
         ("<script> tags are slow", "in", "<~script~>~tags~are~slow"),
-        ("We wrote this\nid,text\n1,Go", "in", "We~wrote~this~id~,~text~1~,~Go"),
+        ("We wrote this\nid,text\n1,Go", "in", "We~wrote~this~id~,~text | 1~,~Go"),
     ],
 )
 def test_a_guess_costs_no_word(read, text, name, expected):
@@ -177,7 +189,6 @@ def rows(sentences):
     return [(each.record.row, each.line, each.text, each.record.fields) for each in sentences]
 
 
-@pytest.mark.parametrize("name", ["in", "in.csv"])
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
@@ -185,17 +196,19 @@ def rows(sentences):
         ('"Mark\n(1-5)",text\n4,Go.', [(1, 3, "Go.", {"Mark\n(1-5)": "4"})]),
         ('id, text\n1, "Go, now."', [(1, 2, "Go, now.", {"id": "1"})]),
         ('id,text,n\n1, "Go, now.",2', [(1, 2, "Go, now.", {"id": "1", "n": "2"})]),
+        ('id,text,n\n1,"Go, ""now""",  x', [(1, 2, 'Go, "now"', {"id": "1", "n": "  x"})]),
         ('id\ttext\n1\t"Go\nnow"', [(1, 2, "Go\nnow", {"id": "1"})]),
     ],
 )
-def test_a_header_and_a_row_are_records(read, text, name, expected):
-    assert rows(read(text, name)) == expected
+def test_a_header_and_a_row_are_records(read, text, expected):
+    assert rows(read(text, "in.csv")) == rows(read(text, column="text")) == expected
 
 
 @pytest.mark.parametrize(
     "text",
     [
         "id,kind,body\n1,image,A cat sat.\n2,text,Owls hunt.",
+        "who said it?,kind,body\nAnn,image,See it.\nCy,text,Thanks",
         ",kind,body\n\na,text,Hello",
         'id;kind;body\n1;a;"Some\ntext\nmore"',
     ],
@@ -235,9 +248,9 @@ def test_a_document_is_not_taken_apart_before_its_first_sentence(form, gap):
     if form == "markdown" and isinstance(pyromark.events_with_range(""), tuple):
         pytest.skip("before 0.10, pyromark gives all its events at once")
     lines = f"The old cook mended a net, and then he sailed away to the south.\n{gap}" * 4000
-    next(sentences_in("in", ["Go."], InputOptions(form, None, TAGS)))  # for its imports
+    next(sentences_in("in", form, ["Go."], InputOptions(form, None, TAGS)))  # for its imports
     tracemalloc.start()
-    next(sentences_in("in", lines.split("\n"), InputOptions(form, None, TAGS)))
+    next(sentences_in("in", form, lines.split("\n"), InputOptions(form, None, TAGS)))
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 25 * len(lines)
@@ -320,7 +333,7 @@ def test_any_input_gives_tokens_at_their_offsets_or_one_line(form, parts):
     text = "text\n" * is_table + "".join(parts)
     text = json.dumps({"text": text}) if form == "jsonl" and len(parts) % 2 else text
     try:
-        sentences = [*sentences_in("in", text.split("\n"), InputOptions(form, None, TAGS))]
+        sentences = [*sentences_in("in", form, text.split("\n"), InputOptions(form, None, TAGS))]
     except CollinsError as error:
         assert error.source == "in" and error.line and "\n" not in str(error)
         return
@@ -328,3 +341,14 @@ def test_any_input_gives_tokens_at_their_offsets_or_one_line(form, parts):
         assert [sentence.text[slice(*place)] for place in sentence.in_text()] == sentence.words
         for word, (start, end) in zip(sentence.words, sentence.offsets, strict=True):
             assert sentence.record or is_spelt_in(word, text[start:end])
+
+
+def test_stray_quotes_are_not_followed_to_the_end_from_every_row(read, monkeypatch):
+    lines, real = [], csv.reader
+    monkeypatch.setattr(csv, "reader", lambda each, **how: real(map(counted, each), **how))
+
+    def counted(line):
+        lines.append(line)
+        return line
+
+    assert len(read("text\n" + 'a","b\n' * 1000, "in.csv")) == 1000 and len(lines) < 3000

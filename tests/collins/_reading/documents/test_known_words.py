@@ -108,7 +108,7 @@ def markdown_block(build, depth=0):
 
 
 def read(text, form):
-    return [*sentences_in("in", text.split("\n"), InputOptions(form, None, TAGS))]
+    return [*sentences_in("in", form, text.split("\n"), InputOptions(form, None, TAGS))]
 
 
 def check_document(build, text, form, caplog):

@@ -4,6 +4,8 @@ import hashlib
 import json
 import os
 import shutil
+import subprocess
+import sys
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
@@ -20,19 +22,19 @@ REVISION = "a" * 40
 class Hub(BaseHTTPRequestHandler):
     def do_HEAD(self):
         self.server.requests.append(self.path)
+        self.server.tokens.add(self.headers["Authorization"])
         if self.server.refusals:
-            return self.send_error(self.server.refusals.pop())
+            status = self.server.refusals.pop()
+            return status and self.send_error(status)  # None drops the connection
         if not (self.server.folder / self.path.rpartition("/")[2]).exists():
             self.send_response(404)
             self.send_header("X-Error-Code", "EntryNotFound")
             return self.end_headers()
-        if not self.path.startswith(f"/tiny/encoder/resolve/{REVISION}/"):
+        if self.path.split("/")[-2] not in (self.server.latest, "main"):
             return self.send_error(404)
-        body = (self.server.folder / self.path.rpartition("/")[2]).read_bytes() + b" " * (
-            3_000_000 * self.path.endswith("config.json")
-        )
+        body = (self.server.folder / self.path.rpartition("/")[2]).read_bytes()
         self.send_response(200)
-        self.send_header("X-Repo-Commit", REVISION)
+        self.send_header("X-Repo-Commit", self.server.latest)
         self.send_header("ETag", hashlib.sha1(body).hexdigest())
         self.send_header("Content-Length", str(len(body)))
         self.end_headers()
@@ -55,9 +57,10 @@ def hub(encoder_folder, model_path, tmp_path):
     save_model(model, tmp_path / "m")
     with ThreadingHTTPServer(("127.0.0.1", 0), Hub) as server:
         server.folder, server.requests, server.is_broken = encoder_folder, [], False
-        server.refusals = []
+        server.refusals, server.tokens, server.latest = [], set(), REVISION
         settings = {
             "HF_ENDPOINT": f"http://127.0.0.1:{server.server_port}",
+            "HF_HOME": str(tmp_path / "home"),
             "HF_HUB_CACHE": str(tmp_path / "hub"),
             "COLLINS_CACHE_DIR": str(tmp_path / "cache"),
             "NO_PROXY": "127.0.0.1",
@@ -67,7 +70,7 @@ def hub(encoder_folder, model_path, tmp_path):
             environment = os.environ | settings | more
             return run_collins("parse", "-m", tmp_path / "m", *flags, stdin="Go.", env=environment)
 
-        server.parse = parse
+        server.parse, server.environment = parse, os.environ | settings
         threading.Thread(target=server.serve_forever, daemon=True).start()
         yield server
         server.shutdown()
@@ -75,7 +78,8 @@ def hub(encoder_folder, model_path, tmp_path):
 
 def test_an_encoder_is_announced_and_fetched_once(hub, tmp_path):
     first = hub.parse()
-    assert first.returncode == 0 and "downloading tiny/encoder, 3 MB" in first.stderr
+    assert first.returncode == 0 and "downloading tiny/encoder" in first.stderr
+    assert all("/resolve/" in path for path in hub.requests)  # no telemetry
     hub.requests.clear()
     shutil.rmtree(tmp_path / "cache")
     assert hub.parse().stdout == first.stdout and not hub.requests
@@ -86,7 +90,7 @@ def test_an_encoder_is_announced_and_fetched_once(hub, tmp_path):
 def test_offline_there_is_one_line_and_a_folder_serves(hub, encoder_folder):
     failed = hub.parse(HF_HUB_OFFLINE="1")
     [line] = failed.stderr.splitlines()
-    assert failed.returncode == 1 and "hf download tiny/encoder" in line and REVISION in line
+    assert failed.returncode == 1 and f"/tiny/encoder/tree/{REVISION} in a folder" in line
     assert hub.parse("--encoder", encoder_folder).stdout.startswith("(TOP") and not hub.requests
 
 
@@ -98,20 +102,40 @@ def test_a_broken_download_is_not_used(hub, tmp_path):
     assert hub.parse().stdout.startswith("(TOP")
 
 
-def test_a_busy_hub_is_asked_again(hub):
-    hub.refusals += [503, 429]
+@pytest.mark.parametrize("refusals", [[503, 429], [408], [None]])
+def test_a_busy_hub_is_asked_again(hub, refusals):
+    hub.refusals += refusals
     assert hub.parse().stdout.startswith("(TOP") and not hub.refusals
 
 
-def test_a_damaged_download_names_what_to_delete(hub, tmp_path):
+def test_the_users_token_is_not_sent_for_the_shipped_encoder(hub, model_path, tmp_path):
+    model, name = load_model(model_path), "FacebookAI/roberta-base"
+    save_model(with_random_guide(model, hub.folder, name=name, revision=REVISION), tmp_path / "r")
+    assert hub.parse("-m", tmp_path / "r", HF_TOKEN="mock").returncode == 0 and hub.tokens == {None}
+    shutil.rmtree(tmp_path / "cache")
+    assert hub.parse(HF_TOKEN="mock").returncode == 0 and "Bearer mock" in hub.tokens
+
+
+def test_training_takes_an_unpinned_encoder_as_it_stands(hub):
+    program = (
+        "from collins._core.training.readers.encoder.locating import choose_encoder;"
+        "print(choose_encoder('tiny/encoder', None)[0].revision)"
+    )
+    for revision in (REVISION, "b" * 40):
+        hub.latest = revision
+        found = subprocess.check_output([sys.executable, "-c", program], env=hub.environment)
+        assert found.decode().strip() == revision
+
+
+def test_a_damaged_download_is_fetched_again(hub, tmp_path):
     hub.parse()
     shutil.rmtree(tmp_path / "cache")
     [weights] = tmp_path.glob("hub/*/snapshots/*/model.safetensors")
     weights.write_bytes(weights.read_bytes()[:-400] + bytes(400))
-    folder = tmp_path / "hub" / "models--tiny--encoder"
-    assert f"{folder}: " in (error := hub.parse().stderr) and "delete this folder" in error
-    shutil.rmtree(folder)
-    assert hub.parse().stdout.startswith("(TOP")
+    mended = hub.parse()
+    assert mended.stdout.startswith("(TOP") and "is damaged" in mended.stderr
+    shutil.rmtree(tmp_path / "cache")
+    assert "is damaged" not in hub.parse().stderr
 
 
 def test_a_file_that_the_hub_lacks_is_named(hub, tmp_path):

@@ -37,3 +37,10 @@ def test_a_long_sentence_is_read_in_overlapping_windows(cutter):
     assert (windows.ravel()[firsts[1:-1]] == expected).all()
     inner = firsts[40:-40] % windows.shape[1]
     assert inner.min() >= 15 and inner.max() <= 50  # each has context on both sides
+
+
+@pytest.mark.parametrize(
+    ("words", "text"), [("go ,", "go,"), ("the -LRB- cook -RRB- .", "the (cook).")]
+)
+def test_words_are_cut_as_their_ordinary_text_is(cutter, words, text):
+    assert cutter.cut(words.split()).windows[0, 1:-1].tolist() == cutter._encode(f" {text}")
