@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from collins._core.base.errors import CollinsError as CollinsError
     from collins._core.decoding.cache.prefixes import CacheStats as CacheStats
+    from collins._core.training.model1.levels import Level as Level
     from collins._parsing.explain import Decision as Decision
     from collins._parsing.given import read as read
     from collins._parsing.incremental import ParserState as ParserState
@@ -30,6 +31,7 @@ _HOMES = {
     "CollinsError": "collins._core.base.errors",
     "Decision": "collins._parsing.explain",
     "Dependency": "collins._parsing.phrase",
+    "Level": "collins._core.training.model1.levels",
     "Parser": "collins._parsing.parser",
     "ParserState": "collins._parsing.incremental",
     "Phrase": "collins._parsing.phrase",

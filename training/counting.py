@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from collins._core.training.model1.choices import Choices
 from collins._core.training.model1.events import events_of
 from collins._core.training.model1.probabilities import EVENT, LABEL_BITS
 from collins._core.training.model1.symbols import Numbering, Roles, Symbols, word_key
 from collins._core.training.packed import PackedTrees
 
-RARE_BELOW = 3
 # Silver counts are divided by this and rounded down. That drops the rare words and events, which
 # are most of the distinct ones and the least sure, and costs no accuracy.
 SILVER_DISCOUNT = 4
@@ -26,7 +26,7 @@ class EventCounts(NamedTuple):
 
 
 def symbols_of(
-    trees: PackedTrees, gold: int, rare_below: int = RARE_BELOW, most_words: int | None = None
+    trees: PackedTrees, gold: int, rare_below: int, most_words: int | None = None
 ) -> Symbols:
     """The labels and vocabulary of transformed trees, of which the first `gold` are gold."""
     is_leaf = trees.nodes["children"] == 0
@@ -45,8 +45,8 @@ def symbols_of(
     return Symbols(phrases, tags, sorted(word for word in common if not PERSONAL.fullmatch(word)))
 
 
-def count_events(trees: PackedTrees, symbols: Symbols, distance: bool) -> EventCounts:
-    numbering, roles = Numbering(trees, symbols), Roles(symbols, distance)
+def count_events(trees: PackedTrees, symbols: Symbols, choices: Choices) -> EventCounts:
+    numbering, roles = Numbering(trees, symbols), Roles(symbols, choices.features)
     parts = []
     for first in range(0, len(trees), TREES_AT_ONCE):
         some = trees.between(first, first + TREES_AT_ONCE)

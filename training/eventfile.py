@@ -6,7 +6,7 @@ import numpy as np
 
 from collins._core.base.archive import Archive, Format, malformed, pack, unpack
 from collins._core.training.model1.probabilities import EVENT, HEAD_EVENT, ROOT_EVENT
-from collins._core.training.model1.symbols import UNSEEN_PHRASE, Symbols
+from collins._core.training.model1.symbols import CLASS_NAMES, UNSEEN_PHRASE, Symbols
 
 ALL_WORDS_FORMAT = Format("model", 1, compression=9, max_bytes=512 << 20)
 EVENT_FIELDS = tuple(EVENT.names or ())
@@ -54,7 +54,7 @@ def _check_events(events: dict[str, np.ndarray], times: np.ndarray, symbols: Sym
         raise ValueError("its counts are empty or out of range")
     words = len(symbols.words) + 1
     limits = {"kind": ROOT_EVENT + 1, "side": 2, "verb": 2, "word": words, "head_word": words}
-    limits["parent"] = symbols.first_tag
+    limits |= {"parent": symbols.first_tag, "previous_class": len(CLASS_NAMES)}
     for name in EVENT_FIELDS:
         if events[name].min() < 0 or events[name].max() >= limits.get(name, len(symbols.labels)):
             raise ValueError(f"an event's {name} is out of range")

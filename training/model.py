@@ -11,7 +11,8 @@ import numpy as np
 from collins._core.base.errors import CollinsError
 from collins._core.training.eventfile import unpack_all_words
 from collins._core.training.functions.tagger import FunctionTagger
-from collins._core.training.model1.events import events_of
+from collins._core.training.model1.choices import Choices
+from collins._core.training.model1.events import Traits, events_of
 from collins._core.training.model1.probabilities import (
     EVENT,
     HEAD_EVENT,
@@ -64,7 +65,7 @@ class Origin(NamedTuple):
 class Model:
     symbols: Symbols
     head_rules: HeadRules
-    distance: bool
+    choices: Choices
     events: np.ndarray  # the distinct events of the treebank, sorted
     times: np.ndarray  # how often each was seen
     guide: Guide | None = None
@@ -101,13 +102,18 @@ class Model:
 
     @cached_property
     def roles(self) -> Roles:
-        return Roles(self.symbols, self.distance)
+        return Roles(self.symbols, self.choices.features)
+
+    @cached_property
+    def traits(self) -> Traits:
+        return Traits.of(self.roles)
 
     @cached_property
     def counts(self) -> Counts:
         symbols = self.symbols
         table = count_table(self.events, self.times)
-        return Counts(table, len(symbols.labels), len(symbols.tags), len(symbols.words) + 1)
+        sizes = len(symbols.labels), len(symbols.tags), len(symbols.words) + 1
+        return Counts(table, np.array([self.choices.smoothing]), *sizes)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickle the fields alone: the table of counts is larger, and quick to build again."""
@@ -136,7 +142,7 @@ class Model:
 
     def tree_events(self, tree: Tree) -> np.ndarray:
         """The decisions that generate a clean tree."""
-        transformed = model_tree(tree, self.head_rules, self.distance)
+        transformed = model_tree(tree, self.head_rules, self.choices)
         packed = pack_trees([transformed])
         nodes = Numbering(packed, self.symbols).renumber(packed.nodes)
         nodes["label"][nodes["children"] == 0] = [self.tag_id(*w) for w in transformed.tagged()]
@@ -152,9 +158,9 @@ class Model:
         return -float(self.event_costs(self.tree_events(tree)).sum())
 
 
-def model_tree(tree: Tree, head_rules: HeadRules, distance: bool) -> Tree:
+def model_tree(tree: Tree, head_rules: HeadRules, choices: Choices) -> Tree:
     """A clean tree as the model generates it."""
-    transformed = to_model_tree(tree, head_rules, base_nps=distance)
+    transformed = to_model_tree(tree, head_rules, choices.has_base_nps)
     leaves = transformed.leaves()
     words = directed_quotes([leaf.word for leaf in leaves], [leaf.label for leaf in leaves])
     for leaf, word in zip(leaves, words, strict=True):

@@ -18,6 +18,7 @@ from collins._core.base.files import PathLike
 from collins._core.training.eventfile import event_columns, events_in, strings
 from collins._core.training.functions.tagger import FunctionTagger
 from collins._core.training.model import Ancestor, Corpus, Model, Origin
+from collins._core.training.model1.choices import BARE, USUAL, Choices
 from collins._core.training.model1.symbols import Symbols
 from collins._core.training.readers.encoder.network import EncoderNetwork
 from collins._core.training.readers.guide import AnyNetwork, Guide
@@ -29,16 +30,18 @@ from collins._core.treebank.heads import HeadRules
 from collins._core.treebank.transforms import PENN_LABELS
 from collins._core.treebank.writer import LABEL
 
-MODEL_FORMAT = Format("model", 3, max_bytes=512 << 20)
+MODEL_FORMAT = Format("model", 4, max_bytes=512 << 20)
 FIRST_FORMATS = {Network: 1, EncoderNetwork: 2, LstmNetwork: 3}
+FIRST_WITH_CHOICES = 4
 
 # Within these no sum in the guide overflows. A cost of NaN would defeat Dijkstra's order.
 MAX_GUIDE_WIDTH, MAX_GUIDE_WEIGHT = 4096, 256
 
 
 def save_model(model: Model, path: PathLike) -> None:
-    """In the oldest format that has its network, so that as many releases as can will read it."""
+    """In the oldest format that can hold it, so that as many releases as can will read it."""
     version = FIRST_FORMATS[type(model.guide.network)] if model.guide else 1
+    version = version if model.choices in (USUAL, BARE) else FIRST_WITH_CHOICES
     write_archive(path, to_archive(model), MODEL_FORMAT._replace(version=version))
 
 
@@ -65,12 +68,14 @@ def to_archive(model: Model) -> Archive:
         "tags": model.symbols.tags,
         "words": model.symbols.words,
         "head_rules": model.head_rules.lines,
-        "distance": model.distance,
+        "distance": bool(model.choices.features),
         "guide": model.guide.settings() if model.guide else None,
         "tagger": model.tagger is not None,
         "origin": origin,
     }
     header |= {name: each for name, each in later.items() if each}  # so that old digests stay
+    if model.choices not in (USUAL, BARE):
+        header["choices"] = model.choices._asdict()
     columns = event_columns(model.events, model.times)
     arrays = {f"events.{name}": column for name, column in columns.items()}
     if model.all_words:
@@ -92,7 +97,9 @@ def from_archive(archive: Archive) -> Model:
     _check_labels(symbols)
     events, times = events_in(_group(arrays, "events."), symbols)
     rules = HeadRules(strings(header["head_rules"]))
-    model = Model(symbols, rules, bool(header["distance"]), events, times)
+    choices = USUAL if header["distance"] else BARE
+    choices = Choices.checked(**header["choices"]) if "choices" in header else choices
+    model = Model(symbols, rules, choices, events, times)
     if "all_words" in arrays:
         model.all_words = arrays["all_words"].tobytes()
     if header.get("guide") is not None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import count
+from typing import Any
 
 from collins._core.treebank.heads import HeadRules
 from collins._core.treebank.tree import TOP, Tree
@@ -54,15 +55,14 @@ def sentence_head(tags: Sequence[str], brackets: Sequence[Bracket], rules: HeadR
 def families(tags: Sequence[str], brackets: Sequence[Bracket]) -> list[list[Bracket]]:
     """Each bracket's children, in which a word is a bracket labelled with its tag."""
     # For each position, the largest node so far that starts there.
-    largest = [(tag, position, position + 1, position) for position, tag in enumerate(tags)]
+    largest = [*zip([*tags, ""], count(), count(1), count())]
     found = []
     for bracket in reversed(brackets):
-        _, start, end, _ = bracket
-        children, position = [], start
+        children, position, end = [], bracket[1], bracket[2]
         while position < end:
-            children.append(largest[position])
-            position = largest[position][2]
-        largest[start : start + 1] = [bracket]
+            children.append(child := largest[position])
+            position = child[2]
+        largest[bracket[1]] = bracket
         found.append(children)
     return found[::-1]
 
@@ -74,11 +74,14 @@ def attachments(
 
     The first bracket is the root. Its head word modifies None.
     """
-    found: dict[int, tuple[int | None, tuple[str, str, str]]] = {}
-    for (parent, _, _, head), children in zip(brackets, families(tags, brackets), strict=True):
-        head_label = next((child[0] for child in children if child[3] == head), parent)
-        found.setdefault(head, (None, (parent, parent, head_label)))
+    if not tags:
+        return []
+    found: list[Any] = [None] * len(tags)
+    below = [*tags]  # for each word, the label of the largest node so far that it heads
+    phrases = [*zip(brackets, families(tags, brackets), strict=True)]
+    for (parent, _, _, head), children in reversed(phrases):
+        head_label, below[head] = below[head], parent
         for label, _, _, modifier in children:
-            if modifier != head:
-                found[modifier] = head, (parent, head_label, label)
-    return [found[position] for position in range(len(tags))]
+            found[modifier] = head, (parent, head_label, label)
+    found[head] = None, (parent, parent, head_label)
+    return found

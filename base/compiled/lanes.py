@@ -19,7 +19,6 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 Lanes = Any
 
 LANES, CACHE_LINE = 64, 64
-MAX_SHORT, ROUNDER = (1 << 15) - 1, 1.5 * (1 << 23)
 FLOATS = ir.VectorType(ir.FloatType(), LANES)
 
 
@@ -51,7 +50,9 @@ def aligned(array: np.ndarray) -> np.ndarray:
 
 def has_feature(name: str) -> bool:
     """Whether the processor that kernels are compiled for has it."""
-    return f"+{name}" in cpu_target.target_context.codegen().magic_tuple()[2].split(",")
+    _, processor, features = cpu_target.target_context.codegen().magic_tuple()
+    is_implied = name == "dotprod" and processor.startswith("apple-m")  # macOS lists no features
+    return is_implied or f"+{name}" in features.split(",")
 
 
 def narrowest(matrix: np.ndarray) -> np.ndarray:
@@ -90,23 +91,25 @@ def load(_: Any, array: Any, first: Any) -> Any:
 
 @intrinsic
 def store(_: Any, values: Any, array: Any, first: Any) -> Any:
-    """Into an array of floats or, rounded, of 16-bit integers."""
-
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         lanes, target, at = arguments
-        stored = _rounded(builder, lanes) if array.dtype == types.int16 else lanes
-        builder.store(stored, pointer(context, builder, array, target, at, stored.type), align=1)
+        builder.store(lanes, pointer(context, builder, array, target, at, FLOATS), align=1)
 
     return types.void(_LANES, array, types.int64), build
 
 
-def _rounded(builder: Any, values: Any) -> Any:
-    """Adding ROUNDER pushes the fraction out of a float, and leaves the rest in its low bits."""
-    for sign, limit in ((">", -MAX_SHORT), ("<", MAX_SHORT)):
-        values = _chosen(builder, sign, values, FLOATS([float(limit)] * LANES))
-    shifted = builder.fadd(values, FLOATS([ROUNDER] * LANES))
-    bits = builder.bitcast(shifted, ir.VectorType(ir.IntType(32), LANES))
-    return builder.trunc(bits, ir.VectorType(ir.IntType(16), LANES))
+@intrinsic
+def store_bytes(_: Any, values: Any, array: Any, first: Any) -> Any:
+    """The whole parts of numbers from 0 to 255, four to each element of a 32-bit array."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        lanes, target, at = arguments
+        whole = builder.fptosi(lanes, ir.VectorType(ir.IntType(32), LANES))
+        narrow = builder.trunc(whole, ir.VectorType(ir.IntType(8), LANES))
+        fours = builder.bitcast(narrow, ir.VectorType(ir.IntType(32), LANES // 4))
+        builder.store(fours, pointer(context, builder, array, target, at, fours.type), align=1)
+
+    return types.void(_LANES, array, types.int64), build
 
 
 def _chosen(builder: Any, sign: str, one: Any, other: Any) -> Any:

@@ -10,6 +10,7 @@ from typing import Any
 from collins._core.base.errors import log
 from collins._core.decoding.search.results import Decoding, OutlineReader
 from collins._core.training.model import Model
+from collins._core.training.model1.symbols import STRAIGHT_QUOTE, directed_quotes
 from collins._core.treebank.brackets import Bracket
 from collins._core.treebank.clean import bare_label
 from collins._parsing.packing import Checked
@@ -51,9 +52,14 @@ class Decoded(Analysis):
     def logprob(self) -> float:  # type: ignore[override]
         """The search's own sum will not do if it knew only some words, or found only pieces."""
         assert self._model
-        if self.words and (self._model.all_words or self._decoding.cost == inf):
-            return self._model.unabridged.logprob(self.plain_tree())
-        return -self._decoding.model_cost
+        model, (outline, cost, model_cost, *_) = self._model.unabridged, self._decoding
+        if self.words and cost < inf and model is not self._model:
+            from collins._core.decoding.search.rescoring import outline_cost
+
+            tags = self.tags if STRAIGHT_QUOTE in self.words else ()
+            model_cost = outline_cost(model, outline, directed_quotes(self.words, tags))
+        is_summed = not self.words or max(cost, model_cost) < inf
+        return -model_cost if is_summed else model.logprob(self.plain_tree())
 
     @cached_property
     def is_of_penn_model(self) -> bool:  # type: ignore[override]

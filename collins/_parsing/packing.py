@@ -27,7 +27,7 @@ FOREIGN = frozenset(
     des en sur que el los las es y con por una di che e o os um em het een van ik och att og er
     """.split()
 )
-LEAST_VOCABULARY, LEAST_WORDS, FIRST_NOT_LATIN = 5000, 6, "\u0400"
+LEAST_VOCABULARY, LEAST_WORDS, FIRST_NOT_LATIN = 5000, 5, "\u0400"
 FOREIGN_SHARE = 0.4
 CONTRACTION = re.compile(r"(?i)(?<!\S)(?:[a-z]{2,}|i)(?:n['’]t|['’](?:s|m|d|re|ve|ll))(?!\S)")
 
@@ -66,11 +66,11 @@ class SentencePacker:
     def _seems_foreign(self, tokens: Sequence[str]) -> bool:
         if not ENGLISH.isdisjoint(tokens):
             return False
-        words = [word for word in tokens if word.isalpha()]
+        first, *rest = [word for word in tokens if word.isalpha()] or [" "]
+        words = [first.lower(), *(word for word in rest if not word[0].isupper())]  # and no names
         if len(words) < LEAST_WORDS and all(word[0] < FIRST_NOT_LATIN for word in words):
             return False
-        words[0] = words[0].lower()
-        odd = sum(word in FOREIGN or word.lower() not in self._known for word in words)
+        odd = sum(word in FOREIGN or word not in self._known for word in words)
         return odd >= FOREIGN_SHARE * len(words)
 
     @cached_property

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from io import IOBase
+from operator import length_hint
 from typing import TYPE_CHECKING
 
 from collins._core.base.errors import CollinsError, log
@@ -14,7 +16,7 @@ from collins._core.treebank.clean import clean
 from collins._core.treebank.interop import as_tree
 from collins._core.treebank.tree import Tree
 from collins._parsing.earlier import name_taken_over
-from collins._parsing.explain import Decision, explain
+from collins._parsing.explain import Decision, explain, named_distribution
 from collins._parsing.incremental import ParserState
 from collins._parsing.pipeline import Pipeline, load_pipeline
 from collins._parsing.required_spans import Span
@@ -91,9 +93,10 @@ class Parser:
         pipeline = self._pipeline.asking(
             confidence=confidence, consensus=consensus, function_tags=function_tags
         )
-        # An iterator's next sentence may wait for our last result, so one job never reads ahead.
-        live = jobs == 1 and not isinstance(sentences, list | tuple)
-        return pipeline.parse_stream(_numbered(sentences, pipeline.tags), _checked(jobs), live)
+        numbered = _numbered(sentences, pipeline.tags)
+        if _checked(jobs) == 1 and not _is_all_there(sentences):
+            return map(pipeline.parse, numbered)
+        return pipeline.parse_stream(numbered, jobs)
 
     def parse_text(
         self,
@@ -144,6 +147,25 @@ class Parser:
             tree = analysis_of(tree).plain_tree()
         return explain(self._pipeline.model, _with_words(as_tree(tree)))
 
+    def distribution(
+        self,
+        kind: str,
+        parent: str | None = None,
+        head_word: str | None = None,
+        head_tag: str | None = None,
+        *,
+        head: str | None = None,
+        previous: str | None = None,
+        verb: bool = False,
+    ) -> dict[str, float]:
+        """Every label's probability for a "root", "head", "left" or "right" decision.
+
+        distribution("right", "VP", "gave", "VBD") is for the first modifier after that verb. `head`
+        labels the head child, `previous` the last modifier, and `verb` says that one held a verb.
+        """
+        context = parent, head_word, head_tag, head, previous, verb
+        return named_distribution(self._pipeline.model.unabridged, kind, *context)
+
     def save(self, path: PathLike) -> None:
         """Write the model file."""
         save_model(self._pipeline.model, path)
@@ -172,6 +194,11 @@ def _numbered(sentences: Iterable[GivenSentence], tags: frozenset[str]) -> Itera
             yield as_sentence(tokens, tags)
         except CollinsError as error:
             raise CollinsError(f"item {index}: {error.cause}") from None
+
+
+def _is_all_there(items: Iterable[object]) -> bool:
+    """Any other iterator may make its next item from our last result, or be bound to its thread."""
+    return length_hint(items) > 0 or (isinstance(items, IOBase) and items.seekable())
 
 
 def _checked(jobs: int) -> int:

@@ -44,4 +44,4 @@ def required_spans(
             raise CollinsError(f"the spans {start}-{end} and {inner_start}-{inner_end} cross")
     if root is not None:  # so that neither the guide nor the beam drops the label
         labels[0, length] = labels.get((0, length)) or label_id(model, root)
-    return [(*span, label) for span, label in labels.items()]
+    return [(*span, label, False) for span, label in labels.items()]

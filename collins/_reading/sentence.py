@@ -109,9 +109,10 @@ def from_text(
 ) -> Sentence:
     """The sentence that a text and its tokens make."""
     tokens = with_whole_marker(tokens, model_tags)
-    words, offsets = [token.word for token in tokens], [token[1:] for token in tokens]
+    words, offsets = [token[0] for token in tokens], [token[1:] for token in tokens]
     tags = punctuation_tags(tokens, model_tags)
-    return within_limits(Sentence(words, tags, source, line, text, start, offsets))
+    sentence = Sentence(words, tags, source, line, text, start, offsets)
+    return sentence if len(text) <= MAX_TOKEN_LENGTH else within_limits(sentence)
 
 
 def within_limits(sentence: Sentence) -> Sentence:

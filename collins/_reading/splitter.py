@@ -104,12 +104,11 @@ def _join_broken_word(before: list[Segment], after: list[Segment], text: str, st
 def sentence_ends(tokens: list[Segment], seen: int = 0) -> Iterator[int]:
     """The index after each sentence's last token. No end lay within the first `seen` tokens."""
     start = 0
-    for index in range(max(seen - 2, 0), len(tokens)):
-        if index < start:
+    for index, (word, _, _) in enumerate(tokens[(first := max(seen - 2, 0)) :], first):
+        if (word.isalpha() and word not in HALF_DAYS) or word == "," or index < start:
             continue
-        if (word := tokens[index].word)[-1] not in ".?!…。！？":
-            may_end = (not word.isalpha() or word in HALF_DAYS) and index + 1 < len(tokens)
-            if may_end and _ends_unmarked(tokens, start, index):
+        if word[-1] not in ".?!…。！？":
+            if index + 1 < len(tokens) and _ends_unmarked(tokens, start, index):
                 yield (start := index + 1)
             continue
         end = index + 1
@@ -177,7 +176,7 @@ def _goes_on_after_dash(tokens: list[Segment], at: int) -> bool:
 
 def _is_in_brackets(tokens: list[Segment], start: int, at: int) -> bool:
     """Whether a bracket is open here and is soon closed. A stray one holds nothing together."""
-    before = [token.word for token in tokens[max(start, at - LONGEST_ASIDE) : at]]
+    before = [token[0] for token in tokens[max(start, at - LONGEST_ASIDE) : at]]
     for opener, closer in ("()", "[]"):
         if opener in before and _is_left_open(reversed(before), opener, closer):
             after = (token.word for token in tokens[at : at + LONGEST_ASIDE])

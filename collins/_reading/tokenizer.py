@@ -6,9 +6,8 @@ nor emoji, and need downloaded data to tell a full stop from an abbreviation.
 
 import re
 import unicodedata
-from collections.abc import Iterator
 from functools import cache
-from itertools import pairwise
+from itertools import pairwise, repeat
 from typing import Any, NamedTuple
 
 from collins._reading.contractions import HOST_LENGTHS, host_length
@@ -78,6 +77,9 @@ INSIDE = (
     rf"{APOSTROPHE}|(?!{RUN_ON}|{FOOTNOTE})\.|"
     + r"(?<=\d)[,:/\xA0\u202F](?=\d)|(?<=\p{Lu})&(?=\p{Lu})"
 )
+PLAIN_WORD = r"[A-Za-z]++(?=[,;:?!)]?\s)"
+FUSED = "cannot gonna wanna gotta gimme lemme".split()  # each is cut after three letters
+MAY_SPLIT = frozenset({*HOST_LENGTHS, *FUSED, *map(str.upper, FUSED), *map(str.title, FUSED)})
 SIGN = r"(?:(?<![^\s(\[=<>$])[-−.](?=\d))?"  # of a number
 URL_REST = r"(?:[^\s<>()\"“”]|\(\w+\))+(?<![.,;:!?'’\]…])"
 JOINED = rf"{HYPHEN}|/"
@@ -115,8 +117,8 @@ def _pattern(split_hyphens: bool) -> Any:
     letters = rf"(?:(?!{CLITIC}){LETTER})++"
     joint = rf"(?!{CLITIC})(?:{INSIDE}|{JOINED_AFFIX if split_hyphens else JOINED})"
     kinds = [  # the first that fits is taken
-        # A plain word, comma or stop before a space. Later rules would find it too, but slowly.
-        r"[A-Za-z]++(?=,? )(?<!(?i:cannot|gonna|wanna|gotta|gimme|lemme))|,(?= )|\.(?= [A-Z]|\s*$)",
+        # A run of plain words, or a mark before a space. Later rules would find each, but slowly.
+        rf"{PLAIN_WORD}(?: {PLAIN_WORD})*+|[,?!](?=\s)|\.(?= [A-Z]|\s*$)",
         # A terminal's colour code is no token.
         r"\x1b\[[0-9;]*m(*SKIP)(*FAIL)",
         r"-[LR][RSC]B-",  # a bracket, as a treebank spells it
@@ -161,21 +163,33 @@ def tokenize(text: str, model_tags: frozenset[str], offset: int = 0) -> list[Seg
     """The tokens of a text that starts at `offset`, split as in the model's treebank."""
     pattern = _pattern(HYPHEN_TAG in model_tags)
     if unicodedata.is_normalized("NFC", text):
-        return [Segment(text[a:b], offset + a, offset + b) for a, b in _spans(pattern, text)]
-    composed, places = _composed(text)
-    spans = ((places[start], places[end]) for start, end in _spans(pattern, composed))
-    return [Segment(text[a:b], offset + a, offset + b) for a, b in spans if a < b]
+        spans = _spans(pattern, text)
+    else:
+        composed, places = _composed(text)
+        spans = [
+            (places[a], places[b]) for a, b in _spans(pattern, composed) if places[a] < places[b]
+        ]
+    fields = [(text[a:b], offset + a, offset + b) for a, b in spans]
+    return [*map(tuple.__new__, repeat(Segment), fields)]  # which is far quicker than calling it
 
 
-def _spans(pattern: Any, text: str) -> Iterator[tuple[int, int]]:
+def _spans(pattern: Any, text: str) -> list[tuple[int, int]]:
     if "_" in text:  # which is a letter, unless it marks italics as a star does
         text = ITALICS.sub(lambda italics: italics[0].replace("_", "*"), text)
-    for token in pattern.finditer(text):
-        start, end = token.span()
-        if token[0] in HOST_LENGTHS and (length := host_length(text, start, end)):
-            yield start, start + length
-            start += length
-        yield start, end
+    spans = []
+    for match in pattern.finditer(text):
+        start, found = match.start(), match[0]
+        for word in found.split(" ") if found[0].isalpha() else (found,):
+            end = start + len(word)
+            if word in MAY_SPLIT and (length := _first_part(text, start, end)):
+                spans.append((start, start := start + length))
+            spans.append((start, end))
+            start = end + 1
+    return spans
+
+
+def _first_part(text: str, start: int, end: int) -> int:
+    return 3 if text[start:end].lower() in FUSED else host_length(text, start, end)
 
 
 def _composed(text: str) -> tuple[str, list[int]]:
@@ -196,7 +210,7 @@ SURE_TAGS = {
     **dict.fromkeys(")]}）", "-RRB-"),
     **dict.fromkeys(("--", "---", "—", "―"), ":"),
 }
-
+MARKS_WITH_TAGS = OPENERS.union(SURE_TAGS)
 
 LIST_TAG, ITEM_NAME = "LS", re.compile(r"\d\d?|[A-Za-z]|[ivx]{2,4}")
 WHOLE_MARKER = re.compile(r"(?:\d\d?|[a-z]|[ivx]{2,4})\.")
@@ -223,8 +237,11 @@ def with_whole_marker(tokens: list[Segment], model_tags: frozenset[str]) -> list
 
 def punctuation_tags(tokens: list[Segment], model_tags: frozenset[str]) -> list[str | None]:
     """The tags that the spacing settles, such as which way a straight quote faces; else None."""
-    tags = [SURE_TAGS.get(token.word) for token in tokens]
-    if (marker := _list_marker(tokens)) is not None:
+    words, marker = [token[0] for token in tokens], _list_marker(tokens)
+    if marker is None and MARKS_WITH_TAGS.isdisjoint(words):
+        return [None] * len(words)
+    tags = [*map(SURE_TAGS.get, words)]
+    if marker is not None:
         tags[marker] = LIST_TAG
     in_quote = False
     for index, (word, start, end) in enumerate(tokens):

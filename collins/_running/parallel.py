@@ -4,13 +4,14 @@ The threads are meant to spend their time in compiled code. All that comes befor
 with the caller's thread, so they seldom wait for the GIL.
 """
 
+import itertools
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextvars import ContextVar
-from queue import Empty, Queue
-from threading import Thread
+from queue import Empty, SimpleQueue
+from threading import Semaphore, Thread
 from typing import Any, NamedTuple, TypeVar
 
 Item = TypeVar("Item")
@@ -41,13 +42,14 @@ def batched_map(
 ) -> Iterator[tuple[Item, Value]]:
     """Items with their values. All so far come out before an error and, if `live`, in a pause."""
     if jobs == 1:
-        for batch, _ in _batches(items, 1 if live else batch_size):
+        for batch, _ in _batches(_with_pauses(items, 0) if live else items, batch_size):
             yield from zip(batch, function(batch) if batch else (), strict=True)
         return
     pending: deque[tuple[list[Item], Future[list[Value]]]] = deque()
     threads = ThreadPoolExecutor(jobs)
+    arriving = _with_pauses(items, PAUSE_SECONDS) if live else items
     try:
-        for batch, must_drain in _batches(_with_pauses(items) if live else items, batch_size):
+        for batch, must_drain in _batches(arriving, batch_size):
             if batch:
                 pending.append((batch, threads.submit(function, batch)))
             while pending and (
@@ -76,22 +78,24 @@ def _batches(items: Iterable[Item], largest: int) -> Iterator[tuple[list[Item], 
     yield batch, True
 
 
-def _with_pauses(items: Iterable[Item]) -> Iterator[Any]:
-    """The items, and PAUSE wherever the next is slow to come. A thread does the waiting."""
-    arrived: Queue[Any] = Queue(BATCH_SIZE * BATCHES_PER_JOB)
+def _with_pauses(items: Iterable[Item], seconds: float) -> Iterator[Any]:
+    """The items, and PAUSE wherever the next has not come in time. A thread does the waiting."""
+    arrived, room = SimpleQueue[Any](), Semaphore(BATCHES_PER_JOB)
 
     def fetch() -> None:
         try:
-            for item in items:
+            for count, item in enumerate(items, 1):
                 arrived.put(item)
+                if count % BATCH_SIZE == 0:
+                    room.acquire()
             arrived.put(_End(None))
         except Exception as error:
             arrived.put(_End(error))
 
     Thread(target=fetch, daemon=True).start()
-    while True:
+    for count in itertools.count(1):
         try:
-            item = arrived.get(timeout=PAUSE_SECONDS)
+            item = arrived.get(timeout=seconds)
         except Empty:
             yield PAUSE
             item = arrived.get()
@@ -99,4 +103,6 @@ def _with_pauses(items: Iterable[Item]) -> Iterator[Any]:
             if item.error:
                 raise item.error
             return
+        if count % BATCH_SIZE == 0:
+            room.release()
         yield item

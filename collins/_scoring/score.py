@@ -23,13 +23,14 @@ from collins._core.treebank.scoring.significance import (
 )
 from collins._core.treebank.scoring.spans import FlatTree, flatten
 from collins._parsing.result import Result
+from collins._scoring.differences import Difference, Pair, differences
 from collins._scoring.discontinuous import GapScore, are_discontinuous, score_gaps
 from collins._scoring.figures import (
     Accuracy,
     Comparison,
     Summary,
     accuracy_of,
-    comparison_of,
+    full_comparison,
     summary_of,
     table_of,
     total_of,
@@ -40,6 +41,7 @@ if TYPE_CHECKING:
 
     Trees = PathLike | Iterable[nltk.Tree | Result | str | None]
 
+OPTIONAL = "functions", "by_function", "differences"
 MOST_NAMED = 10  # sentences or labels in one notice
 PLACEHOLDERS = frozenset({"_", "XX"})  # for tags, in a treebank that has none
 # The words that Penn's punctuation tags are for. Brackets and signs such as % are not among them.
@@ -66,10 +68,11 @@ class Score(Summary):
     unlabelled_mean_f1: float
     functions: Accuracy | None = None  # these two only if function tags are scored
     by_function: dict[str, Accuracy] | None = None
+    differences: list[Difference] | None = None  # only if they are asked for
 
     def to_dict(self) -> dict[str, Any]:
         """What `collins score --json` prints."""
-        unasked = () if self.functions else ("functions", "by_function")
+        unasked = [name for name in OPTIONAL if getattr(self, name) is None]
         return {name: value for name, value in asdict(self).items() if name not in unasked}
 
 
@@ -83,6 +86,7 @@ def score(
     encoding: str | None = None,
     function_tags: bool = False,
     punctuation: Iterable[str] = (),
+    diff: bool = False,
 ) -> Score | GapScore:
     """Score parses of the gold sentences. Each side is a file, a directory, or trees in order.
 
@@ -95,8 +99,11 @@ def score(
         each if isinstance(each, str | os.PathLike) else _as_list(each) for each in (gold, test)
     )
     if are_discontinuous(gold, encoding) or are_discontinuous(test, encoding):
-        if function_tags or head_rules:
-            raise CollinsError("discontinuous trees are scored without function tags or head rules")
+        if function_tags or head_rules or diff:
+            cause = (
+                "discontinuous trees are scored without function tags or head rules, and no diff"
+            )
+            raise CollinsError(cause)
         others = compare if isinstance(compare, str | os.PathLike | None) else _as_list(compare)
         return score_gaps(gold, test, others, seed, encoding, marks)
     rules = HeadRules.read(head_rules) if head_rules else english_head_rules()
@@ -105,19 +112,13 @@ def score(
     if not numbers:
         place = (expected[0].source, expected[0].line) if expected else ("<gold>", None)
         raise CollinsError("no gold tree has words", *place)
-    parts, functions = Breakdown(rules), Tally()
-    unlabelled = []
-    for pair in _pairs(
-        expected, _read(test, "test", encoding), functions if function_tags else None
-    ):
-        parts.add(*pair)
-        unlabelled.append(match_spans(match_brackets(*pair)))
-    comparison = None
+    functions, theirs, comparison = Tally(), None, None
+    ours = [*_pairs(expected, _read(test, "test", encoding), functions if function_tags else None)]
+    parts = _breakdown(ours, rules, keeps_tallies=compare is not None)
+    unlabelled = [match_spans(match_brackets(*pair)) for pair in ours]
     if compare is not None:
-        pairs = _pairs(expected, _read(compare, "compare", encoding))
-        comparison = comparison_of(
-            parts.sentences, [match_brackets(*pair).counts for pair in pairs], seed
-        )
+        theirs = [*_pairs(expected, _read(compare, "compare", encoding))]
+        comparison = full_comparison(parts, _breakdown(theirs, rules, keeps_tallies=True), seed)
     result = Score(
         **asdict(summary_of(parts.all)),
         f1_interval=f1_interval(parts.sentences, seed),
@@ -138,9 +139,17 @@ def score(
         unlabelled_mean_f1=mean_f1(unlabelled),
         functions=accuracy_of(functions, functions.commonest_first()) if function_tags else None,
         by_function=table_of(functions) if function_tags else None,
+        differences=differences(numbers, ours, theirs) if diff else None,
     )
     _give_notices(result, rules)
     return result
+
+
+def _breakdown(pairs: list[Pair], rules: HeadRules, keeps_tallies: bool) -> Breakdown:
+    parts = Breakdown(rules, keeps_tallies)
+    for pair in pairs:
+        parts.add(*pair)
+    return parts
 
 
 def _with_marks(gold: list[Entry], marks: frozenset[str]) -> list[Entry]:
@@ -159,9 +168,7 @@ def _with_marks(gold: list[Entry], marks: frozenset[str]) -> list[Entry]:
     return [entry._replace(tree=marked(entry.tree)) for entry in gold]
 
 
-def _pairs(
-    gold: list[Entry], test: list[Entry], functions: Tally | None = None
-) -> Iterator[tuple[FlatTree, FlatTree]]:
+def _pairs(gold: list[Entry], test: list[Entry], functions: Tally | None = None) -> Iterator[Pair]:
     """The pairs of trees with bare labels. Their function tags are counted on the way."""
     for (expected, *_), (found, *_) in align(gold, test):
         if functions is not None:

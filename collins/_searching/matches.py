@@ -8,7 +8,7 @@ from collins._core.treebank.search.indexed import IndexedTree
 from collins._parsing.given import Given
 from collins._parsing.result.analysis import Analysis
 from collins._parsing.result.finding import phrase_at
-from collins._writing.outputs import json_line
+from collins._writing.json_lines import json_line
 from collins._writing.table import text_cell
 
 CONCORDANCE_COLUMNS = "file row line sentence position left match right".split()

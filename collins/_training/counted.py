@@ -16,6 +16,7 @@ from collins._core.training.counting import (
 )
 from collins._core.training.eventfile import pack_all_words
 from collins._core.training.model import Model
+from collins._core.training.model1.choices import Choices
 from collins._core.training.model1.symbols import Symbols
 from collins._core.training.packed import PackedTrees
 from collins._core.treebank.heads import HeadRules
@@ -33,15 +34,15 @@ class Tuning(NamedTuple):
 
 
 def counted_model(
-    material: Material, symbols: Symbols, rules: HeadRules, distance: bool, *earlier: EventCounts
+    material: Material, symbols: Symbols, rules: HeadRules, choices: Choices, *earlier: EventCounts
 ) -> tuple[Model, Callable[[], Tuning]]:
     """A model with no guide or tagger yet, and a way to get what its guide is tuned on."""
     trees, gold = material.trees, material.gold
-    silver = count_events(trees.between(gold, len(trees)), symbols, distance)
+    silver = count_events(trees.between(gold, len(trees)), symbols, choices)
 
     def counted(gold_trees: PackedTrees) -> Model:
-        counts = with_silver(count_events(gold_trees, symbols, distance), silver)
-        return Model(symbols, rules, distance, *merged([counts, *earlier]))
+        counts = with_silver(count_events(gold_trees, symbols, choices), silver)
+        return Model(symbols, rules, choices, *merged([counts, *earlier]))
 
     model = counted(trees.between(0, gold))
     model.functions, model.origin = material.functions.train(), material.origin
@@ -51,10 +52,11 @@ def counted_model(
 def all_words(material: Material, model: Model, start: Model | None = None) -> bytes:
     """What `Model.all_words` holds, for a model whose search knows only the commonest."""
     trees, gold = material.trees, material.gold
-    words = [*(start.symbols.words if start else ()), *symbols_of(trees, gold).words]
+    own = symbols_of(trees, gold, model.choices.rare_below)
+    words = [*(start.symbols.words if start else ()), *own.words]
     symbols = Symbols(model.symbols.phrases, model.symbols.tags, [*dict.fromkeys(words)])
     parts = trees.between(0, gold), trees.between(gold, len(trees))
-    counts = [with_silver(*(count_events(each, symbols, model.distance) for each in parts))]
+    counts = [with_silver(*(count_events(each, symbols, model.choices) for each in parts))]
     if start:
         counts.append(renumbered(start.events, start.times, start.symbols, symbols))
     return pack_all_words(symbols, *merged(counts))

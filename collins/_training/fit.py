@@ -6,11 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from collins._core.base.errors import log
+from collins._core.base.errors import CollinsError, log
 from collins._core.base.files import PathLike
 from collins._core.decoding.model1.signatures import TAG_CHOICES
 from collins._core.training.counting import symbols_of
 from collins._core.training.model import Model
+from collins._core.training.model1.choices import USUAL, Choices
 from collins._core.training.readers.extras import require
 from collins._core.training.readers.guide import Guide
 from collins._core.training.readers.incremental.examples import Examples
@@ -51,15 +52,29 @@ def train(
     from_model: PathLike | None = None,
     seed: int = 0,
     jobs: int | None = None,
+    features: str | Iterable[str] | None = None,
+    smoothing: float = USUAL.smoothing,
+    rare_below: int = USUAL.rare_below,
 ) -> Parser:
     """A parser trained on files or directories of Penn trees; `silver` ones are a parser's.
 
     `encoder` is "lstm", or a pretrained one to fine-tune: its name on the hub, or a folder.
     `from_model` is a model that has either, to go on from.
     """
-    plain = distance, guide, dev, head_rules, encoding, skip_bad, licence, silver, retag
+    choices = choices_of(distance, features, smoothing, rare_below)
+    plain = choices, guide, dev, head_rules, encoding, skip_bad, licence, silver, retag
     recipe = Recipe(*plain, encoder, epochs, layers, cut_tags, pieces, from_model, seed, jobs)
     return Parser(Pipeline(fit(path, recipe), Settings(encoder=encoder if from_model else None)))
+
+
+def choices_of(
+    distance: bool, features: str | Iterable[str] | None, smoothing: float, rare_below: int
+) -> Choices:
+    usual = USUAL.features if distance else ()
+    choices = Choices.checked(usual if features is None else features, smoothing, rare_below)
+    if choices.features and not distance:
+        raise CollinsError("leaving out distance means no features, so give one or the other")
+    return choices
 
 
 def fit(paths: Paths, recipe: Recipe) -> Model:
@@ -81,7 +96,8 @@ def _fit(paths: Paths, recipe: Recipe) -> Model:
         )
     material = read_material(paths, rules, recipe)
     trees, gold = material.trees, material.gold
-    model, hold_out = counted_model(material, symbols_of(trees, gold), rules, recipe.distance)
+    symbols = symbols_of(trees, gold, recipe.choices.rare_below)
+    model, hold_out = counted_model(material, symbols, rules, recipe.choices)
     model.tagger = train_tagger(trees, gold, model.symbols, _bar("tagger"), recipe.seed)
     if recipe.guide and len(trees) >= MIN_TREES_FOR_GUIDE:
         retag = bool(recipe.silver) if recipe.retag is None else recipe.retag

@@ -1,7 +1,6 @@
 """Going on from a trained model with more trees."""
 
 import os
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -38,18 +37,16 @@ def fit_further(paths: Paths, recipe: Recipe) -> Model:
     if not start.guide or isinstance(network := start.guide.network, Network):
         cause = "has no LSTM or pretrained encoder to go on from, as `default` and `accurate` have"
         raise CollinsError(f"the model {cause}", name)
-    recipe = replace(recipe, distance=start.distance)
-    functions = None if recipe.recounts else start.functions
-    material = read_material(paths, start.head_rules, recipe, functions)
+    material, choices = read_material(paths, start.head_rules, recipe, start), start.choices
     _report_new_labels(material, start.symbols)
     most_words = LSTM_MODEL_WORDS if isinstance(network, LstmNetwork) else None
-    symbols, earlier = symbols_of(material.trees, material.gold, most_words=most_words), []
+    symbols, earlier = symbols_of(material.trees, material.gold, choices.rare_below, most_words), []
     if recipe.recounts:
         start.origin = start.origin._replace(licence=None)
     else:
         symbols = _extended(start.symbols, symbols, material.trees)
         earlier = [renumbered(start.events, start.times, start.symbols, symbols)]
-    model, hold_out = counted_model(material, symbols, start.head_rules, start.distance, *earlier)
+    model, hold_out = counted_model(material, symbols, start.head_rules, choices, *earlier)
     model.origin, tuning = _descended(material.origin, name, start.origin), hold_out()
     if most_words:
         model.all_words = all_words(material, model, None if recipe.recounts else start.unabridged)

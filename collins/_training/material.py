@@ -13,8 +13,8 @@ import numpy as np
 from collins._core.base.errors import CollinsError, log
 from collins._core.base.files import PathLike
 from collins._core.training.functions.learning import FunctionLessons
-from collins._core.training.functions.tagger import FunctionTagger
-from collins._core.training.model import Corpus, Origin, model_tree
+from collins._core.training.model import Corpus, Model, Origin, model_tree
+from collins._core.training.model1.choices import USUAL, Choices
 from collins._core.training.packed import PackedTrees, pack_trees
 from collins._core.treebank.clean import clean
 from collins._core.treebank.heads import HeadRules, english_head_rules
@@ -39,7 +39,7 @@ SPLIT_NAMES = frozenset({"train", "training", "dev", "test", "combined"})
 
 @dataclass(frozen=True)
 class Recipe:
-    distance: bool = True
+    choices: Choices = USUAL
     guide: bool = True
     dev: Paths | None = None
     head_rules: PathLike | None = None
@@ -79,9 +79,11 @@ class Recipe:
             raise CollinsError("an LSTM or encoder is its own tagger, so retag cannot be set")
         if self.pieces is not None and self.encoder != LSTM:
             raise CollinsError("pieces can be set only for training a new LSTM")
-        is_changed = self.head_rules or self.layers or not self.distance or self.encoder == LSTM
+        is_changed = self.head_rules or self.layers or self.choices != USUAL or self.encoder == LSTM
         if self.from_model is not None and is_changed:
-            raise CollinsError("the starting model decides the network, head rules and distance")
+            raise CollinsError(
+                "the starting model decides the network, head rules and Model 1's settings"
+            )
 
 
 class Material(NamedTuple):
@@ -119,7 +121,7 @@ def listed(paths: Paths) -> list[PathLike]:
 
 
 def read_material(
-    paths: Paths, rules: HeadRules, recipe: Recipe, functions_so_far: FunctionTagger | None = None
+    paths: Paths, rules: HeadRules, recipe: Recipe, start: Model | None = None
 ) -> Material:
     def transformed(paths: Paths, corpora: list[Corpus]) -> Iterator[Tree]:
         """Notes in `corpora` what each path gave."""
@@ -133,7 +135,7 @@ def read_material(
                 trees, tokens = trees + 1, tokens + len(tree.leaves())
                 if recipe.cut_tags:
                     _cut_tags(tree, recipe.cut_tags)
-                yield model_tree(tree, rules, recipe.distance)
+                yield model_tree(tree, rules, choices)
             corpora.append(Corpus(_corpus_name(path), trees, tokens))
         if not any(corpus.trees for corpus in corpora):
             raise CollinsError(
@@ -141,6 +143,8 @@ def read_material(
             )
 
     places: list[tuple[str, int]] = []
+    choices = start.choices if start else recipe.choices
+    functions_so_far = start.functions if start and not recipe.recounts else None
     functions = FunctionLessons(rules, functions_so_far, recipe.seed)
     gold: list[Corpus] = []
     silver: list[Corpus] = []
@@ -151,7 +155,7 @@ def read_material(
     _report_unfit_rules(trees, rules)
     origin = Origin(tuple(gold), tuple(dev), recipe.licence, tuple(silver))
     material = Material(trees, len(places), dev_trees, origin, functions, places)
-    if recipe.from_model is None and material.gold >= LARGE_TREEBANK:
+    if not start and material.gold >= LARGE_TREEBANK:
         # In a large treebank, a label that hardly occurs is often a typing error.
         report_labels(material, lambda _, times: times <= RARE_LABEL, "occur only once or twice")
     return material

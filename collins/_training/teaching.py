@@ -49,8 +49,8 @@ def fit_new(paths: Paths, rules: HeadRules, recipe: Recipe) -> Model:
     new_student = _new_lstm(recipe) if is_lstm else _new_encoder(recipe)  # fetched before any work
     material = read_material(paths, rules, recipe)
     most_words = LSTM_MODEL_WORDS if is_lstm else None
-    symbols = symbols_of(material.trees, material.gold, most_words=most_words)
-    model, hold_out = counted_model(material, symbols, rules, recipe.distance)
+    symbols = symbols_of(material.trees, material.gold, recipe.choices.rare_below, most_words)
+    model, hold_out = counted_model(material, symbols, rules, recipe.choices)
     model.all_words = all_words(material, model) if is_lstm else None
     tuning, student = hold_out(), new_student(material.trees, symbols)
     with taught(student, material, symbols, tuning.held_out, recipe) as network:

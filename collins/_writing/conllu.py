@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 from collins._core.treebank.lemmas import lemmas
 from collins._core.treebank.universal.word import Word
@@ -13,6 +14,7 @@ from collins._writing.model_heads import model_columns
 ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(10)
 NO_SPACE = "SpaceAfter=No"
 OWN_COMMENT = re.compile(r"#\s*(?:tree|score|fallback)\s*=")
+SPACE = re.compile(r"\s")
 OWN_MISC = ("Relation=",)
 CLITIC = re.compile(r"(?i)n['’]t|['’](?:s|m|d|re|ve|ll)?|not|na|ta")
 # The UPOS tags with which English UD allows each feature. One that is not here goes with any.
@@ -47,18 +49,21 @@ def format_conllu(
         return ""  # the format has no empty sentence
     given = parse.sentence.conllu
     rows = [line.split("\t") for line in given or () if not line.startswith("#")]
+    for row in rows:
+        row[MISC] = "|".join(_kept_notes(row)) if row[ID].isdecimal() else row[MISC]
+    rows = _without_enhanced_graph(rows) if is_universal else rows
     rows = rows or _new_rows(parse, is_universal)
     words = [row for row in rows if row[ID].isdecimal()]
     if is_universal:
         parse.check_penn_tags("Universal Dependencies")
-        rows = _without_enhanced_graph(rows)
         _fill_in_universal(words, parse, has_lemmas)
     else:
         _fill_in_model_heads(words, parse)
+    if given or SPACE.search("".join([*parse.words, *parse.tags])):
+        rows = [[*map(_cell, row)] for row in rows]
     text = _spelt(rows) if is_universal or given else _one_line(parse.text)
     lines = [*_comments(given or (), number, rank, text), *(f"# {each}" for each in remarks)]
-    lines += ["\t".join(_cell(each) for each in row) for row in rows]
-    return unicodedata.normalize("NFC", "\n".join(lines)) + "\n\n"
+    return unicodedata.normalize("NFC", "\n".join([*lines, *map("\t".join, rows)])) + "\n\n"
 
 
 def _comments(given: Sequence[str], number: object, rank: int | None, text: str) -> Iterator[str]:
@@ -80,14 +85,16 @@ def _without_enhanced_graph(rows: list[Row]) -> list[Row]:
 
 
 def _new_rows(parse: Analysis, is_universal: bool) -> list[Row]:
-    places, rows = parse.places or (), []
-    for position, word in enumerate(parse.words):
-        is_tight = position + 1 < len(places) and places[position][1] == places[position + 1][0]
-        misc = [NO_SPACE] * is_tight
-        if parse.sentence.offsets:
-            misc.append("TokenRange={}:{}".format(*parse.sentence.offsets[position]))
-        form = _without_spaces(word) if is_universal else word
-        rows.append([str(position + 1), form, *"_______", "|".join(misc)])
+    forms, notes = parse.words, ["_"] * len(parse.words)
+    if is_universal and SPACE.search("".join(forms)):
+        forms = [*map(_without_spaces, forms)]
+    if (places := parse.places) and (offsets := parse.sentence.offsets):
+        notes = [f"TokenRange={start}:{end}" for start, end in offsets]
+        for at, (place, following) in enumerate(pairwise(places)):
+            if place[1] == following[0]:
+                notes[at] = f"{NO_SPACE}|{notes[at]}"
+    pairs = enumerate(zip(forms, notes, strict=True), 1)
+    rows = [[str(number), form, *"_______", note] for number, (form, note) in pairs]
     return _with_multiword_tokens(rows, parse.tags) if is_universal else rows
 
 
@@ -98,23 +105,29 @@ def _without_spaces(word: str) -> str:
 
 def _with_multiword_tokens(words: list[Row], tags: Sequence[str]) -> list[Row]:
     """A token such as "can't" gets a row of its own, which alone says whether a space follows."""
-    tokens: list[list[Row]] = []
-    for row, tag in zip(words, tags, strict=True):
-        before = tokens[-1][-1] if tokens else None
-        is_tight = before and NO_SPACE in before[MISC] and before[FORM][-1].isalnum()
-        if is_tight and CLITIC.fullmatch(row[FORM]) and tag not in ("''", "``"):
-            tokens[-1].append(row)
-        else:
-            tokens.append([row])
-    rows = []
-    for token in tokens:
-        if len(token) > 1:
-            name, form = f"{token[0][ID]}-{token[-1][ID]}", "".join(row[FORM] for row in token)
-            rows.append([name, form, *"_______", NO_SPACE * (NO_SPACE in token[-1][MISC])])
-            for row in token:
-                row[MISC] = row[MISC].removeprefix(NO_SPACE).removeprefix("|")
-        rows += token
-    return rows
+    joined = [
+        at
+        for at, before in enumerate(words[:-1], 1)
+        if before[MISC].startswith(NO_SPACE) and before[FORM][-1].isalnum()
+        if CLITIC.fullmatch(words[at][FORM]) and tags[at] not in ("''", "``")
+    ]
+    for last in reversed(joined):
+        if last + 1 not in joined:
+            first = next(at for at in range(last, -1, -1) if at not in joined)
+            words.insert(first, _whole_token(words[first : last + 1]))
+    return words
+
+
+def _whole_token(parts: list[Row]) -> Row:
+    note = NO_SPACE if NO_SPACE in parts[-1][MISC] else "_"
+    for row in parts:
+        row[MISC] = row[MISC].removeprefix(NO_SPACE + "|")
+    return [
+        f"{parts[0][ID]}-{parts[-1][ID]}",
+        "".join(row[FORM] for row in parts),
+        *"_______",
+        note,
+    ]
 
 
 def _fill_in_model_heads(rows: list[Row], parse: Analysis) -> None:
@@ -125,17 +138,18 @@ def _fill_in_model_heads(rows: list[Row], parse: Analysis) -> None:
 
 
 def _fill_in_universal(rows: list[Row], parse: Analysis, has_lemmas: bool) -> None:
-    found = lemmas([row[FORM] for row in rows], parse.tags)
-    for row, tag, word, lemma in zip(rows, parse.tags, universal_words(parse), found, strict=True):
+    found, words = lemmas([row[FORM] for row in rows], parse.tags), universal_words(parse)
+    split = [word.head for word in words if word.relation == "goeswith"]
+    for row, tag, word, lemma in zip(rows, parse.tags, words, found, strict=True):
         if word.relation == "goeswith":  # its head stands for the whole word
             row[LEMMA] = row[FEATS] = "_"
         else:
-            row[FEATS] = _features(row, word)
+            if row[FEATS] != "_" or word.acts_as or word in split:
+                row[FEATS] = _features(row, word) or "_"
             if has_lemmas and row[LEMMA] in ("", "_"):
                 row[LEMMA] = lemma
         row[UPOS], row[XPOS], row[DEPREL] = word.upos, tag, word.relation
         row[HEAD] = rows[word.head.position][ID] if word.head else "0"
-        row[MISC] = "|".join(_kept_notes(row))
 
 
 def _features(row: Row, word: Word) -> str:
@@ -163,9 +177,9 @@ def _spelt(rows: list[Row]) -> str:
     parts, covered = list[str](), 0
     for row in rows:
         first, _, last = row[ID].partition("-")
-        if first.isdecimal() and (last or int(first) > covered or not parts):
-            parts += [_cell(row[FORM]), "" if NO_SPACE in row[MISC] else " "]
-            covered = int(last or first)
+        if first.isdecimal() and (last or not covered or int(first) > covered):
+            parts += row[FORM], "" if NO_SPACE in row[MISC] else " "
+            covered = int(last or 0)
     return "".join(parts[:-1])
 
 

@@ -2,30 +2,24 @@
 
 from __future__ import annotations
 
-import json
-import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import asdict
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from collins._core.base.errors import CollinsError
 from collins._parsing.result import Result, analysis_of
 from collins._parsing.result.analysis import Analysis
-from collins._parsing.result.dependencies import dependencies
-from collins._parsing.result.finding import fields_of
+from collins._writing.json_lines import finite, result_line
 from collins._writing.table import header, word_rows
 
 if TYPE_CHECKING:
     from collins._parsing.explain import Decision
 
-JSON_VERSION = 1
-PHRASE_KEYS = "label text head_word head span offsets".split()
 # Of `table` and `ud`. Layout 1 has no lemmas or file names, and a batch job begun in it keeps it.
 LAYOUT = 2
 # These take room or time for each word of each phrase, which is the square of a deep tree's length.
 GROWING_WITH_DEPTH, MAX_COVERED = ("pretty", "json", "ud"), 2_000_000
-# JSON allows these in a string, but some readers take them for line ends or for markup.
-JSON_ESCAPES = {ord(each): f"\\u{ord(each):04x}" for each in "\x85\u2028\u2029<"}
 
 PAGE_START = """<!DOCTYPE html>
 <html lang="en">
@@ -106,49 +100,18 @@ def _pretty(result: Analysis, notes: Notes) -> str:
 
 
 def _json(result: Analysis, notes: Notes) -> str:
-    sentence = result.sentence
-    record: dict[str, Any] = {
-        "version": JSON_VERSION,
-        "source": sentence.source,
-        "line": sentence.line,
-        "text": result.text,
-        "start": None if sentence.offsets is None else sentence.start,
-        "words": result.words,
-        "tags": result.tags,
-        "offsets": sentence.offsets,
-        "tree": result.bracketing(),
-        "logprob": _finite(result.logprob),
-        "score": _finite(result.score),
-        "fallback": result.fallback,
-        "phrases": [*_phrase_records(result)],
-        "dependencies": [dependency._asdict() for dependency in dependencies(result)],
-    }
-    if sentence.record:
-        record |= sentence.record._asdict()
+    more = result.sentence.record._asdict() if result.sentence.record else {}
     if notes.rank:
-        record |= {"sentence": notes.number, "rank": notes.rank}
+        more |= {"sentence": notes.number, "rank": notes.rank}
     if notes.decisions is not None:
-        record["decisions"] = [d._asdict() | {"cost": _finite(d.cost)} for d in notes.decisions]
-    return json_line(record)
+        more["decisions"] = [*map(_decision_record, notes.decisions)]
+    return result_line(result, more)
 
 
-def _phrase_records(result: Analysis) -> Iterator[dict[str, Any]]:
-    for index, bracket in enumerate(result.brackets):
-        record: dict[str, Any] = dict(zip(PHRASE_KEYS, fields_of(result, *bracket), strict=True))
-        if result.confidences:
-            record["confidence"] = result.confidences[index]
-        if result.functions:
-            record["functions"] = result.functions[index]
-        yield record
+def _decision_record(decision: Decision) -> dict[str, Any]:
+    from collins._parsing.explain import rivals_of
 
-
-def json_line(record: dict[str, Any]) -> str:
-    text = json.dumps(record, ensure_ascii=False, allow_nan=False).translate(JSON_ESCAPES)
-    return text.encode(errors="backslashreplace").decode() + "\n"  # a file name may not be UTF-8
-
-
-def _finite(number: float | None) -> float | None:
-    return number if number is not None and math.isfinite(number) else None
+    return asdict(decision) | {"cost": finite(decision.cost), "rivals": rivals_of(decision)}
 
 
 def _conllu(result: Analysis, notes: Notes, is_universal: bool = False) -> str:
@@ -218,6 +181,8 @@ def format_result(given: Result, output: str, notes: Notes = NO_NOTES) -> str:
 
 
 def _check_size(result: Analysis, output: str) -> None:
+    if len(result.words) * len(result.brackets) <= MAX_COVERED:
+        return
     if sum(end - start for _, start, end, _ in result.brackets) > MAX_COVERED:
         cause = (
             f"too deep for --output {output}: its phrases hold over {MAX_COVERED:,} words in all"

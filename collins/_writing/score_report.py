@@ -2,9 +2,11 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
+from collins._core.treebank.drawing import printable
 from collins._core.treebank.scoring.significance import CONFIDENCE, Interval
+from collins._scoring.differences import Difference
 from collins._scoring.discontinuous import LENGTHS, GapScore
-from collins._scoring.figures import Accuracy, Comparison
+from collins._scoring.figures import Accuracy, Comparison, Gap
 from collins._scoring.score import Score
 
 # Each figure's heading and its field.
@@ -57,6 +59,7 @@ def format_report(score: Score | GapScore, most_types: int) -> str:
                 ["The same, unlabelled", score.unlabelled_mean_f1],
             ]
         ),
+        *map(_difference, score.differences or ()),
     ]
     return "\n\n".join(filter(None, sections))
 
@@ -76,7 +79,7 @@ def _gap_report(score: GapScore) -> str:
 
 def _comparison(comparison: Comparison) -> str:
     other = comparison.other
-    return _columns(
+    whole = _columns(
         [
             ["Other system's F1", other.f1],
             ["Its failed parses", other.failed],
@@ -85,6 +88,23 @@ def _comparison(comparison: Comparison) -> str:
             ["p, paired and two-sided", f"{comparison.p_value:.4f}"],
         ]
     )
+    kinds = {"Label": comparison.by_label, "Group": comparison.by_dependency_group}
+    return "\n\n".join([whole, *(_gaps(title, gaps) for title, gaps in kinds.items() if gaps)])
+
+
+def _gaps(title: str, gaps: dict[str, Gap]) -> str:
+    rows = (
+        [name, gap.gold, gap.f1, gap.other_f1, f"{gap.difference:+.2f}", _interval(gap.interval)]
+        for name, gap in gaps.items()
+    )
+    return _columns([[title, "Gold", "F1", "Other", "Difference", "Interval"], *rows])
+
+
+def _difference(found: Difference) -> str:
+    lines = [f"Sentence {found.sentence}: {found.text}"]
+    for name in ("missing", "extra", "other_missing", "other_extra"):
+        lines += [f"  {name.replace('_', ' '):13}  {phrase}" for phrase in getattr(found, name)]
+    return "\n".join(map(printable, lines))
 
 
 def _interval(interval: Interval | None) -> str:

@@ -18,6 +18,7 @@ from collins._core.decoding.model1.span_head import Judging, new_judging
 from collins._core.decoding.model1.tables import Tables
 
 NONE = -1
+MAX_FORBIDDEN = 1000
 MAX_LENGTH = 1000  # tokens; the lexeme field of a signature has room for 2048
 
 # `rows` are an incremental reader's. The candidate tags, each with -ln p, end at the first 0.
@@ -54,7 +55,7 @@ CANDIDATE = np.dtype(
 EDGE = np.dtype(
     [("cost", "f8"), ("target", "i4"), ("left", "i4"), ("right", "i4"), ("logit", "f4")]
 )
-REQUIRED = np.dtype([("start", "i8"), ("end", "i8"), ("label", "i8")])
+REQUIRED = np.dtype([("start", "i8"), ("end", "i8"), ("label", "i8"), ("is_forbidden", "i8")])
 # The best way to cover a suffix with finished pieces: the first piece, and where it ends.
 COVER = np.dtype([("cost", "f8"), ("item", "i8"), ("end", "i8")])
 MEMO = np.dtype([("key", "i8"), ("cost", "f8")])
@@ -68,9 +69,11 @@ TALLY = np.dtype(
         ("beam", "f8"),
         ("worst_rank", "f8"),  # the best rank in the span so far, plus the beam
         ("edges", "i8"),
-        ("unmet", "i8"),  # the UNMET bit, if the span in hand is required
+        ("start", "i8"),  # of the span in hand
+        ("end", "i8"),
+        ("unmet", "i8"),  # the UNMET bit, if it is required
         ("wanted", "i8"),  # and the label that it must have
-        ("required", "i8"),  # how many spans are
+        ("required", "i8"),  # how many spans are required or forbidden
         ("outlined", "i8"),  # the length of the outline so far
         ("deadline", "f8"),  # by the clock
         ("full", "i8"),  # which arrays ran out of room
@@ -136,7 +139,7 @@ def new_chart(tables: Tables, room: Room) -> Chart:
         items=np.zeros(store, ITEM),
         offers=np.zeros(store, OFFER),
         edges=np.zeros(edges, EDGE),
-        required=np.zeros(2 * columns, REQUIRED),  # spans that do not cross are fewer
+        required=np.zeros(2 * columns + MAX_FORBIDDEN, REQUIRED),  # no two required ones cross
         candidates=np.zeros(fringe, CANDIDATE),
         slots=np.full(4 * fringe, NONE, np.int32),
         queue=np.zeros(2 * fringe, QUEUED),

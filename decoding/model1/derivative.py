@@ -17,7 +17,11 @@ from collins._core.decoding.model1.chart import NONE, STORE_FULL, Chart, cell_of
 from collins._core.decoding.model1.edges import close_edges
 from collins._core.decoding.model1.fringe import clear, pop, push, relax
 from collins._core.decoding.model1.offers import publish
-from collins._core.decoding.model1.required_spans import apply_required_spans, unmet_after_finishing
+from collins._core.decoding.model1.required_spans import (
+    apply_required_spans,
+    may_finish,
+    unmet_after_finishing,
+)
 from collins._core.decoding.model1.rules import (
     finish_extract,
     finish_weight,
@@ -223,7 +227,8 @@ def _store(chart: Chart, settled: Record) -> None:
 def _finish(tables: Tables, chart: Chart, unfinished: Record) -> None:
     """F → U"""
     cost = unfinished.cost + chart.guide.opinion[FINISHED, get(unfinished.signature, LABEL)]
-    if cost + unfinished.prior <= chart.tally[0].worst_rank and cost < inf:
+    is_in_beam = cost + unfinished.prior <= chart.tally[0].worst_rank and cost < inf
+    if is_in_beam and may_finish(tables, chart, unfinished.signature):
         cost += finish_weight(tables, chart, unfinished.signature)
         signature = finish_extract(tables, unfinished.signature)
         signature |= unmet_after_finishing(tables, chart, unfinished.signature)

@@ -47,7 +47,7 @@ OPEN_SIDE = PREVIOUS | PREVIOUS_LEXEME | VERB_BETWEEN
 @inline
 def join_extract(tables: Tables, unfinished: int, modifier: int) -> int:
     """The U again, remembering what the next modifier on this side is conditioned on."""
-    if not tables.distance:
+    if not tables.has_features:
         return unfinished | PREVIOUS  # only that there is a modifier
     joined = unfinished & ~(PREVIOUS | PREVIOUS_LEXEME) | put(PREVIOUS, get(modifier, LABEL))
     if tables.traits[get(unfinished, LABEL)].is_base:
@@ -134,13 +134,13 @@ def turn_left(tables: Tables, chart: Chart, unfinished: int) -> tuple[int, float
 def frame_of(tables: Tables, chart: Chart, unfinished: int) -> Frame:
     """What the next modifier or STOP on the U's open side is conditioned on."""
     parent, head = get(unfinished, LABEL), get(unfinished, HEAD)
-    lexeme, previous = get(unfinished, LEXEME), get(unfinished, PREVIOUS) * tables.distance
+    lexeme, previous = get(unfinished, LEXEME), get(unfinished, PREVIOUS) * tables.has_features
     if previous and tables.traits[parent].is_base:
         head, lexeme = previous, get(unfinished, PREVIOUS_LEXEME)
     tag, word = lexeme_of(chart, lexeme)
     side, verb = get(unfinished, LEFTWARD), get(unfinished, VERB_BETWEEN)
-    previous_class = tables.traits[previous].modifier_class
-    return Frame(parent, head, side, previous, previous_class, verb, tag, word)
+    seen = tables.traits[previous]
+    return Frame(parent, head, side, seen.as_previous, seen.modifier_class, verb, tag, word)
 
 
 @inline

@@ -25,6 +25,7 @@ TRAITS = np.dtype(
         ("is_base", "?"),
         ("is_root", "?"),
         ("modifier_class", "i8"),
+        ("as_previous", "i8"),
         ("penn_label", "i8"),
     ],
     align=True,
@@ -41,7 +42,7 @@ class Tables(Struct):
     pairs: np.ndarray  # [parent, head] a row of `may_modify`, if the pair was seen
     may_modify: np.ndarray  # [pair, side, label]
     span_head: HeadWeights  # the guide's, or a stand-in that is never read
-    distance: bool
+    has_features: bool
     first_tag: int
     np_label: int  # these three are ABSENT if the model lacks them
     base_np_label: int
@@ -68,7 +69,7 @@ def build_tables(model: Model) -> Tables:
         pairs,
         np.ascontiguousarray(may_modify),
         prepare_head(model.guide.network.span_head if model.guide else NO_HEAD),
-        model.distance,
+        bool(model.choices.features),
         model.symbols.first_tag,
         *special,
     )
@@ -82,9 +83,8 @@ def penn_label_id(model: Model, name: str) -> int:
 
 def _traits(model: Model) -> np.ndarray:
     traits = np.zeros(len(model.symbols.labels), TRAITS)
-    traits["is_verb"] = model.roles.is_verb
-    traits["is_base"] = model.roles.is_base
-    traits["modifier_class"] = model.roles.modifier_class
+    for name, by_label in vars(model.roles).items():
+        traits[name] = by_label
     ids = model.symbols.phrase_ids
     traits["penn_label"][list(ids.values())] = [penn_label_id(model, name) for name in ids]
     traits["is_root"][model.events["label"][model.events["kind"] == ROOT_EVENT]] = True

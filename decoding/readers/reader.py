@@ -92,7 +92,11 @@ class Reader:
     def pack(self, words: Sequence[str], tags: Sequence[str | None]) -> PackedSentence:
         if self._remembered > REMEMBERED_WORDS:
             self._forget()
-        tokens = map(getitem, map(self._tokens.__getitem__, tags), directed_quotes(words, tags))
+        directed = directed_quotes(words, tags)
+        if any(tags):
+            tokens = map(getitem, map(self._tokens.__getitem__, tags), directed)
+        else:
+            tokens = map(self._tokens[None].__getitem__, directed)
         return PackedSentence(b"".join(tokens), self._clues(words, tags))
 
     def as_cached(self, sentences: Sequence[PackedSentence]) -> Sequence[PackedSentence]:

@@ -95,9 +95,8 @@ class Model1:
             frame = frame._replace(head=f.label, head_tag=f.lexeme.tag, head_word=f.lexeme.word)
         else:
             verb = f.has_verb
-        if self.roles.distance:
-            kind = self.roles.modifier_class[f.label]
-            frame = frame._replace(previous=f.label, previous_class=kind, verb=frame.verb | verb)
+        seen, kind = self.roles.as_previous[f.label], self.roles.modifier_class[f.label]
+        frame = frame._replace(previous=seen, previous_class=kind, verb=frame.verb | verb)
         span = min(u.start, f.start), max(u.end, f.end)
         return U(u.label, u.lexeme, u.has_verb | verb, False, frame, True, u.head, *span)
 

@@ -51,9 +51,8 @@ def parse_batch(
     """
     tally, progress, done, work = space.chart.tally[0], space.progress[0], 0, 0
     tally.full = progress.output = 0
-    progress.reuses = (is_fed or len(store.ring) > 0) and plan.searches[
-        0
-    ].lookahead < WHOLE_SENTENCE
+    has_prefixes = plan.searches[0].lookahead < WHOLE_SENTENCE
+    progress.reuses = has_prefixes and (is_fed or len(store.ring) > 0)
     while done + 1 < len(bounds) and progress.output < OUTPUT_LIMIT and work < WORK_LIMIT:
         start, end = bounds[done], bounds[done + 1]
         if end - start > len(space.chart.tokens):

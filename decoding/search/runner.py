@@ -14,7 +14,7 @@ from collins._core.decoding.search.workspace import new_workspace
 
 ROOM_TO_KEEP = 1 << 20  # items, or edges
 NO_STORE = new_store(0, 0)
-Required = Sequence[tuple[int, int, int]]  # start, end, label
+Required = Sequence[tuple[int, int, int, bool]]  # start, end, label, and whether it is forbidden
 DEADLINE = ContextVar("deadline", default=inf)  # once CLOCK passes it, a search raises TimeoutError
 
 

@@ -11,7 +11,7 @@ from english.command import run_build
 from english.gold import CREDITS, english_gold
 from english.silver import make_silver
 
-EPOCHS, PARTS, BLOCKS = 4, 12, 0.5
+EPOCHS, PARTS, BLOCKS = 3, 3, 0.5
 LICENCE = (
     f"{CREDITS}, and openly licensed text that was model-labelled, mostly by the accurate model, "
     "which is built on roberta-base (MIT). docs/models.md credits each source."

@@ -47,7 +47,7 @@ def test_files_as_people_save_them(tmp_path, caplog, encoding, guess, newline, p
 def test_a_given_encoding_overrides_the_guess(tmp_path, caplog):
     assert lines_of(tmp_path, "чай\n".encode("koi8-r"), "koi8-r") == ["чай"]
     assert not caplog.text
-    with pytest.raises(CollinsError, match="input:2: not text in utf-8; .*--encoding"):
+    with pytest.raises(CollinsError, match=r"input:2: not text in utf-8; .*--encoding"):
         lines_of(tmp_path, b"tea\ncaf\xe9\n", "utf-8")
     with pytest.raises(CollinsError, match="input: unknown encoding: klingon"):
         lines_of(tmp_path, b"tea\n", "klingon")

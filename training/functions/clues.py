@@ -59,67 +59,63 @@ OFFSETS = offsets_of(FEATURES, Clues._fields)
 _code = lru_cache(maxsize=1 << 16)(text_code)
 
 
+@lru_cache(maxsize=1 << 16)
+def _word_codes(word: str) -> tuple[int, int, int]:
+    """Of the word, its ending and its stem."""
+    key = word_key(word)
+    return text_code(key), text_code(key[-3:]), text_code(key[:4])
+
+
+@lru_cache(maxsize=1 << 14)
+def _site_codes(label: str, parent: str, place: int) -> tuple[int, int, int, int]:
+    site = text_code(f"{label} {parent} {(place > 0) - (place < 0)}")
+    return text_code(label), text_code(parent), max(min(place, 3), -3), site
+
+
 def phrase_clues(
     words: Sequence[str], tags: Sequence[str], brackets: Sequence[Bracket]
-) -> list[Clues]:
-    """A row for each bracket."""
-    return [*map(_Tree(words, tags, brackets).clues, brackets)]
+) -> list[tuple[int, ...]]:
+    """The fields of `Clues` for each bracket. Two may be equal, so each is known by its id."""
+    word, ending, stem = zip(*map(_word_codes, [*words, ""]), strict=True)
+    tag, code, phrases = [*map(_code, tags), 0], _code, [(TOP, 0, len(words), -1), *brackets]
+    children = dict(zip(map(id, phrases), families(tags, phrases), strict=True))
+    parents, rows = {id(phrases[0]): NOTHING}, {}
+    for parent in phrases:
+        siblings, grandparent, above = children[id(parent)], parents[id(parent)], parent[3]
+        around = [NOTHING, *siblings, NOTHING, NOTHING]
+        head_at, verb = _head_index(parent, siblings), word[_lowest_vp(parent, children)[3]]
+        for at, phrase in enumerate(siblings):
+            if not (family := children.get(id(phrase))):
+                continue
+            (name, start, end, head), inner = phrase, _inner(phrase, family)
+            label, parent_label, place, site = _site_codes(name, parent[0], at - head_at)
+            before, _, after, after_next = around[at : at + 4]
+            parents[id(phrase)], rows[id(phrase)] = parent, (
+                0, label, word[head], tag[head], ending[head],
+                word[start], code(family[0][0]), (end - start).bit_length(),
+                word[inner[3]], tag[inner[3]], code(inner[0]), word[inner[1]] if inner[0] else 0,
+                word[start - 1], parent_label, word[above], tag[above], stem[above], verb,
+                place, site, code(grandparent[0]), word[grandparent[3]],
+                code(before[0]), word[before[3]], code(after[0]), code(after_next[0]),
+            )  # fmt: skip
+    return [rows[id(each)] for each in brackets]
 
 
-class _Tree:
-    """Two brackets may be equal, so each is known by its id."""
+def _head_index(phrase: Bracket, family: list[Bracket]) -> int:
+    for at, child in enumerate(family):
+        if child[3] == phrase[3]:
+            return at
+    return 0
 
-    def __init__(
-        self, words: Sequence[str], tags: Sequence[str], brackets: Sequence[Bracket]
-    ) -> None:
-        self._keys = [*map(word_key, words), ""]
-        self._words, self._tags = [*map(_code, self._keys)], [*map(_code, tags), 0]
-        phrases = [(TOP, 0, len(words), -1), *brackets]
-        self._children = dict(zip(map(id, phrases), families(tags, phrases), strict=True))
-        self._parents = {
-            id(child): (each, at)
-            for each in phrases
-            for at, child in enumerate(self._children[id(each)])
-        }
 
-    def _lowest_vp(self, phrase: Bracket) -> Bracket:
-        while lower := [each for each in self._children.get(id(phrase), ()) if each[0] == "VP"]:
-            phrase = lower[-1]
-        return phrase
+def _inner(phrase: Bracket, family: list[Bracket]) -> Bracket:
+    for child in reversed(family):
+        if child[3] != phrase[3] and child[0][0].isalpha():
+            return child
+    return NOTHING
 
-    def clues(self, phrase: Bracket) -> Clues:
-        (label, start, end, head), words, tags = phrase, self._words, self._tags
-        family, (parent, at) = self._children[id(phrase)], self._parents[id(phrase)]
-        inner = next((c for c in family[::-1] if c[3] != head and c[0][0].isalpha()), NOTHING)
-        grandparent, _ = self._parents.get(id(parent), (NOTHING, 0))
-        siblings = self._children[id(parent)]
-        before, _, after, after_next = [NOTHING, *siblings, NOTHING, NOTHING][at : at + 4]
-        place = at - next((i for i, each in enumerate(siblings) if each[3] == parent[3]), 0)
-        return Clues(
-            guess=0,
-            label=_code(label),
-            word=words[head],
-            tag=tags[head],
-            ending=_code(self._keys[head][-3:]),
-            first=words[start],
-            first_child=_code(family[0][0]),
-            size=(end - start).bit_length(),
-            inner=words[inner[3]],
-            inner_tag=tags[inner[3]],
-            inner_label=_code(inner[0]),
-            inner_first=words[inner[1]] if inner[0] else 0,
-            word_before=words[start - 1],
-            parent=_code(parent[0]),
-            parent_word=words[parent[3]],
-            parent_tag=tags[parent[3]],
-            stem=_code(self._keys[parent[3]][:4]),
-            verb=words[self._lowest_vp(parent)[3]],
-            place=max(min(place, 3), -3),
-            site=_code(f"{label} {parent[0]} {(place > 0) - (place < 0)}"),
-            grandparent=_code(grandparent[0]),
-            grand_word=words[grandparent[3]],
-            before=_code(before[0]),
-            before_word=words[before[3]],
-            after=_code(after[0]),
-            after_next=_code(after_next[0]),
-        )
+
+def _lowest_vp(phrase: Bracket, children: dict[int, list[Bracket]]) -> Bracket:
+    while lower := [each for each in children.get(id(phrase), ()) if each[0] == "VP"]:
+        phrase = lower[-1]
+    return phrase

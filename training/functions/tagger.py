@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import threading
+from array import array
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -19,7 +22,7 @@ MAX_SETS = 255
 class FunctionTagger:
     def __init__(self, names: list[str], weights: np.ndarray) -> None:
         """`names` are such as "LOC-CLR". `weights[bucket, set]` has the empty set first."""
-        self.names, self.weights = names, weights
+        self.names, self.weights, self._local = names, weights, threading.local()
         self.sets = [(), *(tuple(name.split("-")) for name in names)]
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -39,8 +42,11 @@ class FunctionTagger:
         """Each bracket's function tags."""
         if not brackets:
             return []
-        clues = np.array(phrase_clues(words, tags, brackets), np.int32)
-        chosen = self._tagging.fork().choices(clues, np.arange(len(clues)), 1).tags
+        fields = array("i", chain.from_iterable(phrase_clues(words, tags, brackets)))
+        clues = np.frombuffer(fields, np.int32).reshape(len(brackets), -1)
+        if not hasattr(self._local, "tagging"):
+            self._local.tagging = self._tagging.fork()
+        chosen = self._local.tagging.choices(clues, np.arange(len(clues)), 1).tags
         return [self.sets[number] for number in chosen[:, 0].tolist()]
 
     @staticmethod

@@ -1,10 +1,11 @@
 """Headed trees as the Model 1 decisions that generate them."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
-from collins._core.base.compiled import Record, inline, kernel
+from collins._core.base.compiled import Record, inline, kernel, subroutine
+from collins._core.base.compiled.structs import Struct
 from collins._core.training.model1.probabilities import (
     EVENT,
     HEAD_EVENT,
@@ -20,13 +21,18 @@ from collins._core.training.model1.symbols import Roles
 CHILD = np.dtype([(name, "i8") for name in ("label", "tag", "word", "has_verb")])
 
 
-class Traits(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Traits(Struct):
     """`Roles`, as a kernel takes them."""
 
     is_verb: np.ndarray
     is_base: np.ndarray
     modifier_class: np.ndarray
-    distance: bool
+    as_previous: np.ndarray
+
+    @staticmethod
+    def of(roles: Roles) -> "Traits":
+        return Traits(**{name: np.array(by_label) for name, by_label in vars(roles).items()})
 
 
 def events_of(nodes: np.ndarray, sizes: np.ndarray, roles: Roles) -> np.ndarray:
@@ -36,9 +42,7 @@ def events_of(nodes: np.ndarray, sizes: np.ndarray, roles: Roles) -> np.ndarray:
     """
     # A phrase has an event for each child and two STOPs; every node but a root is a child.
     events = np.zeros(len(nodes) + 2 * np.count_nonzero(nodes["children"]), EVENT)
-    by_label = map(np.array, (roles.is_verb, roles.is_base, roles.modifier_class))
-    traits = Traits._make([*by_label, roles.distance])
-    _generate(nodes, sizes, traits, np.zeros(sizes.max(initial=0), CHILD), events)
+    _generate(nodes, sizes, Traits.of(roles), np.zeros(sizes.max(initial=0), CHILD), events)
     return events
 
 
@@ -52,53 +56,70 @@ def _generate(
         for node in nodes[read : read + size]:
             depth -= node.children
             if node.children:
-                _phrase(node, stack[depth : depth + node.children], traits, events[written:])
-                written += node.children + 2
+                children = stack[depth : depth + node.children]
+                written += add_phrase(
+                    node.label + 0, node.head + 0, children, traits, events[written:]
+                )
             else:
-                _become(stack[depth], node.label, node.label, node.word, traits.is_verb[node.label])
+                add_leaf(stack[depth], node.label, node.word, traits)
             depth += 1
-        events[written].kind = ROOT_EVENT
-        _set_outcome(events[written], stack[0])
+        add_root(events[written], stack[0])
         written, read = written + 1, read + size
 
 
 @inline
-def _phrase(node: Record, children: np.ndarray, traits: Traits, events: np.ndarray) -> None:
-    """Write a phrase's events, and put it in its first child's place."""
-    head, event = children[node.head], events[0]
-    event.kind, event.parent, event.label = HEAD_EVENT, node.label, head.label
+def add_leaf(child: Record, tag: int, word: int, traits: Traits) -> None:
+    _become(child, tag, tag, word, traits.is_verb[tag])
+
+
+@inline
+def add_root(event: Record, root: Record) -> None:
+    event.kind = ROOT_EVENT
+    _set_outcome(event, root)
+
+
+@subroutine
+def add_phrase(
+    label: int, at: int, children: np.ndarray, traits: Traits, events: np.ndarray
+) -> int:
+    """Write the events of a phrase whose head is child `at`, and return how many there are.
+
+    The phrase takes its first child's place.
+    """
+    head, event, right = children[at], events[0], len(children) - at - 1
+    event.kind, event.parent, event.label = HEAD_EVENT, label, head.label
     event.head_tag, event.head_word = head.tag, head.word
-    right = len(children) - node.head - 1
-    _side(node, children, RIGHT_SIDE, traits, events[1 : right + 2])
-    _side(node, children, LEFT_SIDE, traits, events[right + 2 : len(children) + 2])
+    _side(label, at, children, RIGHT_SIDE, traits, events[1 : right + 2])
+    _side(label, at, children, LEFT_SIDE, traits, events[right + 2 : len(children) + 2])
     has_verb = False
     for child in children:
-        has_verb |= child.has_verb and not traits.is_base[node.label]
-    _become(children[0], node.label, head.tag, head.word, has_verb)
+        has_verb |= child.has_verb and not traits.is_base[label]
+    _become(children[0], label, head.tag, head.word, has_verb)
+    return len(children) + 2
 
 
 @inline
 def _side(
-    node: Record, children: np.ndarray, side: int, traits: Traits, events: np.ndarray
+    label: int, at: int, children: np.ndarray, side: int, traits: Traits, events: np.ndarray
 ) -> None:
     """The modifiers of one side, from the head outwards, and then its STOP."""
-    head, outwards = children[node.head], 1 if side == RIGHT_SIDE else -1
+    head, outwards = children[at], 1 if side == RIGHT_SIDE else -1
     previous = verb = 0
     for index, event in enumerate(events):
-        event.kind, event.parent, event.side, event.verb = MODIFIER_EVENT, node.label, side, verb
+        event.kind, event.parent, event.side, event.verb = MODIFIER_EVENT, label, side, verb
         event.head, event.head_tag, event.head_word = head.label, head.tag, head.word
-        event.previous, event.previous_class = previous, traits.modifier_class[previous]
+        event.previous = traits.as_previous[previous]
+        event.previous_class = traits.modifier_class[previous]
         if index == len(events) - 1:
             event.label = STOP
             return
-        modifier = children[node.head + outwards * (index + 1)]
+        modifier = children[at + outwards * (index + 1)]
         _set_outcome(event, modifier)
-        if traits.is_base[node.label]:
+        if traits.is_base[label]:
             head = modifier  # in a base NP the previous modifier stands in for the head
         else:
             verb |= modifier.has_verb
-        if traits.distance:
-            previous = modifier.label
+        previous = modifier.label
 
 
 @inline

@@ -11,20 +11,32 @@ import numpy as np
 
 from collins._core.base.compiled import Record, inline, kernel, subroutine
 from collins._core.base.compiled.structs import Struct
-from collins._core.training.model1.smoothing import ENTRY, FLOOR, Distribution, estimate, observe
+from collins._core.training.model1.smoothing import (
+    ENTRY,
+    FLOOR,
+    Context,
+    Distribution,
+    estimate,
+    observe,
+)
 
 LABEL_BITS = 10
 STOP = 0  # the label that ends a side; as a previous modifier it means "none yet"
 RIGHT_SIDE, LEFT_SIDE = 0, 1
 
 
-HEAD = Distribution(1, FLOOR, 5.0)
-MODIFIER = Distribution(2, FLOOR, 5.0)
-ROOT = Distribution(3, FLOOR, 5.0)
-TAG = Distribution(4, 1.0, 5.0)
-WORD = Distribution(5, 1.0, 5.0)
-PRIOR_TAG = Distribution(6, 1.0, 5.0)
-PRIOR_LABEL = Distribution(7, 1.0, 5.0)
+HEAD = Distribution(1, FLOOR)
+MODIFIER = Distribution(2, FLOOR)
+ROOT = Distribution(3, FLOOR)
+TAG = Distribution(4, 1.0)
+WORD = Distribution(5, 1.0)
+PRIOR_TAG = Distribution(6, 1.0)
+PRIOR_LABEL = Distribution(7, 1.0)
+# What each level of a context adds to the one before it.
+HEAD_FIELDS = "parent; head_tag; head_word"
+LABEL_FIELDS = "parent head side; adjacency class verb; previous head_tag; head_word"
+TAG_FIELDS = "label; parent head side; adjacency class head_tag; head_word"
+WORD_FIELDS = "tag; label parent; head side adjacency class head_tag; head_word"
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +44,7 @@ class Counts(Struct):
     """The table of counts, and the number of outcomes that each distribution ranges over."""
 
     table: np.ndarray
+    smoothing: np.ndarray  # one number, K
     labels: int  # STOP, phrase labels and tags
     tags: int
     words: int
@@ -83,44 +96,51 @@ def _word_context(frame: Frame, label: int, tag: int) -> tuple[int, ...]:
     return tag, _pair(label, frame.parent), place, frame.head_word
 
 
+@inline
+def _p(
+    counts: Counts, distribution: Distribution, context: Context, outcome: int, size: int
+) -> float:
+    return estimate(counts.table, counts.smoothing[0], distribution, context, outcome, size)
+
+
 @subroutine
 def head_cost(counts: Counts, parent: int, tag: int, word: int, head: int) -> float:
     """P(H | P, t, w)"""
-    return -log(estimate(counts.table, HEAD, (parent, tag, word), head, counts.labels))
+    return -log(_p(counts, HEAD, (parent, tag, word), head, counts.labels))
 
 
 @subroutine
 def label_cost(counts: Counts, frame: Frame, label: int) -> float:
     """P(M or STOP | P, H, Δ, t, w)"""
-    return -log(estimate(counts.table, MODIFIER, _label_context(frame), label, counts.labels))
+    return -log(_p(counts, MODIFIER, _label_context(frame), label, counts.labels))
 
 
 @subroutine
 def lexical_cost(counts: Counts, frame: Frame, label: int, tag: int, word: int) -> float:
     """P(mt | M, P, H, Δ, t, w) · P(mw | mt, M, P, H, Δ, t, w)"""
-    p = estimate(counts.table, WORD, _word_context(frame, label, tag), word, counts.words)
+    p = _p(counts, WORD, _word_context(frame, label, tag), word, counts.words)
     if label != tag:  # a lone word is its own head, so its label has already given its tag
-        p *= estimate(counts.table, TAG, _tag_context(frame, label), tag, counts.tags)
+        p *= _p(counts, TAG, _tag_context(frame, label), tag, counts.tags)
     return -log(p)
 
 
 @subroutine
 def root_cost(counts: Counts, label: int, tag: int, word: int) -> float:
     """P(label | TOP) · P(t | label, TOP) · P(w | t, label, TOP)"""
-    p = estimate(counts.table, ROOT, (0,), label, counts.labels)
-    p *= estimate(counts.table, WORD, (tag, _pair(label, 0)), word, counts.words)
+    p = _p(counts, ROOT, (0,), label, counts.labels)
+    p *= _p(counts, WORD, (tag, _pair(label, 0)), word, counts.words)
     if label != tag:
-        p *= estimate(counts.table, TAG, (label, 0), tag, counts.tags)
+        p *= _p(counts, TAG, (label, 0), tag, counts.tags)
     return -log(p)
 
 
 @subroutine
 def prior_cost(counts: Counts, label: int, tag: int, word: int) -> float:
     """P(t) · P(w | t) · P(label | t, w): used to rank items, and not to score trees."""
-    p = estimate(counts.table, PRIOR_TAG, (0,), tag, counts.tags)
-    p *= estimate(counts.table, WORD, (tag,), word, counts.words)
+    p = _p(counts, PRIOR_TAG, (0,), tag, counts.tags)
+    p *= _p(counts, WORD, (tag,), word, counts.words)
     if label != tag:
-        p *= estimate(counts.table, PRIOR_LABEL, (tag, word), label, counts.labels)
+        p *= _p(counts, PRIOR_LABEL, (tag, word), label, counts.labels)
     return -log(p)
 
 
@@ -186,13 +206,45 @@ def count_table(events: np.ndarray, times: np.ndarray) -> np.ndarray:
 def score_events(counts: Counts, events: np.ndarray, costs: np.ndarray) -> None:
     """Write the cost of each event."""
     for index in range(len(events)):
-        event = events[index]
-        frame, label, tag, word = _widened(event)
-        if event.kind == HEAD_EVENT:
-            costs[index] = head_cost(counts, frame.parent, frame.head_tag, frame.head_word, label)
-        elif event.kind == ROOT_EVENT:
-            costs[index] = root_cost(counts, label, tag, word)
-        else:
-            costs[index] = label_cost(counts, frame, label)
-            if label != STOP:
-                costs[index] += lexical_cost(counts, frame, label, tag, word)
+        costs[index] = event_cost(counts, events[index])
+
+
+@inline
+def event_cost(counts: Counts, event: Record) -> float:
+    frame, label, tag, word = _widened(event)
+    if event.kind == HEAD_EVENT:
+        return head_cost(counts, frame.parent, frame.head_tag, frame.head_word, label)
+    if event.kind == ROOT_EVENT:
+        return root_cost(counts, label, tag, word)
+    cost = label_cost(counts, frame, label)
+    return cost if label == STOP else cost + lexical_cost(counts, frame, label, tag, word)
+
+
+class Factor(NamedTuple):
+    distribution: Distribution
+    context: tuple[int, ...]
+    outcome: int
+    size: int
+    fields: str  # the names of what each level adds to the context
+
+
+def factors_of(counts: Counts, event: Record) -> dict[str, Factor]:
+    """The estimates that `event_cost` multiplies, for those who read them."""
+    kind, *site, label, tag, word = event.tolist()
+    frame = Frame(*site)
+    if kind == HEAD_EVENT:
+        context = frame.parent, frame.head_tag, frame.head_word
+        return {"label": Factor(HEAD, context, label, counts.labels, HEAD_FIELDS)}
+    if kind == ROOT_EVENT:
+        of_label = Factor(ROOT, (0,), label, counts.labels, "parent")
+        of_tag: tuple[int, ...] = label, 0
+        of_word: tuple[int, ...] = tag, _pair(label, 0)
+    else:
+        of_label = Factor(MODIFIER, _label_context(frame), label, counts.labels, LABEL_FIELDS)
+        of_tag, of_word = _tag_context(frame, label), _word_context(frame, label, tag)
+    factors = {"label": of_label}
+    if label not in (STOP, tag):
+        factors["tag"] = Factor(TAG, of_tag, tag, counts.tags, TAG_FIELDS)
+    if label != STOP:
+        factors["word"] = Factor(WORD, of_word, word, counts.words, WORD_FIELDS)
+    return factors

@@ -14,13 +14,13 @@ from collins._core.base.compiled.memory import prefetch
 # For a context, `count` is n and `distinct` is u. For an outcome in a context, `count` is c.
 ENTRY = np.dtype([("key", "i8"), ("count", "u4"), ("distinct", "u4")], align=True)
 FLOOR = 1e-12
+Context = tuple[int, ...] | np.ndarray
 GOLDEN_RATIO = np.uint64(0x9E3779B97F4A7C15)
 
 
 class Distribution(NamedTuple):
     seed: int  # keeps its fingerprints apart from those of other distributions
-    first_smoothing: float  # k at the least specific level
-    smoothing: float  # k at the other levels
+    first_smoothing: float  # k at the least specific level; at the others it is the model's
 
 
 @inline
@@ -41,7 +41,7 @@ def _entry(table: np.ndarray, key: int) -> Record:
 
 
 @inline
-def _fetch_levels(table: np.ndarray, key: int, context: tuple[int, ...], outcome: int) -> None:
+def _fetch_levels(table: np.ndarray, key: int, context: Context, outcome: int) -> None:
     """The table is far larger than the processor's caches, so let the waits for it overlap."""
     for field in context:
         key = fingerprint(key, field)
@@ -77,7 +77,12 @@ def observe(
 
 @inline
 def estimate(
-    table: np.ndarray, distribution: Distribution, context: tuple[int, ...], outcome: int, size: int
+    table: np.ndarray,
+    k: float,
+    distribution: Distribution,
+    context: Context,
+    outcome: int,
+    size: int,
 ) -> float:
     """The probability of one of `size` outcomes, from the uniform one up through the levels.
 
@@ -97,5 +102,17 @@ def estimate(
             count = _entry(table, fingerprint(key, ~outcome)).count
         reserve = smoothing * level.distinct
         probability = (count + reserve * probability) / (level.count + reserve)
-        smoothing = distribution.smoothing
+        smoothing = k
     return probability
+
+
+@inline
+def counts_by_level(
+    table: np.ndarray, distribution: Distribution, context: Context, outcome: int, found: np.ndarray
+) -> None:
+    """Write n, u and c for each level."""
+    key = fingerprint(distribution.seed, 0)
+    for index, field in enumerate(context):
+        key = fingerprint(key, field)
+        level, seen = _entry(table, key), _entry(table, fingerprint(key, ~outcome))
+        found[index, 0], found[index, 1], found[index, 2] = level.count, level.distinct, seen.count

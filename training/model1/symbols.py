@@ -22,6 +22,7 @@ VERB_TAGS = frozenset({"VB", "VBD", "VBG", "VBN", "VBP", "VBZ"})
 
 # The classes of a previous modifier; 0 is "none yet".
 OTHER, CONJUNCTION, PUNCTUATION = 1, 2, 3
+CLASS_NAMES = "none", "other", "conjunction", "punctuation"
 MODIFIER_CLASSES = {"CC": CONJUNCTION, "CONJP": CONJUNCTION, ",": PUNCTUATION, ":": PUNCTUATION}
 
 STRAIGHT_QUOTE, OPENING_QUOTE, CLOSING_QUOTE = '"', "``", "''"
@@ -34,6 +35,7 @@ ASCII_CHARACTERS = str.maketrans(
     | dict.fromkeys("\xad\u2060", "")  # the soft hyphen and word joiner are not seen
     | {"—": "--", "―": "--", "–": "-", "‐": "-", "‑": "-", "‒": "-", "−": "-", "…": "..."}
 )
+SPELT_OTHERWISE = re.compile(r"[\s&`\\()[\]{}]|-[LR]SB-|-BSL-")  # of the words in ASCII
 BACKWARD_CLITIC = re.compile(r"(?i)(?<=^n)`(?=t$)|^`(?=(?:s|m|d|re|ve|ll)$)")  # n`t and `s
 # The Penn Treebank writes square brackets as curly ones, so those are one word.
 WHOLE_WORDS = {
@@ -45,7 +47,7 @@ WHOLE_WORDS = {
 
 def plain_spelling(word: str) -> str:
     """One spelling for the ways in which treebanks and users write a word."""
-    if word.isascii() and word.isalnum():
+    if word.isascii() and (word.isalnum() or not SPELT_OTHERWISE.search(word)):
         return word
     if word.startswith("&") and word.endswith(";"):
         word = html.unescape(word).strip() or word
@@ -117,14 +119,16 @@ class Numbering:
 
 
 class Roles:
-    """What the distance measure and the base-NP model make of each label, by its number.
+    """What the model's features make of each label, by its number. Label 0 is "no modifier yet".
 
-    Without distance there are no verbs and no base NPs: the thesis's bare model.
+    A feature that is left out has one value for all labels.
     """
 
-    def __init__(self, symbols: Symbols, distance: bool) -> None:
-        labels = symbols.labels
-        self.distance = distance
-        self.is_verb = [distance and name in VERB_TAGS for name in labels]
-        self.is_base = [distance and name in (BASE_NP, POSSESSIVE_NP) for name in labels]
-        self.modifier_class = [0] + [MODIFIER_CLASSES.get(name, OTHER) for name in labels[1:]]
+    def __init__(self, symbols: Symbols, features: tuple[str, ...]) -> None:
+        labels, base_labels = symbols.labels, (BASE_NP, POSSESSIVE_NP)
+        classes = MODIFIER_CLASSES if "class" in features else {}
+        other = OTHER if "adjacency" in features else 0
+        self.is_verb = ["verb" in features and name in VERB_TAGS for name in labels]
+        self.is_base = ["base-np" in features and name in base_labels for name in labels]
+        self.modifier_class = [0] + [classes.get(name, other) for name in labels[1:]]
+        self.as_previous = [number * ("previous" in features) for number in range(len(labels))]

@@ -20,7 +20,7 @@ def spelt_out(words: Sequence[str], tags: Sequence[str]) -> list[str]:
     """The words, with have, do or would for each clitic that is surely one of those."""
     found = [*words]
     for at, (word, tag) in enumerate(zip(words, tags, strict=True)):
-        if tag in ("VBZ", "VBD", "MD") and (clitic := CLITIC.fullmatch(word)):
+        if len(word) < 3 and tag in ("VBZ", "VBD", "MD") and (clitic := CLITIC.fullmatch(word)):
             found[at] = _full_form(clitic[1].lower(), words, tags, at) or word
     return found
 

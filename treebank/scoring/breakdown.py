@@ -30,6 +30,10 @@ class Tally:
     def commonest_first(self) -> list[str]:
         return sorted(self.gold | self.test, key=lambda k: (-self.gold[k], -self.test[k], k))
 
+    def update(self, other: "Tally") -> None:
+        for name, counter in vars(other).items():
+            getattr(self, name).update(counter)
+
     def total(self, keys: Sequence[str]) -> BracketScore:
         return BracketScore(
             matched=sum(self.matched[key] for key in keys),
@@ -41,14 +45,17 @@ class Tally:
 class Breakdown:
     """Running totals over pairs of trees."""
 
-    def __init__(self, rules: HeadRules) -> None:
+    def __init__(self, rules: HeadRules, keeps_tallies: bool = False) -> None:
         self._dependencies = DependencyFinder(rules)
         self.sentences: list[SentenceCounts] = []
         self.all = BracketScore()
         self.short = BracketScore()
         self.by_length: dict[int, BracketScore] = defaultdict(BracketScore)  # by a band's start
-        self.labels = Tally()
-        self.dependencies = Tally()
+        self.labels, self.dependencies = Tally(), Tally()
+        self.tallies: list[
+            tuple[Tally, Tally]
+        ] = []  # those two for each sentence, if they are kept
+        self._keeps_tallies = keeps_tallies
         self.correct_heads = 0
 
     def add(self, gold: FlatTree, test: FlatTree) -> None:
@@ -59,18 +66,20 @@ class Breakdown:
         if length <= SHORT:
             self.short.count(counts)
         self.by_length[min((length - 1) // BAND * BAND, LONGEST_BAND) + 1].count(counts)
-        self.labels.gold.update(map(SAME_LABEL.get, gold.labels, gold.labels))
-        self.labels.test.update(map(SAME_LABEL.get, test.labels, test.labels))
-        self.labels.matched.update([label for label, _, _ in matched.elements()])
-        self._add_dependencies(gold, test)
+        found = [label for label, _, _ in matched.elements()]
+        written = (Counter(map(SAME_LABEL.get, each.labels, each.labels)) for each in (gold, test))
+        labels, dependencies = Tally(Counter(found), *written), self._dependencies_of(gold, test)
+        self.labels.update(labels)
+        self.dependencies.update(dependencies)
+        if self._keeps_tallies:
+            self.tallies.append((labels, dependencies))
 
-    def _add_dependencies(self, gold: FlatTree, test: FlatTree) -> None:
+    def _dependencies_of(self, gold: FlatTree, test: FlatTree) -> Tally:
         expected, found = self._dependencies(gold), self._dependencies(test)
         pairs = list(zip(expected, found, strict=False))  # none, for a failed parse
         self.correct_heads += sum(one[0] == other[0] for one, other in pairs)
-        self.dependencies.gold.update([kind for _, kind in expected])
-        self.dependencies.test.update([kind for _, kind in found])
-        self.dependencies.matched.update([one[1] for one, other in pairs if one == other])
+        matched = [one for one, other in pairs if one == other]
+        return Tally(*(Counter([kind for _, kind in each]) for each in (matched, expected, found)))
 
 
 def band_name(start: int) -> str:

@@ -43,7 +43,7 @@ def match_brackets(gold: FlatTree, test: FlatTree) -> Match:
     failed = not test.words
     counted = [tag not in PUNCTUATION for tag in gold.tags]
     gold, test = gold.keep(counted), test.keep(counted)
-    gold_brackets, test_brackets = _brackets(gold), _brackets(test)
+    gold_brackets, test_brackets = brackets_in(gold), brackets_in(test)
     matched = Counter(gold_brackets) & Counter(test_brackets)
     counts = SentenceCounts(
         matched=matched.total(),
@@ -74,7 +74,7 @@ def mean_f1(sentences: list[SentenceCounts]) -> float:
     return sum(scores) / max(len(scores), 1)
 
 
-def _brackets(tree: FlatTree) -> list[Span]:
+def brackets_in(tree: FlatTree) -> list[Span]:
     return [(SAME_LABEL.get(label, label), start, end) for label, start, end in tree.spans()]
 
 

@@ -20,14 +20,19 @@ Interval = tuple[float, float]
 
 def f1_interval(sentences: Sequence[SentenceCounts], seed: int) -> Interval | None:
     """The percentile bootstrap interval of F1; None for fewer than two sentences."""
-    return _bootstrap(_fractions(sentences), _f1, seed)
+    return _bootstrap(_fractions(sentences)[:, None], _f1, seed)[0]
 
 
 def difference_interval(
     first: Sequence[SentenceCounts], second: Sequence[SentenceCounts], seed: int
 ) -> Interval | None:
     """The same for the first system's F1 less the second's, drawing the same sentences for both."""
-    columns = np.hstack([_fractions(first), _fractions(second)])
+    return difference_intervals(_fractions(first)[:, None], _fractions(second)[:, None], seed)[0]
+
+
+def difference_intervals(first: np.ndarray, second: np.ndarray, seed: int) -> list[Interval | None]:
+    """One for each kind of phrase, from two arrays of [sentence, kind] fractions."""
+    columns = np.concatenate([first, second], axis=-1)
     return _bootstrap(columns, lambda sums: _f1(sums[..., :2]) - _f1(sums[..., 2:]), seed)
 
 
@@ -70,14 +75,14 @@ def _f1(sums: np.ndarray) -> np.ndarray:
 
 def _bootstrap(
     columns: np.ndarray, statistic: Callable[[np.ndarray], np.ndarray], seed: int
-) -> Interval | None:
-    """The interval of a statistic of the columns' sums."""
+) -> list[Interval | None]:
+    """For each kind in columns[sentence, kind], the interval of a statistic of its sums."""
     if len(columns) < 2:
-        return None
+        return [None] * columns.shape[1]
 
     def of_draws(drawn: np.ndarray, axis: int) -> np.ndarray:
-        sums = [column[drawn].sum(axis) for column in columns.T]
-        return statistic(np.stack(sums, axis=-1))
+        times = np.apply_along_axis(np.bincount, axis, drawn, minlength=len(columns))
+        return statistic(np.tensordot(times, columns, 1)).T
 
     result = stats.bootstrap(
         (np.arange(len(columns)),),
@@ -89,5 +94,4 @@ def _bootstrap(
         method="percentile",
         random_state=np.random.default_rng(seed),
     )
-    low, high = result.confidence_interval
-    return float(low), float(high)
+    return [*zip(*(ends.tolist() for ends in result.confidence_interval), strict=True)]

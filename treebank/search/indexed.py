@@ -7,7 +7,9 @@ from copy import copy
 from functools import cached_property
 from itertools import accumulate
 from operator import lt
+from typing import Any
 
+from collins._core.treebank.brackets import Bracket
 from collins._core.treebank.clean import EMPTY_TAG, ROOT_LABELS, bare_label
 from collins._core.treebank.heads import POSSESSIVE_NP, HeadRules, english_head_rules
 from collins._core.treebank.reading.reader import nodes_of
@@ -27,16 +29,19 @@ class IndexedTree:
     def __init__(self, labels: list[str], parents: list[int], ends: list[int]) -> None:
         self.labels, self.parents, self.ends = labels, parents, ends
         self.root_name, self.head_rules = labels[0], english_head_rules()
+        self._children: list[list[int] | None] = [None] * len(labels)  # as they are asked for
         self.hollow: set[int] = set()  # brackets with nothing in them, which are no words
         self.unsaid: set[int] = set()  # empty elements that have another tag than -NONE-
         if labels[0] in ROOT_NAMES:
             labels[0] = ROOT
 
     def children(self, node: int) -> list[int]:
-        found, child, ends = [], node + 1, self.ends
-        while child < ends[node]:
-            found.append(child)
-            child = ends[child]
+        if (found := self._children[node]) is None:
+            found, child, ends = [], node + 1, self.ends
+            while child < ends[node]:
+                found.append(child)
+                child = ends[child]
+            self._children[node] = found
         return found
 
     def is_leaf(self, node: int) -> bool:
@@ -137,6 +142,24 @@ def indexed(tree: Tree) -> IndexedTree:
     found = index_nodes(nodes_of(tree))
     found.labels[1:] = escaped(found.labels[1:])
     return found
+
+
+def index_brackets(
+    words: Sequence[str], tags: Sequence[str], brackets: Sequence[Bracket]
+) -> IndexedTree:
+    """What `indexed` gives for their tree, without building it."""
+    leaves: list[Any] = [
+        [tag, word, 1] for tag, word in zip(escaped(tags), escaped(words), strict=True)
+    ]
+    nodes: list[Any] = [(TOP, "", 0)]
+    leaves[-1][2] += 1
+    position = 0
+    for label, start, end, _ in brackets:
+        nodes += leaves[position:start]
+        nodes.append((label, "", 0))
+        leaves[end - 1][2] += 1
+        position = start
+    return index_nodes(nodes + leaves[position:])
 
 
 def index_nodes(nodes: Iterable[Node], hidden_labels: Sequence[str] = ()) -> IndexedTree:

@@ -10,7 +10,7 @@ from itertools import compress, count, islice
 from typing import Any
 
 from collins._core.treebank.search.indexed import OR, ROOT, ROOT_NAMES, IndexedTree
-from collins._core.treebank.search.relations import Relation
+from collins._core.treebank.search.relations import Relation, itself
 
 Bindings = dict[str, Any]  # a name's node, or "%" and a variable's text
 
@@ -51,6 +51,21 @@ class Condition:
     def candidates(self, tree: IndexedTree) -> Iterator[int]:
         """The nodes that might meet it, found quickly."""
         return iter(range(len(tree.labels)))
+
+    def given(self, relation: Relation, label: str | None) -> "Condition":
+        """What is left to test of a node whose one such relative has this label, or is absent."""
+        return self
+
+
+class Settled(Condition):
+    def __init__(self, is_met: bool) -> None:
+        self.is_met = is_met
+
+    def holds(self, tree: IndexedTree, node: int) -> bool:
+        return self.is_met
+
+
+ALWAYS, NEVER = Settled(True), Settled(False)
 
 
 class Label(Condition, dict[str, Any]):
@@ -99,6 +114,11 @@ class Label(Condition, dict[str, Any]):
 
     def candidates(self, tree: IndexedTree) -> Iterator[int]:
         return compress(count(), map(self.__getitem__, tree.labels))
+
+    def given(self, relation: Relation, label: str | None) -> Condition:
+        if relation is not itself or label is None:
+            return self
+        return ALWAYS if self[label] else NEVER
 
 
 class IsRoot(Condition):
@@ -150,6 +170,14 @@ class Related(Condition):
         for other in self._relation(tree, node):
             yield from self._other.ways(tree, other, bound, every)
 
+    def given(self, relation: Relation, label: str | None) -> Condition:
+        if self._relation is itself:
+            return self._other.given(relation, label)
+        if self._relation is not relation:
+            return self
+        rest = NEVER if label is None else self._other.given(itself, label)
+        return rest if isinstance(rest, Settled) else Related(relation, rest)
+
 
 class Both(Condition):
     def __init__(self, first: Condition, second: Condition) -> None:
@@ -168,13 +196,30 @@ class Both(Condition):
     def candidates(self, tree: IndexedTree) -> Iterator[int]:
         return self._first.candidates(tree)
 
+    def given(self, relation: Relation, label: str | None) -> Condition:
+        if (first := self._first.given(relation, label)) is NEVER:
+            return NEVER
+        if (second := self._second.given(relation, label)) is NEVER or first is ALWAYS:
+            return second
+        return first if second is ALWAYS else Both(first, second)
+
 
 class Either(Condition):
     def __init__(self, choices: list[Condition]) -> None:
         self._choices, self.is_plain = choices, all(each.is_plain for each in choices)
 
     def holds(self, tree: IndexedTree, node: int) -> bool:
-        return any(each.holds(tree, node) for each in self._choices)
+        for each in self._choices:  # noqa: SIM110
+            if each.holds(tree, node):
+                return True
+        return False
+
+    def given(self, relation: Relation, label: str | None) -> Condition:
+        choices = (each.given(relation, label) for each in self._choices)
+        rest = [each for each in choices if each is not NEVER]
+        if any(each is ALWAYS for each in rest):
+            return ALWAYS
+        return Either(rest) if len(rest) > 1 else next(iter(rest), NEVER)
 
     def _ways(
         self, tree: IndexedTree, node: int, bound: Bindings, every: bool
@@ -189,6 +234,10 @@ class Not(Condition):
 
     def holds(self, tree: IndexedTree, node: int) -> bool:
         return not self._other.holds(tree, node)
+
+    def given(self, relation: Relation, label: str | None) -> Condition:
+        rest = self._other.given(relation, label)
+        return NEVER if rest is ALWAYS else ALWAYS if rest is NEVER else Not(rest)
 
     def _ways(
         self, tree: IndexedTree, node: int, bound: Bindings, every: bool

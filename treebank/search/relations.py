@@ -39,12 +39,14 @@ def sisters(tree: IndexedTree, node: int) -> list[int]:
 
 
 def later_sisters(tree: IndexedTree, node: int) -> list[int]:
-    return [each for each in sisters(tree, node) if each > node]
+    family = children(tree, tree.parents[node]) if node else [node]
+    return family[family.index(node) + 1 :]
 
 
 def earlier_sisters(tree: IndexedTree, node: int) -> list[int]:
     """The nearest first."""
-    return [each for each in sisters(tree, node) if each < node][::-1]
+    family = children(tree, tree.parents[node]) if node else [node]
+    return family[: family.index(node)][::-1]
 
 
 def next_sister(tree: IndexedTree, node: int) -> list[int]:

@@ -1,7 +1,9 @@
 """Brackets that Penn trees leave out: those inside a flat phrase."""
 
+from collections.abc import Sequence
 from itertools import groupby
 
+from collins._core.treebank.brackets import Bracket
 from collins._core.treebank.clean import bare_label
 from collins._core.treebank.tree import Tree
 
@@ -10,6 +12,17 @@ CONJUNCTIONS = frozenset({"CC", "CONJP"})
 SMALL_PHRASES = frozenset({"NML", "ADJP", "QP"})
 MODIFIERS = ("JJ", "VBN", "ADJP", "CD", "PRP$")
 WIDEST = 50  # children; the tables compare sisters, so their time grows as the square of this
+
+
+def may_need_groups(tags: Sequence[str], brackets: Sequence[Bracket]) -> bool:
+    """False only if the two functions below would change nothing."""
+    joints = [at for at, tag in enumerate(tags) if tag in ("CC", "SYM")]
+    joints += [start for label, start, _, _ in brackets if label == "CONJP"]
+    return len(tags) > WIDEST or any(
+        start < at < end and bare_label(label) in FLAT
+        for at in joints
+        for label, start, end, _ in brackets
+    )
 
 
 def divide_wide_phrases(tree: Tree) -> None:

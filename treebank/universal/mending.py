@@ -1,7 +1,7 @@
 """Dependencies that follow no bracket of a Penn tree. Each step moves words within a sound tree."""
 
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import groupby, pairwise, product
 
 from collins._core.treebank.universal.word import Word
 
@@ -13,6 +13,7 @@ FIXED = frozenset(
     prior_to rather_than so_that sort_of such_as up_to let_alone one_another
     """.split()
 )
+FIXED_STARTS = frozenset(each[:2] for each in FIXED)
 FUNCTION_WORDS = frozenset({"case", "mark", "cc", "advmod"})
 TITLES = frozenset(
     "mr mrs ms miss dr prof professor president senator sen gov governor judge gen sir".split()
@@ -31,13 +32,15 @@ NAME_HEADS = frozenset(
 
 
 def mend(words: list[Word]) -> None:
-    _split_words(words)
+    if any(word.tag == "GW" for word in words):
+        _split_words(words)
     _fixed_expressions(words)
     _flat_names(words)
     _joined_prepositions(words)
     for step in (_raised_object, _fronted_phrase, _conjunction, _second_remnant):
         for word in words:
-            step(word)
+            if word.relation in ("xcomp", "cc", "orphan") or word.phrase[:2] == "WH":
+                step(word)
 
 
 def _split_words(words: list[Word]) -> None:
@@ -67,7 +70,8 @@ def _depth(word: Word) -> int:
 def _fixed_expressions(words: list[Word]) -> None:
     """The first word of "because of" stands for the whole, and the others are fixed to it."""
     texts = [word.text for word in words]
-    for start, size in ((start, size) for start in range(len(words)) for size in (3, 2)):
+    starts = [at for at, pair in enumerate(pairwise(texts)) if pair in FIXED_STARTS]
+    for start, size in product(starts, (3, 2)):
         first, *others = parts = words[start : start + size]
         if tuple(texts[start : start + size]) not in FIXED or any(map(_is_fixed, parts)):
             continue

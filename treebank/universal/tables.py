@@ -4,30 +4,28 @@ import re
 from functools import cache
 from pathlib import Path
 
-from collins._core.treebank.search.indexed import IndexedTree
 from collins._core.treebank.search.matching import Condition
+from collins._core.treebank.search.rules import Rules
 from collins._core.treebank.search.syntax import read_pattern
-
-Table = list[tuple[str, Condition]]
 
 ANY_PHRASE = "*"
 
 
 @cache
-def table(name: str) -> Table:
-    return [(answer, _pattern(text)) for answer, text in _rows(name, 2)]
+def table(name: str) -> Rules[str]:
+    return Rules([(answer, _pattern(text)) for answer, text in _rows(name, 2)])
 
 
 @cache
-def head_rules(category: str) -> Table:
-    """The sides and patterns for one kind of phrase."""
+def head_rules(category: str) -> Rules[tuple[int, int]]:
+    """For one kind of phrase. An answer is a rule's number, and 1 for left or -1 for right."""
     rows = (row for row in _rows("heads", 3) if {category, ANY_PHRASE} & {*row[0].split("|")})
-    return [(side, _pattern(text)) for _, side, text in rows]
-
-
-def look_up(rules: Table, tree: IndexedTree, node: int) -> str:
-    """The last rule of a table matches any node."""
-    return next(answer for answer, pattern in rules if pattern.holds(tree, node))
+    return Rules(
+        [
+            ((n, 1 if side == "left" else -1), _pattern(text))
+            for n, (_, side, text) in enumerate(rows)
+        ]
+    )
 
 
 @cache

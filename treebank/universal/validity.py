@@ -1,7 +1,9 @@
 """What Universal Dependencies forbid, and an odd tree or a wrong tag may have led to."""
 
+from functools import cache
+
 from collins._core.treebank.lemmas import lemma
-from collins._core.treebank.universal.word import Word
+from collins._core.treebank.universal.word import Word, kind_of
 
 AUXILIARIES = frozenset(
     "be can could dare do get have may might must need ought shall should will would".split()
@@ -53,39 +55,53 @@ def make_valid(words: list[Word]) -> None:
         _fit_tag(word)
         _leave_function_word(word)
     for word in words:
-        _fit_dependents(word)
+        if word.dependents:
+            _fit_dependents(word)
 
 
 def _fit_tag(word: Word) -> None:
-    if word.upos == "AUX" or word.kind in ("aux", "cop"):
+    is_helper = word.kind in ("aux", "cop")
+    if is_helper or word.upos == "AUX":
         is_auxiliary = lemma(word.text, word.tag) in AUXILIARIES
         word.upos = "AUX" if is_auxiliary else "VERB"
-        if word.kind in ("aux", "cop") and not is_auxiliary:
+        if is_helper and not is_auxiliary:
             word.relation = "dep"
     if word.upos == "PUNCT" and word.head:
         word.relation = "punct"
-    acts_as, tags = EXPRESSIONS.get(word.kind, ("PRON", "DET"))
-    if word.having("fixed") and word.upos in tags.split():
-        word.acts_as = acts_as
-        return
-    word.relation = RELATIONS.get((word.kind, word.upos), word.relation)
-    if (allowed := TAGS.get(word.kind, "").split()) and word.upos not in allowed:
-        word.upos = allowed[0]
+    if word.dependents and word.having("fixed"):
+        acts_as, tags = EXPRESSIONS.get(word.kind, ("PRON", "DET"))
+        if word.upos in tags.split():
+            word.acts_as = acts_as
+            return
+    word.relation, word.upos = _agreeing(word.relation, word.upos)
+
+
+@cache
+def _agreeing(relation: str, upos: str) -> tuple[str, str]:
+    relation = RELATIONS.get((kind_of(relation), upos), relation)
+    allowed = TAGS.get(kind_of(relation), upos).split()
+    return relation, upos if upos in allowed else allowed[0]
 
 
 def _leave_function_word(word: Word) -> None:
-    while word.head and word.kind not in DEPENDENTS.get(word.head.kind, [word.kind]):
+    while word.head and (allowed := DEPENDENTS.get(kind_of(word.head.relation))) is not None:
+        if word.kind in allowed:
+            break
         word.attach(word.head.head, word.relation)
 
 
 def _fit_dependents(word: Word) -> None:
     """One subject, one object, no oblique on a plain noun, and conjuncts after their head."""
-    for outer in sorted(word.having("nsubj", "csubj"), key=lambda each: each.position)[:-1]:
-        outer.relation = f"{outer.kind}:outer"
-    for first in sorted(word.having("obj"), key=lambda each: each.position)[:-1]:
-        first.relation = "obl" if first.phrase.startswith("WH") else "iobj"
-    is_nominal = word.upos in ("NOUN", "PROPN", "PRON") and word.kind in NOMINAL_KINDS
-    for each in word.having("obl") if is_nominal and not word.having("cop", "nsubj") else ():
-        each.relation = "nmod:unmarked" if each.relation == "obl:unmarked" else "nmod"
-    for each in word.having("conj", "appos", "flat"):
-        each.relation = each.relation if each.position > word.position else "parataxis"
+    kinds = [kind_of(each.relation) for each in word.dependents]
+    if kinds.count("nsubj") + kinds.count("csubj") > 1:
+        for outer in sorted(word.having("nsubj", "csubj"), key=lambda each: each.position)[:-1]:
+            outer.relation = f"{outer.kind}:outer"
+    if kinds.count("obj") > 1:
+        for first in sorted(word.having("obj"), key=lambda each: each.position)[:-1]:
+            first.relation = "obl" if first.phrase.startswith("WH") else "iobj"
+    if word.upos in ("NOUN", "PROPN", "PRON") and word.kind in NOMINAL_KINDS:
+        for each in word.having("obl") if "cop" not in kinds and "nsubj" not in kinds else ():
+            each.relation = "nmod:unmarked" if each.relation == "obl:unmarked" else "nmod"
+    for each, kind in zip(word.dependents, kinds, strict=True):
+        if kind in ("conj", "appos", "flat") and each.position < word.position:
+            each.relation = "parataxis"

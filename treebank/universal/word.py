@@ -3,9 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cache
 
 
-@dataclass(eq=False)
+@cache
+def kind_of(relation: str) -> str:
+    return relation.partition(":")[0]
+
+
+@dataclass(eq=False, slots=True)
 class Word:
     position: int
     text: str  # in lower case
@@ -20,7 +26,7 @@ class Word:
     @property
     def kind(self) -> str:
         """Its relation without the subtype."""
-        return self.relation.partition(":")[0]
+        return kind_of(self.relation)
 
     def attach(self, head: Word | None, relation: str) -> None:
         if self.head:
@@ -30,7 +36,7 @@ class Word:
         self.head, self.relation = head, relation
 
     def having(self, *kinds: str) -> list[Word]:
-        return [each for each in self.dependents if each.kind in kinds]
+        return [each for each in self.dependents if kind_of(each.relation) in kinds]
 
     def replace(self, old_head: Word, relation: str) -> None:
         """Take the place of the word that heads this one, and all its other dependents."""

@@ -51,7 +51,8 @@ def _facts(model: Model) -> dict[str, Any]:
         "dev": [corpus._asdict() for corpus in model.origin.dev],
         "licence": model.origin.licence,
         "settings": {
-            "distance": model.distance,
+            "distance": bool(model.choices.features),
+            **model.choices._asdict(),
             "head_rules": "english" if is_english else "custom",
             "tagger": model.can_tag,
             "guide": model.guide.settings() if model.guide else None,
@@ -90,7 +91,9 @@ def _rows(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
     settings = facts["settings"]
     guide = (settings["guide"] or {}).items()
     yield "Licence", facts["licence"] or "not stated"
-    yield "Distance", "yes" if settings["distance"] else "no"
+    yield "Features", ", ".join(settings["features"]) or "none"
+    yield "Smoothing", f"{settings['smoothing']:g}"
+    yield "Rare below", str(settings["rare_below"])
     yield "Head rules", settings["head_rules"]
     yield "Tagger", "yes" if settings["tagger"] else "no"
     yield "Guide", ", ".join(f"{name} {value}" for name, value in guide) or "no"

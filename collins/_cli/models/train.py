@@ -5,6 +5,7 @@ from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from collins._cli.options import add_encoding, positive
 from collins._core.base.errors import log
 from collins._core.base.writing import check_writable
+from collins._core.training.model1.choices import USUAL
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -22,9 +23,6 @@ def configure(parser: ArgumentParser) -> None:
         action=BooleanOptionalAction,
         help="teach the guide from the tagger's tags, for untagged text (default: with --silver)",
     )
-    parser.add_argument(
-        "--no-distance", action="store_true", help="leave out distance and the base-NP model"
-    )
     parser.add_argument("--head-rules", metavar="FILE", help="a head table in place of the English")
     parser.add_argument("--no-guide", action="store_true", help="train plain Model 1")
     parser.add_argument("--dev", metavar="TREEBANK", help="tune the guide on these trees")
@@ -36,6 +34,11 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
     parser.add_argument("-j", "--jobs", type=positive, metavar="N", help="cores (default: all)")
     add_encoding(parser)
+    add = parser.add_argument_group("Model 1's own settings").add_argument
+    add("--features", metavar="LIST", help=f"with commas (default: {','.join(USUAL.features)})")
+    add("--no-distance", action="store_true", help="no features at all")
+    add("--smoothing", type=float, default=USUAL.smoothing, metavar="K", help="default: 5")
+    add("--rare-below", type=positive, default=USUAL.rare_below, metavar="N", help="default: 3")
     add = parser.add_argument_group(
         "more accurate models, which need the teacher extra"
     ).add_argument
@@ -48,12 +51,12 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     from collins._core.training.modelfile import MODEL_FORMAT, save_model
-    from collins._training.fit import fit
+    from collins._training.fit import choices_of, fit
     from collins._training.material import Recipe
 
     check_writable(args.output, MODEL_FORMAT.file_kind)
     recipe = Recipe(
-        distance=not args.no_distance,
+        choices=choices_of(not args.no_distance, args.features, args.smoothing, args.rare_below),
         guide=not args.no_guide,
         dev=args.dev,
         head_rules=args.head_rules,

@@ -53,12 +53,13 @@ def _use_every_kernel(folder: Path) -> None:
 
     (treebank := folder / "trees.mrg").write_text(TREES * MIN_TREES_FOR_GUIDE)
     parser = train(treebank, retag=True)
-    parser.explain(parser.parse(SENTENCE, consensus=True, function_tags=True))
+    root = parser.explain(parser.parse(SENTENCE, consensus=True, function_tags=True))[0]
+    assert root.levels and root.distribution()
     parser.parse(SENTENCE)
     parser.save_cache(folder / "cache")
     parser.load_cache(folder / "cache")
     parser.parse(SENTENCE)  # from the cache
-    load(BUNDLED_MODEL).parse(SENTENCE)
+    assert load(BUNDLED_MODEL).parse(SENTENCE).logprob
     dense(np.ones((2, 2), np.float32), np.ones((3, 2), np.float32))
     grammars = GrammarParser(induce(treebank, latent=1))
     grammars.parse(SENTENCE.split())

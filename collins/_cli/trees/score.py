@@ -11,6 +11,7 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--compare", action="append", metavar="OTHER", help="test the gap to another set of parses"
     )
+    parser.add_argument("--diff", action="store_true", help="list the sentences that differ")
     parser.add_argument("--json", action="store_true", help="print every figure as JSON")
     parser.add_argument(
         "--types", type=int, default=25, metavar="N", help="dependency types to list; 0 for all"
@@ -38,6 +39,7 @@ def run(args: Namespace) -> None:
         args.test,
         compare=args.compare[0] if args.compare else None,
         seed=args.seed,
+        diff=args.diff,
         head_rules=args.head_rules,
         encoding=args.encoding,
         function_tags=args.function_tags,

@@ -90,7 +90,7 @@ class Analysis:
 
     def brackets_with(self, functions: Functions) -> list[Bracket]:
         pairs = zip(self.brackets, functions, strict=True)
-        return [("-".join((each[0], *tags)), *each[1:]) for each, tags in pairs]
+        return [("-".join((each[0], *tags)), *each[1:]) if tags else each for each, tags in pairs]
 
     @cached_property
     def guessed_functions(self) -> Functions:

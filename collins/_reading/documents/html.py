@@ -45,8 +45,8 @@ NO_PROSE = {
 VOID = frozenset("br hr img wbr".split())
 ELEMENTS = {*BLOCKS, *BOXES, *CODE, *NO_PROSE, *VOID, DECLARATION} | {
     *"a abbr acronym area b base bdi bdo big cite col colgroup data dfn em embed font i".split(),
-    *"link map mark meta nobr param picture q rb ruby s small source span strike strong sub".split(),
-    *"time track u var".split(),
+    *"link map mark meta nobr param picture q rb ruby s small source span strike strong".split(),
+    *"sub time track u var".split(),
 }
 HIDDEN = re.compile(
     r"""(?i)(?:[^"']|"[^"]*"|'[^']*')*?\s"""

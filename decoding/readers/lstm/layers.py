@@ -18,21 +18,27 @@ from collins._core.base.compiled.lanes import (
     smaller,
     spread,
     store,
+    store_bytes,
     total,
 )
 from collins._core.base.compiled.memory import prefetch
-from collins._core.base.compiled.products import ROWS, multiply
-from collins._core.decoding.readers.lstm.weights import UNIT, Activations, Weights
+from collins._core.base.compiled.products import DEPTH, LARGEST, ROWS, ZERO, multiply
+from collins._core.decoding.readers.lstm.weights import (
+    PLACES_IN_A_LAYER,
+    WORD_RANGE,
+    Activations,
+    Weights,
+    state_range,
+)
 from collins._core.training.readers.lstm.network import (
     AFTER,
     BEFORE,
     EPSILON,
-    MAPS_IN_A_LAYER,
     TAGS,
 )
 from collins._core.training.tagger.tagger import choose_tags
 
-TANH_LIMIT = 4.97  # where the fraction below reaches 1
+TANH_LIMIT = 3.646  # where the fraction below reaches 1
 # A run of words that is read as a sentence. Only one that is too long to search has several.
 RUN = np.dtype([("first", "i8"), ("length", "i8"), ("is_whole", "i8")])
 
@@ -51,8 +57,10 @@ def read_runs(
     for first in range(0, len(runs), ROWS):
         group = runs[first : first + ROWS]
         _look_up(weights, work, group, clues)
-        for inputs in range(0, len(weights.places) + BEFORE, MAPS_IN_A_LAYER):
-            _run_layer(weights, work, inputs)
+        for layer in range(len(weights.places) // PLACES_IN_A_LAYER):
+            for side in range(2):
+                _run_layer(weights, work, layer, side)
+            _round_states(weights, work, layer + 1)
         _write_outputs(weights, work, group, tokens, vectors, tag_beam)
 
 
@@ -92,32 +100,46 @@ def _embed(weights: Weights, work: Activations, table_rows: np.ndarray, row: int
     factor = 1 / sqrt(max(total(squares) / width - mean * mean, 0.0) + EPSILON)
     for k in range(0, width, LANES):
         x = (load(work.floats, k) + spread(-mean)) * spread(factor)
-        store(x * load(weights.norm, k) + load(weights.norm, width + k), work.rows[row], k)
-    for k in range(width, work.rows.shape[1], LANES):
-        store(spread(0), work.rows[row], k)
+        _round(x, WORD_RANGE, work.rows[row], k)
+    for k in range(0, work.states.shape[1], LANES):
+        store(spread(0), work.states[row], k)
 
 
 @inline
-def _run_layer(weights: Weights, work: Activations, first_map: int) -> None:
-    inputs, word = weights.places[first_map], weights.table.shape[1]
-    _map(weights, inputs, work.rows, word if first_map else 0, work.starts[ROWS], work.sums)
-    for side in range(2):
-        recurrent, step, is_running = weights.places[first_map + 1 + side], 0, True
-        for k in range(0, work.cells.size, LANES):
-            store(spread(0), work.cells, k)
-        for k in range(len(work.recurrent)):
-            work.recurrent[k] = 0  # as h is
-        while is_running:
-            is_running = False
-            for lane in range(ROWS):
-                start, end = work.starts[lane], work.starts[lane + 1]
-                if start + step < end:
-                    row = end - 1 - step if side else start + step
-                    _step(weights, work, inputs, recurrent, side, lane, row)
-                is_running |= start + step + 1 < end
-            if is_running:
-                _map(weights, recurrent, work.held, 0, ROWS, work.recurrent)
-            step += 1
+def _round(x: Lanes, largest: float, row: np.ndarray, column: int) -> None:
+    """As inputs of a map. The half makes taking the whole part a rounding."""
+    steps = larger(smaller(x * spread(LARGEST / largest), spread(LARGEST)), spread(-LARGEST))
+    store_bytes(steps + spread(ZERO + 0.5), row, column // DEPTH)
+
+
+@inline
+def _round_states(weights: Weights, work: Activations, layers: int) -> None:
+    for row in range(work.starts[ROWS]):
+        for k in range(0, work.states.shape[1], LANES):
+            column = weights.table.shape[1] + k
+            _round(load(work.states[row], k), state_range(layers), work.rows[row], column)
+
+
+@inline
+def _run_layer(weights: Weights, work: Activations, layer: int, side: int) -> None:
+    first = PLACES_IN_A_LAYER * layer + 2 * side
+    inputs, recurrent, step, is_running = weights.places[first], weights.places[first + 1], 0, True
+    _map(weights, inputs, work.rows, work.starts[ROWS], work.sums)
+    for k in range(0, work.cells.size, LANES):
+        store(spread(0), work.cells, k)
+    for k in range(len(work.recurrent)):
+        work.recurrent[k] = 0  # as h is
+    while is_running:
+        is_running = False
+        for lane in range(ROWS):
+            start, end = work.starts[lane], work.starts[lane + 1]
+            if start + step < end:
+                row = end - 1 - step if side else start + step
+                _step(weights, work, inputs, recurrent, side, lane, row)
+            is_running |= start + step + 1 < end
+        if is_running:
+            _map(weights, recurrent, work.held, ROWS, work.recurrent)
+        step += 1
 
 
 @inline
@@ -131,19 +153,18 @@ def _step(
     row: int,
 ) -> None:
     """Move a lane on by one row, and add its new h to the row's f or b."""
-    state, cells = weights.state, work.cells[lane]
+    state, cells, gates = weights.state, work.cells[lane], work.floats
+    for k in range(0, recurrent.width, LANES):
+        sums = load(work.recurrent, lane * recurrent.width + k)
+        from_h = sums * load(weights.scales, recurrent.outputs + k)
+        store(_output(weights, inputs, work.sums, row, k) + from_h, gates, k)
     for k in range(0, state, LANES):
-        for gate in range(k, recurrent.width, state):
-            x = _output(weights, inputs, work.sums, row, side * recurrent.width + gate)
-            x = x + _output(weights, recurrent, work.recurrent, lane, gate)
-            store(x, work.floats, gate)
-        let_in, keep = _sigmoid(load(work.floats, k)), _sigmoid(load(work.floats, state + k))
-        cell = keep * load(cells, k) + let_in * _tanh(load(work.floats, 2 * state + k))
-        h = _sigmoid(load(work.floats, 3 * state + k)) * _tanh(cell) * spread(1 / UNIT)
-        store(cell, cells, k)
-        store(h, work.held[lane], k)
-        column = weights.table.shape[1] + side * state + k
-        store(load(work.rows[row], column) + h, work.rows[row], column)
+        kept = _sigmoid(load(gates, state + k)) * load(cells, k)
+        store(kept + _gated(load(gates, k), load(gates, 2 * state + k)), cells, k)
+    for k in range(0, state, LANES):
+        h = _gated(load(gates, 3 * state + k), load(cells, k))
+        _round(h, 1.0, work.held[lane], k)
+        store(load(work.states[row], side * state + k) + h, work.states[row], side * state + k)
 
 
 @inline
@@ -157,8 +178,7 @@ def _write_outputs(
 ) -> None:
     for number in (BEFORE, AFTER, TAGS):
         place = weights.places[len(weights.places) + number]
-        column = 0 if number == TAGS else weights.table.shape[1] + (number - BEFORE) * weights.state
-        _map(weights, place, work.rows, column, work.starts[ROWS], work.sums)
+        _map(weights, place, work.rows, work.starts[ROWS], work.sums)
         for lane in range(len(group)):
             for at in range(group[lane].length):
                 row, word = work.starts[lane] + at, group[lane].first + at
@@ -200,11 +220,8 @@ def _write_tags(
 
 
 @subroutine
-def _map(
-    weights: Weights, place: Record, rows: np.ndarray, column: int, count: int, sums: np.ndarray
-) -> None:
-    """A map's sums for so many rows, whose inputs start at this column."""
-    multiply(rows, column, count, weights.tiles[place.tiles :], place.depth, place.width, sums)
+def _map(weights: Weights, place: Record, rows: np.ndarray, count: int, sums: np.ndarray) -> None:
+    multiply(weights.blocks, place.blocks, place.each, place.width, rows, count, sums)
 
 
 @inline
@@ -217,15 +234,22 @@ def _output(weights: Weights, place: Record, sums: np.ndarray, row: int, first: 
 
 
 @inline
-def _tanh(x: Lanes) -> Lanes:
-    """Lambert's continued fraction to seven terms, which is within 0.0001."""
+def _tanh(x: Lanes) -> tuple[Lanes, Lanes]:
+    """A numerator and denominator: Lambert's continued fraction to five terms, within 0.0014."""
     x = larger(smaller(x, spread(TANH_LIMIT)), spread(-TANH_LIMIT))
     y = x * x
-    above = ((y + spread(378)) * y + spread(17325)) * y + spread(135135)
-    below = ((spread(28) * y + spread(3150)) * y + spread(62370)) * y + spread(135135)
-    return x * above / below
+    above = (y + spread(105)) * y + spread(945)
+    return x * above, (spread(15) * y + spread(420)) * y + spread(945)
 
 
 @inline
 def _sigmoid(x: Lanes) -> Lanes:
-    return spread(0.5) + spread(0.5) * _tanh(spread(0.5) * x)
+    above, below = _tanh(spread(0.5) * x)
+    return spread(0.5) + spread(0.5) * (above / below)
+
+
+@inline
+def _gated(gate: Lanes, x: Lanes) -> Lanes:
+    """sigmoid(gate) · tanh(x), with one division, which is the slowest step."""
+    (gate_above, gate_below), (above, below) = _tanh(spread(0.5) * gate), _tanh(x)
+    return (gate_above + gate_below) * above / ((gate_below + gate_below) * below)

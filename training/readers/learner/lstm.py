@@ -11,7 +11,7 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from collins._core.training.counting import PERSONAL, RARE_BELOW
+from collins._core.training.counting import PERSONAL
 from collins._core.training.model1.symbols import Symbols, plain_spelling
 from collins._core.training.packed import PackedTrees
 from collins._core.training.readers.learner.optimizers import Muon, RowSteps, adamw
@@ -48,7 +48,7 @@ LARGE = Course(1500, dropout=0.05, hopeless=-4.0, level=0.3, words=10_000_000, e
 SMALL = Course(500, dropout=0.25, hopeless=-4.0, level=0.3, words=2_000_000, epochs=(8, 30))
 FURTHER = Course(200, dropout=0.15, hopeless=-5.0, level=0.0, words=45_000, epochs=(6, 30))
 LARGE_WORDS = 500_000
-LEAST_WORD_DROPOUT = 0.01
+LEAST_WORD_DROPOUT, RARE_BELOW = 0.01, 3
 
 
 class Rates(NamedTuple):

@@ -3,14 +3,14 @@
 import torch
 from torch import Tensor
 
-from collins._core.training.readers.lstm.network import BLOCK_INPUTS, BLOCK_OUTPUTS
+from collins._core.base.compiled.products import DEPTH, WIDTH
 
 PRUNING_TIME = 0.4  # the share of the run by which all are gone
 
 
 def blocks_of(weights: Tensor) -> Tensor:
     """A view: [stripe of outputs, output, block of inputs, input]."""
-    return weights.detach().view(-1, BLOCK_OUTPUTS, weights.shape[1] // BLOCK_INPUTS, BLOCK_INPUTS)
+    return weights.detach().view(-1, WIDTH, weights.shape[1] // DEPTH, DEPTH)
 
 
 def kept_blocks(weights: Tensor, share: float, progress: float) -> Tensor:

@@ -53,7 +53,7 @@ class Lexicon:
         return self._firsts.get(start, NO_PIECE), self._lasts.get(end, NO_PIECE)
 
 
-@lru_cache(maxsize=1 << 13)
+@lru_cache(maxsize=1 << 14)
 def _ending_rows(end: str) -> tuple[int, int, int]:
     return _hashed_row(END2, end[-2:]), _hashed_row(END3, end[-3:]), _hashed_row(END4, end)
 

@@ -30,7 +30,6 @@ MAPS_IN_A_LAYER = 3
 BEFORE, AFTER, TAGS = range(-3, 0)
 # The largest integer in a row. The table is most of the file, and packs better with fewer bits.
 MAP_RANGE, TABLE_RANGE = 127, 7
-BLOCK_INPUTS, BLOCK_OUTPUTS = 4, 16  # a block of a map's weights, which costs nothing if it is zero
 
 
 class Sizes(NamedTuple):
