@@ -22,9 +22,10 @@ COMPRESSIONS: dict[bytes, Any] = {
     rb"\xfd7zXZ\x00": lzma.open,
 }
 NOT_TEXT = {
-    rb"PK\x03\x04": "a zip archive or an office document, not text",
+    rb"PK\x03\x04": "a zip archive or an office document, not text; save it as .docx or .xlsx",
     rb"\x28\xb5\x2f\xfd": "compressed with Zstandard; unpack it, or use gzip, bzip2 or xz",
     rb".{257}ustar *\x00": "a tar archive; unpack it first",
+    rb"PAR1\x15": "a Parquet file, which is known by the suffix .parquet",
     rb"%PDF-\d": "a PDF, not text; convert it first, as with `pdftotext`",
     rb"\xd0\xcf\x11\xe0": "an old Word or Excel file; save it as .docx or .xlsx, or as text",
 }

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from collins._parsing.incremental import ParserState as ParserState
     from collins._parsing.parser import Parser as Parser
     from collins._parsing.parser import load as load
+    from collins._parsing.phrase import Clause as Clause
     from collins._parsing.phrase import Dependency as Dependency
     from collins._parsing.phrase import Phrase as Phrase
     from collins._parsing.phrase import UniversalWord as UniversalWord
@@ -23,11 +24,13 @@ if TYPE_CHECKING:
     from collins._scoring.score import Score as Score
     from collins._scoring.score import score as score
     from collins._training.fit import train as train
+    from collins._writing.rows import frame as frame
 
 __version__ = "0.5.0"
 
 _HOMES = {
     "CacheStats": "collins._core.decoding.cache.prefixes",
+    "Clause": "collins._parsing.phrase",
     "CollinsError": "collins._core.base.errors",
     "Decision": "collins._parsing.explain",
     "Dependency": "collins._parsing.phrase",
@@ -39,6 +42,7 @@ _HOMES = {
     "Score": "collins._scoring.score",
     "UniversalWord": "collins._parsing.phrase",
     "complexity": "collins._parsing.result.complexity",
+    "frame": "collins._writing.rows",
     "load": "collins._parsing.parser",
     "read": "collins._parsing.given",
     "score": "collins._scoring.score",

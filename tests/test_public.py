@@ -42,7 +42,7 @@ def test_flags(command):
 
 def test_names_and_signatures():
     assert set(re.findall(r"^\| `collins\.([A-Z]\w+|\w+(?=\())", PAGE, re.M)) == {*collins.__all__}
-    for name in ("load", "read", "train", "score"):
+    for name in ("load", "read", "train", "score", "frame"):
         assert f"`collins.{name}{plain_signature(getattr(collins, name))}`" in PAGE
     methods = members(collins.Parser)
     documented = set(re.findall(r"`Parser\.(.+?)`", PAGE))
@@ -51,7 +51,17 @@ def test_names_and_signatures():
 
 @pytest.mark.parametrize(
     "name",
-    ["Result", "Phrase", "Dependency", "UniversalWord", "Decision", "ParserState", "CacheStats"],
+    [
+        "Result",
+        "Phrase",
+        "Dependency",
+        "UniversalWord",
+        "Clause",
+        "Decision",
+        "Level",
+        "ParserState",
+        "CacheStats",
+    ],
 )
 def test_members(name):
     assert listed(f"collins.{name}") == members(getattr(collins, name))

@@ -128,7 +128,11 @@ def test_batch_jobs_on_a_table(format_2, capsys, output):
     next(folder.glob("part-000001.*")).unlink()
     args = "-m", "../format-1/sample.model", "-o", folder, "--output", output, "--shard-size", 10
     assert "1 of them from an earlier run" in run_here(capsys, "batch", "table.csv", *args).err
-    assert contents(folder) == before
+    after = contents(folder)
+    if output == "latex":  # whose trees are now fitted to the page
+        assert all(before[name].strip() in after[name] for name in before if ".tex" in str(name))
+    else:
+        assert after == before
 
 
 def test_a_job_of_the_first_releases_default_model_is_taken_up(capsys):
@@ -222,3 +226,23 @@ def test_a_job_that_guessed_its_forms_ends_with_each_sentence_once(fourth_releas
     flags = "-o", "auto-batch", "--shard-size", 30, "--output", "json", "-m", "../copy/sample.model"
     run_here(capsys, "batch", "prose.txt", "items.txt", *flags)
     assert texts() == before
+
+
+@pytest.mark.parametrize("name", ["default", "accurate"])
+def test_jobs_and_caches_of_the_fourth_release(fourth_release, capsys, caplog, request, name):
+    parser = request.getfixturevalue(name) if name == "accurate" else collins.load()
+    parser.load_cache(f"{name}.cache")
+    assert f"an earlier {name} model" in caplog.text
+    Path(f"{name}-batch", "part-000001.mrg").unlink()
+    args = (
+        "sentences.txt",
+        "-o",
+        f"{name}-batch",
+        "--input",
+        "lines",
+        "--shard-size",
+        40,
+        "-m",
+        name,
+    )
+    assert "2 shards, 1 of them from an earlier run" in run_here(capsys, "batch", *args).err

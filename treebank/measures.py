@@ -20,16 +20,20 @@ class Measures(NamedTuple):
     closes: list[str]  # innermost first
     yngve: int  # the sisters still to come, of it and of each phrase above it (Yngve, 1960)
     frazier: float  # the phrases that it opens, with 1.5 for a clause (Frazier, 1985)
+    corners: int  # the phrases whose first child ends with it
 
 
 def measure_words(tags: Sequence[str], brackets: Sequence[Bracket]) -> Iterator[Measures]:
     opens: list[list[str]] = [[] for _ in tags]
     closes: list[list[str]] = [[] for _ in tags]
-    to_come = [0] * (len(tags) + 1)  # its change at each word
+    to_come, corners = [0] * (len(tags) + 1), [0] * len(tags)  # the first's change at each word
     for label, start, end, _ in brackets:
         opens[start].append(label)
         closes[end - 1].append(label)
-    for first, *later in families(tags, [("", 0, len(tags), 0), *brackets]) if tags else ():
+    children = families(tags, [("", 0, len(tags), 0), *brackets]) if tags else []
+    for first, *_ in children[1:]:
+        corners[first[2] - 1] += 1
+    for first, *later in children:
         to_come[first[1]] += len(later)
         for sister in later:
             to_come[sister[1]] -= 1
@@ -37,7 +41,8 @@ def measure_words(tags: Sequence[str], brackets: Sequence[Bracket]) -> Iterator[
     for position in range(len(tags)):
         depth, yngve = depth + len(opens[position]), yngve + to_come[position]
         frazier = sum(1.5 if bare_label(label) in CLAUSES else 1.0 for label in opens[position])
-        yield Measures(depth, opens[position], closes[position][::-1], yngve, float(frazier))
+        labels = opens[position], closes[position][::-1]
+        yield Measures(depth, *labels, yngve, float(frazier), corners[position])
         depth -= len(closes[position])
 
 

@@ -34,6 +34,8 @@ def run_batch(
     jobs: int = 1,
     scheduler: str | None = None,
 ) -> None:
+    if options.input == "words":
+        raise CollinsError("a word list is not cut into shards; give it to `collins parse`")
     for path in paths:
         if out.resolve().is_relative_to(os.path.realpath(path)):
             raise CollinsError(f"the output would lie inside the input {path}", str(out))

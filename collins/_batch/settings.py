@@ -38,4 +38,5 @@ def _layout(options: Options, earlier: dict[str, Any]) -> int | None:
     """A job keeps the one that it began with, so that its shards can be read as one table."""
     if options.output not in ("table", "ud"):
         return None
-    return earlier.get("layout") if earlier else options.layout
+    newest = options.layout if options.output == "table" else min(options.layout, 2)
+    return earlier.get("layout") if earlier else newest

@@ -40,7 +40,14 @@ def add_input_options(parser: ArgumentParser) -> None:
 
 
 def reading_for(args: Namespace, model_tags: frozenset[str]) -> InputOptions:
-    return InputOptions(args.input, args.encoding, model_tags, args.column, retag=args.retag)
+    return InputOptions(
+        args.input,
+        args.encoding,
+        model_tags,
+        args.column,
+        retag=args.retag,
+        by=vars(args).get("by"),
+    )
 
 
 def add_parser_options(parser: ArgumentParser) -> None:

@@ -16,13 +16,14 @@ class EarlierModel(NamedTuple):
 
 # By the digest that a batch job or a cache knows it by. The third is today's incremental model.
 FIRST_MODEL = "dd4304625dc21112f28900dd51a2104b279aa3f2758f967ef128e0588c0a27d5"
+ACCURATE = EarlierModel("accurate", 10)
 EARLIER_MODELS = {
     FIRST_MODEL: EarlierModel("default", 6),
     "dd727c4944f564d19c6ad6594760bb5419da77ffb5fbe1924d0eb9dd92007f7c": EarlierModel("default", 8),
     "1a5d7f982c5b71402b7a758d9691def0d4c21d369481df5f20f799f97aef7403": EarlierModel("default", 8),
-    "02d444cc1454c1f394855f8824db0dda4b78085668f1e3106a67226cbd9a6a5e": EarlierModel(
-        "accurate", 10
-    ),
+    "aa70a0f69f26597154eba60245d8c6268d2539ddf741c14665f52bc1afbb278c": EarlierModel("default", 6),
+    "02d444cc1454c1f394855f8824db0dda4b78085668f1e3106a67226cbd9a6a5e": ACCURATE,
+    "e7a8da73077520d38d24f40f19606370a6daf36744f5e648eb6010e59904e478": ACCURATE,
 }
 # A job goes on in the forms that it began with, and these took every file for plain text or trees.
 RELEASES_WITHOUT_DOCUMENTS = ("0.1.0", "0.2.0")

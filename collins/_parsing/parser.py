@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Iterable, Iterator
 from io import IOBase
+from itertools import islice
 from operator import length_hint
 from typing import TYPE_CHECKING
 
@@ -15,11 +17,11 @@ from collins._core.training.modelfile import save_model
 from collins._core.treebank.clean import clean
 from collins._core.treebank.interop import as_tree
 from collins._core.treebank.tree import Tree
+from collins._parsing.constraints import Span
 from collins._parsing.earlier import name_taken_over
 from collins._parsing.explain import Decision, explain, named_distribution
 from collins._parsing.incremental import ParserState
 from collins._parsing.pipeline import Pipeline, load_pipeline
-from collins._parsing.required_spans import Span
 from collins._parsing.result import Result, analysis_of
 from collins._parsing.settings import DEFAULT_CACHE_SIZE, Settings
 from collins._reading.sentence import GivenSentence, Sentence, as_sentence
@@ -27,6 +29,8 @@ from collins._reading.splitter import split_text
 
 if TYPE_CHECKING:
     import nltk
+
+MISSING = ("None", "nan", "<NA>", "NaT")  # as Python, NumPy and pandas spell a missing value
 
 
 def load(
@@ -63,17 +67,19 @@ class Parser:
         tokens: GivenSentence,
         *,
         spans: Iterable[Span] = (),
+        forbid: Iterable[Span] = (),
         root: str | None = None,
         confidence: bool | None = None,
         consensus: bool | None = None,
         function_tags: bool | None = None,
     ) -> Result:
-        """The best tree for a sentence, with these spans as constituents and this root label."""
+        """The best tree that has `spans` as phrases, none of `forbid`, and this root label."""
         pipeline = self._pipeline.asking(
             confidence=confidence, consensus=consensus, function_tags=function_tags
         )
-        if (spans := list(spans)) or root is not None:
-            return pipeline.kbest(tokens, 1, spans, root)[0]
+        spans, forbid = list(spans), list(forbid)
+        if spans or forbid or root is not None:
+            return pipeline.kbest(tokens, 1, spans, root, forbid)[0]
         return pipeline.parse(tokens)
 
     def parse_many(
@@ -115,12 +121,30 @@ class Parser:
         )
         return pipeline.parse_stream(split_text(text, pipeline.tags), _checked(jobs))
 
+    def parse_texts(
+        self,
+        texts: Iterable[str | None],
+        *,
+        jobs: int = 1,
+        confidence: bool | None = None,
+        consensus: bool | None = None,
+        function_tags: bool | None = None,
+    ) -> Iterator[list[Result]]:
+        """Yield a list of results for each text, in order; an empty one for a missing value."""
+        if isinstance(texts, str) or hasattr(texts, "columns"):
+            raise CollinsError("parse_texts takes a list of texts, or one column of a data frame")
+        pipeline = self._pipeline.asking(
+            confidence=confidence, consensus=consensus, function_tags=function_tags
+        )
+        return _by_text(pipeline, texts, _checked(jobs))
+
     def kbest(
         self,
         tokens: GivenSentence,
         k: int,
         *,
         spans: Iterable[Span] = (),
+        forbid: Iterable[Span] = (),
         root: str | None = None,
         confidence: bool | None = None,
         function_tags: bool | None = None,
@@ -131,7 +155,17 @@ class Parser:
         pipeline = self._pipeline.asking(
             confidence=confidence, consensus=False, function_tags=function_tags
         )
-        return pipeline.kbest(tokens, int(k), spans, root)
+        return pipeline.kbest(tokens, int(k), spans, root, forbid)
+
+    def readings(
+        self, tokens: GivenSentence, k: int = 5, *, function_tags: bool | None = None
+    ) -> list[Result]:
+        """The best tree, and then up to k - 1 that differ in meaning. `difference` says how."""
+        from collins._parsing.readings import readings
+
+        if k < 1:
+            raise CollinsError(f"k must be 1 or more, not {k}")
+        return readings(self._pipeline.asking(function_tags=function_tags), tokens, int(k))
 
     def start(self) -> ParserState:
         """The state before a sentence's first word."""
@@ -194,6 +228,25 @@ def _numbered(sentences: Iterable[GivenSentence], tags: frozenset[str]) -> Itera
             yield as_sentence(tokens, tags)
         except CollinsError as error:
             raise CollinsError(f"item {index}: {error.cause}") from None
+
+
+def _by_text(pipeline: Pipeline, texts: Iterable[object], jobs: int) -> Iterator[list[Result]]:
+    """The sentences of all the texts are one stream, so that short texts share batches."""
+    counts = deque[int]()
+
+    def sentences() -> Iterator[Sentence]:
+        for index, text in enumerate(texts):
+            if not isinstance(text, str) and str(text) not in MISSING:
+                raise CollinsError(f"item {index}: a text is a string, not {type(text).__name__}")
+            found = [*split_text(text, pipeline.tags)] if isinstance(text, str) else []
+            counts.append(len(found))
+            yield from found
+
+    for first in (results := pipeline.parse_stream(sentences(), jobs)):
+        while not (count := counts.popleft()):
+            yield []
+        yield [first, *islice(results, count - 1)]
+    yield from ([] for _ in counts)
 
 
 def _is_all_there(items: Iterable[object]) -> bool:

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import InitVar, dataclass, field
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-HeadFinder = Callable[[], tuple[int, str]]
+if TYPE_CHECKING:
+    import nltk
+
+    from collins._parsing.result.finding import Place
 
 
 @dataclass(frozen=True)
@@ -22,19 +25,52 @@ class Phrase:
     confidence: float | None = None  # its probability, if that was asked for
     functions: tuple[str, ...] = ()  # such as ("LOC", "CLR"), likewise
     named: Mapping[str, Phrase] = field(default_factory=dict, hash=False)  # a pattern's named nodes
-    _find_head: InitVar[HeadFinder | None] = None  # no field, so it is in no data frame
+    _place: InitVar[Place | None] = None  # no field, so it is in no data frame or comparison
 
-    def __post_init__(self, _find_head: HeadFinder | None) -> None:
-        vars(self)["_find_head"] = _find_head
+    def __post_init__(self, _place: Place | None) -> None:
+        vars(self)["_place"] = _place
 
     @property
     def content_head(self) -> int:
         """The position of its head in Universal Dependencies: "barking" in "has been barking"."""
-        return find()[0] if (find := vars(self)["_find_head"]) else self.head
+        return self._in_tree.content_head(self.head)
 
     @property
     def content_head_word(self) -> str:
-        return find()[1] if (find := vars(self)["_find_head"]) else self.head_word
+        return self._in_tree.parse.words[self.content_head] if self.text else ""
+
+    @property
+    def tree(self) -> nltk.Tree:
+        return self._in_tree.tree()
+
+    @property
+    def parent(self) -> Phrase | None:
+        """The smallest phrase around it. TOP is none."""
+        return self._in_tree.parent()
+
+    @property
+    def children(self) -> list[Phrase]:
+        """The phrases just under it. Bare words are none."""
+        return self._in_tree.children()
+
+    @property
+    def _in_tree(self) -> Place:
+        return vars(self)["_place"]
+
+
+@dataclass(frozen=True)
+class Clause:
+    """The words that a clause has for itself, without those of the clauses inside it."""
+
+    text: str  # with no punctuation at the edges of its stretches
+    kind: str  # "main", "coordinate", "complement", "relative" or "adverbial"
+    finite: bool
+    subject: str | None
+    verb: str | None
+    head: int  # the position of its head word in Universal Dependencies
+    positions: tuple[int, ...]
+    offsets: tuple[tuple[int, int], ...] | None  # of each stretch of its text
+    parent: Clause | None = field(repr=False, compare=False)
 
 
 class Dependency(NamedTuple):

@@ -18,10 +18,10 @@ from collins._core.base.files import PathLike
 from collins._core.decoding.cache.prefixes import PrefixCache
 from collins._core.decoding.model1.required_spans import ANY_LABEL
 from collins._core.decoding.readers.opening import open_reader
-from collins._core.decoding.readers.reader import Readout
 from collins._core.decoding.search import cachefile
 from collins._core.decoding.search.alternatives import Alternatives, Question
 from collins._core.decoding.search.decoder import Decoder
+from collins._core.decoding.search.fitting import fitting_trees
 from collins._core.decoding.search.plan import (
     calibration_for,
     consensus_searches,
@@ -33,9 +33,9 @@ from collins._core.decoding.search.results import Decoding
 from collins._core.decoding.search.runner import Required
 from collins._core.training.model import Model
 from collins._core.training.modelfile import load_model, model_digest
+from collins._parsing.constraints import Span, constraints_of, label_id
 from collins._parsing.decoded import Decoded
 from collins._parsing.packing import Checked, SentencePacker
-from collins._parsing.required_spans import Span, label_id, required_spans
 from collins._parsing.result import Result
 from collins._parsing.settings import (
     EXTRAS,
@@ -44,8 +44,6 @@ from collins._parsing.settings import (
 )
 from collins._reading.sentence import GivenSentence, as_sentence
 from collins._running.parallel import BATCH_SIZE, batched_map
-
-DOUBT = 3.0  # nats: the most that a candidate tag costs in a required phrase
 
 
 def load_pipeline(name: PathLike | None, settings: Settings) -> Pipeline:
@@ -69,7 +67,7 @@ class Pipeline:
         else:
             self.decoder = Decoder(model, searches, reader, cache)
         self.cache, self._packer = self.decoder.cache, SentencePacker(model, reader)
-        self._alternatives = Alternatives(self.decoder)
+        self.alternatives = Alternatives(self.decoder)
         self._check_function_tags()
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -106,23 +104,21 @@ class Pipeline:
         )
 
     def kbest(
-        self, sentence: GivenSentence, k: int, spans: Iterable[Span], root: str | None
+        self,
+        sentence: GivenSentence,
+        k: int,
+        spans: Iterable[Span] = (),
+        root: str | None = None,
+        forbid: Iterable[Span] = (),
     ) -> list[Result]:
-        checked, spans = self.pack(sentence), list(spans)
-        required = required_spans(self.model, spans, root, len(checked.sentence.words))
+        checked = self.pack(sentence)
+        required = constraints_of(self.model, spans, forbid, root, checked.packed.length)
         question = self._question(k, required, label_id(self.model, root))
-        labelled = [span[:2] for span in spans if len(span) == 3 and span[2]]
-        reading = self._with_doubtful_tags(checked, labelled)
-        return [self.result(checked, each) for each in self._alternatives.answer(reading, question)]
-
-    def _with_doubtful_tags(self, checked: Checked, spans: list[tuple[int, int]]) -> Readout:
-        """A reader that missed a phrase may have mistagged its words and their neighbours."""
-        reading = self.decoder.reader.read([checked.packed], all_tags=bool(spans))
-        costs, most = reading.tokens["costs"], DOUBT / self.decoder.searches[0].tag_weight
-        for start, end in spans:
-            near = costs[max(start - 1, 0) : end + 1]
-            near.clip(0, most, out=near)
-        return reading
+        if required and checked.packed.length:
+            found = fitting_trees(self.alternatives, checked.packed, question)
+        else:
+            found = self.alternatives.answer(self.decoder.reader.read([checked.packed]), question)
+        return [self.result(checked, each) for each in found]
 
     def pack(self, sentence: GivenSentence) -> Checked:
         return self._packer.pack(as_sentence(sentence, self.tags))
@@ -132,7 +128,7 @@ class Pipeline:
         if not (self.settings.confidence or self.settings.consensus):
             return self.decoder.decode(sentences, is_fed)
         question, reading = self._question(1, (), ANY_LABEL), self.decoder.reader.read(sentences)
-        return [self._alternatives.answer(each, question)[0] for each in reading.each()]
+        return [self.alternatives.answer(each, question)[0] for each in reading.each()]
 
     def _question(self, k: int, required: Required, root: int) -> Question:
         searches, consensus = self.decoder.searches, bool(self.settings.consensus)

@@ -18,9 +18,9 @@ from collins._core.treebank.reading.layout import tree_files
 from collins._core.treebank.reading.reader import parse_leaves, read_leaves
 from collins._reading.columns import read_conll
 from collins._reading.detect import detect_document, detect_form, holds_trees, is_conll
-from collins._reading.documents.detect import unread_format
+from collins._reading.documents.detect import form_by_name, unread_format
 from collins._reading.documents.prose import Prose
-from collins._reading.documents.records import DEFAULT_COLUMN, json_prose, table_prose
+from collins._reading.documents.records import DEFAULT_COLUMN, prose_of, records_in
 from collins._reading.sentence import Sentence, from_leaves, from_text
 from collins._reading.splitter import split_lines
 from collins._reading.tagged import read_tagged, read_tokens, with_inline_tags
@@ -70,7 +70,9 @@ DOCUMENTS = {
     "tsv": "a column of a table with tabs; --output json gives each tree's row",
     "jsonl": "a field of JSON lines; --output json gives each tree's row",
 }
-FORMS = ("auto", *_READERS, *DOCUMENTS)
+TABLES = "csv", "tsv", "jsonl"
+OFFICE_FORMS = {".docx": "text", ".xlsx": "csv", ".xlsm": "csv", ".parquet": "jsonl"}
+FORMS = ("auto", *_READERS, *DOCUMENTS, "words")
 
 
 class InputOptions(NamedTuple):
@@ -84,6 +86,7 @@ class InputOptions(NamedTuple):
     keeps_trees: bool = False  # rather than parse their words again
     retag: bool = False
     counts_sentences: bool = False  # and so splits a line that only seems to be tokens
+    by: str | None = None  # the column of a word list whose change ends a text
 
 
 class Input(NamedTuple):
@@ -112,6 +115,8 @@ def sentences_in(
     source, model_tags = source_name(file), reading.model_tags
     if lines is None:
         found: Iterator[Sentence] = starmap(from_leaves, read_leaves(file, reading.encoding))
+    elif form == "words":
+        found = _read_words(lines, source, reading)
     elif form in DOCUMENTS:
         blocks = read_prose(without_pauses(lines), source, reading._replace(form=form))
         found = (each for prose in blocks for each in prose.sentences(source, model_tags))
@@ -172,9 +177,16 @@ def read_prose(lines: Iterable[str], source: str, reading: InputOptions) -> Iter
         from collins._reading.documents.html import html_prose
 
         return html_prose(lines, source)
-    if reading.form == "jsonl":
-        return json_prose(lines, source, reading.column or DEFAULT_COLUMN)
-    return table_prose(lines, source, reading.column or DEFAULT_COLUMN, reading.form)
+    column = reading.column or DEFAULT_COLUMN
+    return prose_of(records_in(lines, source, column, reading.form), column, source)
+
+
+def _read_words(lines: Iterable[str], source: str, reading: InputOptions) -> Iterator[Sentence]:
+    from collins._reading.documents.word_lists import read_word_list
+
+    form, column = _office_form(source) or form_by_name(source), reading.column or "word"
+    records = records_in(lines, source, column, form if form in TABLES else "tsv")
+    return read_word_list(records, source, column, reading.by, reading.model_tags)
 
 
 def with_forms(
@@ -189,7 +201,7 @@ def with_forms(
 def inputs_under(path: PathLike, reading: InputOptions) -> Iterator[Input]:
     """This much is done without the model's tags."""
     files, form = files_under(path), reading.form
-    if reading.column and form not in ("auto", "csv", "tsv", "jsonl"):
+    if reading.column and form not in ("auto", "words", *TABLES):
         raise CollinsError(f"--column is for tables and JSON lines, not for --input {form}")
     if form == "trees" or (form == "auto" and files != [path] and _is_treebank(path, reading)):
         yield Input(path, None, are_trees=True)
@@ -219,13 +231,30 @@ def _prose_files(files: list[PathLike], reading: InputOptions) -> Iterator[Input
         log.warning("passed over %d files that are not prose: %s", len(others), named)
 
 
+def _office_form(file: PathLike) -> str | None:
+    return OFFICE_FORMS.get(os.path.splitext(file)[1].lower())
+
+
 def _opened(file: PathLike, reading: InputOptions) -> Input:
+    if form := _office_form(file):
+        from collins._reading.documents.office import office_lines
+
+        return Input(file, office_lines(file, _fitting(form, reading, file)))
     if reading.form not in ("auto", "tagged", "text"):
         return Input(file, read_lines(file, reading.encoding))
     sample = _sample_of(lines := read_lines(file, reading.encoding, pauses=True))
     lines, sample = chain(sample, lines), [line for line in sample if line is not PAUSE]
     are_trees = reading.form == "auto" and holds_trees(sample, reading.keeps_trees)
     return Input(file, lines, are_trees, sample)
+
+
+def _fitting(own: str, reading: InputOptions, file: PathLike) -> str:
+    """A Word file may be read in any plain form. A sheet or Parquet file is always a table."""
+    is_table = reading.column or reading.form in ("words", *TABLES)
+    if (own == "text" and is_table) or (own != "text" and not is_table and reading.form != "auto"):
+        kind = "paragraphs, and no columns" if own == "text" else "a table; name its --column"
+        raise CollinsError(f"this file holds {kind}", source_name(file))
+    return own if reading.form in ("auto", *TABLES) else reading.form
 
 
 def _is_treebank(folder: PathLike, reading: InputOptions) -> bool:
@@ -242,6 +271,8 @@ def _is_treebank(folder: PathLike, reading: InputOptions) -> bool:
 
 def form_of(given: Input, reading: InputOptions) -> str:
     """The form that was asked for, or else one that is detected and announced."""
+    if own := given.lines and _office_form(given.file):
+        return _fitting(own, reading, given.file)
     if given.sample is None:
         form = "trees" if reading.form == "auto" else reading.form
     elif reading.form != "auto":

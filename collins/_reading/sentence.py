@@ -29,6 +29,7 @@ class Sentence(NamedTuple):
     places: Sequence[tuple[int, int]] | None = None  # and in `text`, where markup was left out
     record: Record | None = None
     conllu: Sequence[str] | None = None  # its lines, if it was read from CoNLL-U
+    listed: Sequence[tuple[Record, int]] | None = None  # a word list's rows; their tokens' counts
 
     def in_text(self) -> Sequence[tuple[int, int]] | None:
         """Each word's place in `text`."""

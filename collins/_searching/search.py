@@ -14,7 +14,7 @@ from collins._parsing.given import Given
 from collins._parsing.result.analysis import Analysis
 from collins._reading.sentence import Record
 from collins._searching.matches import Match
-from collins._writing.fields import name_cell, table_with_fields
+from collins._writing.table import name_cell, table_with_fields
 
 Documents = Iterable[tuple[str, Record | None, Iterable[Analysis]]]  # each a file, or a row of one
 

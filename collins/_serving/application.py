@@ -23,6 +23,8 @@ JSON_ROUTES: dict[str, Route] = {
     "/parse": native.parse,
     "/page/sentences": page.sentences,
     "/page/trees": page.trees,
+    "/page/correct": page.correct,
+    "/page/readings": page.readings,
     "/page/search": page.search,
 }
 PROBES = {"/ping": "pong", "/live": "live", "/ready": "ready"}

@@ -9,7 +9,13 @@ from collins._core.decoding.search.runner import DEADLINE
 from collins._serving.limits import MAX_REPLY, MAX_TEXT, SECONDS
 
 JSON = "application/json;charset=UTF-8"
-JSON_KINDS = {str: "a string", list: "a list", int: "a whole number", bool: "true or false"}
+JSON_KINDS = {
+    str: "a string",
+    list: "a list",
+    int: "a whole number",
+    bool: "true or false",
+    dict: "an object",
+}
 
 
 class Refusal(CollinsError):

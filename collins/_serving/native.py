@@ -12,7 +12,14 @@ from collins._serving.parsing import ranked_trees
 from collins._writing.outputs import Notes, format_result
 
 INPUTS = {"text": str, "tokens": list, "sentences": list}
-OPTIONS = {"kbest": int, "spans": list, "root": str, "confidence": bool, "function_tags": bool}
+OPTIONS: dict[str, type] = {
+    "kbest": int,
+    "readings": int,
+    "spans": list,
+    "forbid": list,
+    "root": str,
+}
+OPTIONS |= {"confidence": bool, "function_tags": bool}
 
 
 def parse(request: Request, pipeline: Pipeline) -> Reply:
@@ -22,7 +29,7 @@ def parse(request: Request, pipeline: Pipeline) -> Reply:
     for number, results in enumerate(answers, 1):
         request.check_time()
         for rank, result in enumerate(results, 1):
-            notes = Notes(number, rank if "kbest" in fields else None)
+            notes = Notes(number, rank if fields.keys() & {"kbest", "readings"} else None)
             objects.append(format_result(result, "json", notes))
     return Reply(f'{{"results": [{",".join(objects)}]}}\n'.encode(), JSON)
 

@@ -9,6 +9,7 @@ from collins._core.base.errors import CollinsError
 from collins._core.decoding.search.results import Decoding, as_outline
 from collins._core.treebank.brackets import families
 from collins._parsing.pipeline import Pipeline
+from collins._parsing.readings import readings
 from collins._parsing.result import Result, analysis_of
 from collins._reading.sentence import Sentence
 from collins._serving.exchange import Request, json_size
@@ -62,16 +63,22 @@ def _batches(sentences: list[Sentence]) -> Iterator[list[Sentence]]:
 def ranked_trees(
     request: Request, pipeline: Pipeline, sentences: list[Sentence], fields: dict[str, Any]
 ) -> list[list[Result]]:
-    """Each sentence's trees, as `kbest`, `spans`, `root`, `confidence` and `function_tags` ask."""
-    k, spans, root = fields.get("kbest", 1), fields.get("spans", []), fields.get("root")
-    confidence = fields.get("confidence")
+    """Each sentence's trees, as the options of `/parse` ask."""
+    k, root, confidence = fields.get("kbest", 1), fields.get("root"), fields.get("confidence")
+    spans, forbid = fields.get("spans", []), fields.get("forbid", [])
     pipeline = pipeline.asking(confidence=confidence, function_tags=fields.get("function_tags"))
-    if k == 1 and not (spans or confidence or root is not None):
+    is_plain = k == 1 and not (spans or forbid or confidence or root is not None)
+    if "readings" in fields:
+        if not is_plain:
+            raise CollinsError("readings cannot go with kbest, constraints or confidence")
+        _check_question(sentences, fields["readings"], [])
+        answers = [readings(pipeline, each, fields["readings"]) for each in sentences]
+    elif is_plain:
         check_lengths(sentences)
         answers = [[result] for result in best_trees(request, pipeline, sentences)]
     else:
-        _check_question(sentences, k, spans)
-        answers = [pipeline.kbest(sentence, k, spans, root) for sentence in sentences]
+        _check_question(sentences, k, spans + forbid)
+        answers = [pipeline.kbest(sentence, k, spans, root, forbid) for sentence in sentences]
     request.reserve(sum(map(_size_in_reply, sentences, answers)))
     return answers
 
@@ -101,12 +108,9 @@ def check_lengths(
 
 def _check_question(sentences: list[Sentence], k: int, spans: list[Any]) -> None:
     if not 1 <= k <= MAX_K:
-        raise CollinsError(f"kbest must be from 1 to {MAX_K}")
+        raise CollinsError(f"kbest and readings must be from 1 to {MAX_K}")
     if k * sum(len(each.words) for each in sentences) > MAX_RANKED_WORDS:
         raise CollinsError(f"the words times kbest may be {MAX_RANKED_WORDS:,}; send less text")
     check_lengths(sentences, MAX_FOREST_WORDS, "the limit for k-best, confidence and spans")
     if spans and len(sentences) != 1:
         raise CollinsError(f"spans need one sentence, and there are {len(sentences)}")
-    for span in spans:
-        if isinstance(span, list) and not all(isinstance(each, str | None) for each in span[2:]):
-            raise CollinsError(f"the label of {span!r} is not a string")

@@ -13,6 +13,7 @@ from subprocess import DEVNULL, PIPE, Popen
 from typing import NamedTuple
 
 from collins._core.base.errors import CollinsError
+from collins._core.treebank.clean import bare_label
 from collins._core.treebank.heads import HeadRules
 from collins._core.treebank.search.indexed import IndexedTree, trees_in
 from collins._core.treebank.search.matching import matches
@@ -32,12 +33,12 @@ class Match(NamedTuple):
     named: dict[str, "Match"]
 
 
-def find(pattern: str, trees: list[str], rules: HeadRules, every: bool) -> list[list[Match]]:
-    """The matches in each of these bracketed trees."""
+def find(pattern: str, trees: list[str], rules: HeadRules, is_tregex: bool) -> list[list[Match]]:
+    """Each tree's matches: every way, as in Tregex; or else each node, and NP finds NP-SBJ."""
     helper = _idle_helper() or _new_helper(rules)
     assert helper.stdin and helper.stdout
     try:
-        pickle.dump((pattern, trees, every), helper.stdin)
+        pickle.dump((pattern, trees, is_tregex), helper.stdin)
         helper.stdin.flush()
         answer = pickle.load(helper.stdout)
     except (EOFError, OSError, pickle.UnpicklingError):
@@ -74,10 +75,10 @@ def work() -> None:
         resource.setrlimit(resource.RLIMIT_DATA, (PATTERN_BYTES, PATTERN_BYTES))
     rules = pickle.load(sys.stdin.buffer)
     while True:
-        pattern, trees, every = pickle.load(sys.stdin.buffer)
+        pattern, trees, is_tregex = pickle.load(sys.stdin.buffer)
         faulthandler.dump_traceback_later(PATTERN_SECONDS, exit=True)  # which needs no GIL
         try:
-            answer: object = [*_matches_by_tree(pattern, trees, every, rules)]
+            answer: object = [*_matches_by_tree(pattern, trees, is_tregex, rules)]
         except MemoryError:
             return
         except Exception as error:
@@ -88,14 +89,17 @@ def work() -> None:
 
 
 def _matches_by_tree(
-    pattern: str, trees: list[str], every: bool, rules: HeadRules
+    pattern: str, trees: list[str], is_tregex: bool, rules: HeadRules
 ) -> Iterator[list[Match]]:
     condition, size = read_pattern(pattern), 0
     for text in trees:
         found = []
         for tree in trees_in(text):
             tree.head_rules = rules
-            for node, named in matches(condition, tree, every):
+            if not is_tregex:
+                tree.add_spellings(bare_label, filter(tree.is_phrase, range(1, len(tree.labels))))
+                tree.add_spellings(lambda word: word.replace("’", "'"), tree.leaves(0))
+            for node, named in matches(condition, tree, is_tregex):
                 found.append(match := _match(tree, node, named))
                 size += sum(MATCH_SIZE + len(e.subtree) for e in (match, *match.named.values()))
                 if size > MAX_MATCHED:

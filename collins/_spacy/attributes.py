@@ -4,16 +4,18 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
-from spacy.tokens import Doc, Span, Token
+from spacy.tokens import Doc, Span, SpanGroup, Token
 
 from collins._core.base.errors import CollinsError, log
 from collins._core.treebank.brackets import build_tree, families
 from collins._core.treebank.interop import to_nltk
 from collins._core.treebank.tree import TOP, Tree
 from collins._core.treebank.writer import format_tree
+from collins._parsing.result import Result
 from collins._spacy.parses import KeptParse, is_parsed, parse_of
 
 Getter = Callable[[Any], Any]
+Labelled = tuple[str, int, int]
 
 BRACKET_NAMES = str.maketrans({"[": "-LSB-", "]": "-RSB-", "{": "-LCB-", "}": "-RCB-"})
 
@@ -27,22 +29,62 @@ class _Phrases(list[Span]):
 
 def _phrases(span: Span) -> list[Span]:
     """The phrases within a span, labelled: parents first, then left to right."""
-    if not len(span):
-        return _Phrases()
-    parses = [parse_of(span), *map(parse_of, list(span.sents)[1:])]
-    return _Phrases(
+    return _Phrases(_within(span, lambda parse: (each[:3] for each in parse.brackets)))
+
+
+def _matches(span: Span, pattern: str, lemmas: bool = False) -> list[Span]:
+    def found(parse: KeptParse) -> Iterator[Labelled]:
+        phrases = Result(parse.analysis()).search(pattern, lemmas=lemmas)
+        return ((each.label, *each.span) for each in phrases)
+
+    return _within(span, found)
+
+
+def _clauses(span: Span) -> list[SpanGroup]:
+    """A group for each clause, named for its kind, with a span for each stretch of its words."""
+    from collins._parsing.result.clauses import clauses_of, stretches
+
+    groups = []
+    for parse in _parses(span):
+        for clause in clauses_of(analysis := parse.analysis()):
+            parts = stretches(analysis, clause.positions)
+            spans = [_span(span.doc, parse, *each, clause.kind) for each in parts]
+            if span.start <= spans[0].start and spans[-1].end <= span.end:
+                attrs = {name: getattr(clause, name) for name in ("finite", "subject", "verb")}
+                groups.append(SpanGroup(span.doc, name=clause.kind, attrs=attrs, spans=spans))
+    return groups
+
+
+def _parses(span: Span) -> list[KeptParse]:
+    return [parse_of(span), *map(parse_of, list(span.sents)[1:])] if len(span) else []
+
+
+def _within(span: Span, found: Callable[[KeptParse], Iterator[Labelled]]) -> list[Span]:
+    return [
         _span(span.doc, parse, start, end, label)
-        for parse in parses
-        for label, start, end, _ in parse.brackets
+        for parse in _parses(span)
+        for label, start, end in found(parse)
         if span.start <= parse.positions[start] and parse.positions[end - 1] < span.end
-    )
+    ]
+
+
+def _search(span: Span) -> Callable[..., list[Span]]:
+    return partial(_matches, span)
+
+
+def _extra(name: str, span: Span) -> Any:
+    """A phrase's functions or confidence, if those were asked for."""
+    parse = parse_of(span)
+    index, values = _own_bracket(span, parse), getattr(parse, name)
+    found = None if index is None or not values else values[index]
+    return tuple(found) if isinstance(found, list) else found
 
 
 def _tree(span: Span) -> Any:
     """A sentence's `nltk.Tree` under TOP, or a phrase's own subtree; None for any other span."""
     parse = parse_of(span)
     if not span.label_ and (span.start, span.end) == (span.sent.start, span.sent.end):
-        return to_nltk(build_tree(parse.words, parse.tags, parse.brackets))
+        return to_nltk(parse.analysis().tree())
     index = _own_bracket(span, parse)
     return None if index is None else to_nltk(_subtree(parse, index))
 
@@ -116,7 +158,7 @@ def _own_bracket(span: Span, parse: KeptParse) -> int | None:
 
 
 def _subtree(parse: KeptParse, index: int) -> Tree:
-    tree = build_tree(parse.words, parse.tags, parse.brackets)
+    tree = parse.analysis().tree()
     return [node for node in tree.nodes() if node.children][index + 1]
 
 
@@ -125,10 +167,15 @@ def _span(doc: Doc, parse: KeptParse, start: int, end: int, label: str = "") -> 
 
 
 FOR_WORDS = {"labels": _labels, "parse_string": _parse_string, "parent": _parent}
-FOR_SPANS = {"constituents": _phrases, "parse_tree": _tree, "head_word": _head, **FOR_WORDS}
+FOR_DOCS = {"constituents": _phrases, "search": _search, "clauses": _clauses}
+FOR_SPANS: dict[str, Any] = {**FOR_DOCS, "parse_tree": _tree, "head_word": _head, **FOR_WORDS}
 FOR_SPANS |= {"is_fallback": _is_fallback, "children": _children}
+FOR_SPANS |= {
+    "functions": partial(_extra, "functions"),
+    "confidence": partial(_extra, "confidences"),
+}
 GETTERS: list[tuple[Any, dict[str, Any]]] = [
-    (Doc, {"constituents": _phrases}),
+    (Doc, FOR_DOCS),
     (Span, FOR_SPANS),
     (Token, FOR_WORDS),
 ]

@@ -9,12 +9,14 @@ from typing import Any
 from spacy.tokens import Doc, Span
 
 import collins
+from collins._core.base.errors import CollinsError
 from collins._parsing.result import analysis_of
 from collins._reading.sentence import Sentence, within_limits
 from collins._reading.splitter import sentence_ends
 from collins._reading.tokenizer import Segment, punctuation_tags
+from collins._spacy.annotations import ATTRIBUTES, annotate
 from collins._spacy.attributes import add_attributes
-from collins._spacy.parses import KeptParse, forget, store
+from collins._spacy.parses import forget, store
 
 MODEL_FILE = "parser.model"
 
@@ -22,8 +24,21 @@ MODEL_FILE = "parser.model"
 class CollinsComponent:
     """What `nlp.add_pipe("collins")` adds."""
 
-    def __init__(self, model: str | None, use_tags: bool, encoder: str | None = None) -> None:
+    def __init__(
+        self,
+        model: str | None,
+        use_tags: bool,
+        encoder: str | None = None,
+        function_tags: bool = False,
+        confidence: bool = False,
+        annotate: Iterable[str] = (),
+        overwrite: bool = False,
+    ) -> None:
         add_attributes()
+        self._extras = {"function_tags": function_tags, "confidence": confidence}
+        self._wanted, self._overwrite = [*annotate], overwrite
+        if unknown := set(self._wanted).difference(ATTRIBUTES):
+            raise CollinsError(f"cannot annotate {min(unknown)!r}, only {', '.join(ATTRIBUTES)}")
         self._model, self._encoder = model, encoder
         self._use_tags = use_tags
         self._parser: collins.Parser | None = None
@@ -44,23 +59,23 @@ class CollinsComponent:
         if not doc.has_annotation("DEP"):  # a dependency parse has settled every boundary
             _mark_sentences(doc)
         forget(doc)
-        for sentence in doc.sents:
-            store(sentence, self._parse(sentence))
+        spans = [*doc.sents]
+        results = self.parser.parse_many([*map(self._sentence, spans)], **self._extras)  # type: ignore[arg-type]
+        parses = [*zip(spans, map(analysis_of, results), strict=True)]
+        for span, parse in parses:
+            store(span, parse)
+        if self._wanted:
+            annotate(doc, parses, self._wanted, self._overwrite)
         return doc
 
-    def _parse(self, span: Span) -> KeptParse:
-        tokens = [token for token in span if not token.is_space]
-        words = [token.text for token in tokens]
+    def _sentence(self, span: Span) -> Sentence:
         from collins._parsing.parser import pipeline_of
 
+        tokens = [token for token in span if not token.is_space]
         tags = punctuation_tags(_segments(tokens), pipeline_of(self.parser).tags)
         if self._use_tags:
             tags = [token.tag_ or tag for token, tag in zip(tokens, tags, strict=True)]
-        result = self.parser.parse(within_limits(Sentence(words, tags)))
-        positions = [token.i for token in tokens]
-        return KeptParse(
-            positions, words, list(result.tags), [*analysis_of(result).brackets], result.fallback
-        )
+        return within_limits(Sentence([token.text for token in tokens], tags))
 
     def to_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> None:
         Path(path).mkdir(exist_ok=True)

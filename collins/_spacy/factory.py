@@ -9,11 +9,24 @@ from typing import Any
 
 from spacy.language import Language
 
+SETTINGS: dict[str, Any] = {"model": None, "use_tags": False, "encoder": None, "annotate": []}
+SETTINGS |= dict.fromkeys(["function_tags", "confidence", "overwrite"], False)
 
-@Language.factory("collins", default_config={"model": None, "use_tags": False, "encoder": None})
+
+@Language.factory("collins", default_config=SETTINGS)
 def make_component(
-    nlp: Language, name: str, model: str | None, use_tags: bool, encoder: str | None = None
+    nlp: Language,
+    name: str,
+    model: str | None,
+    use_tags: bool,
+    encoder: str | None,
+    function_tags: bool,
+    confidence: bool,
+    annotate: list[str],
+    overwrite: bool,
 ) -> Any:
     from collins._spacy.component import CollinsComponent
 
-    return CollinsComponent(model, use_tags, encoder)
+    return CollinsComponent(
+        model, use_tags, encoder, function_tags, confidence, annotate, overwrite
+    )

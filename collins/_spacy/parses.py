@@ -9,6 +9,9 @@ from typing import Any, NamedTuple
 from spacy.tokens import Doc, Span
 
 from collins._core.base.errors import CollinsError
+from collins._core.treebank.heads import english_head_rules
+from collins._parsing.result.analysis import Analysis
+from collins._reading.sentence import Sentence
 
 NAME = "collins.parse.2"  # the number is the layout's version
 KEY_IN_FORMAT_1 = "collins.parses.1"  # all the parses, by the index of each one's first token
@@ -20,11 +23,23 @@ class KeptParse(NamedTuple):
     tags: list[str]
     brackets: list[Any]
     fallback: bool
+    # One for each bracket. These two are stored only if one of them was asked for.
+    functions: list[Any] | None = None
+    confidences: list[float] | None = None
+
+    def analysis(self) -> Analysis:
+        found = Analysis()
+        found.sentence, found.tags = Sentence(self.words, self.tags), self.tags
+        found.brackets, found.head_rules = [*map(tuple, self.brackets)], english_head_rules()
+        found.functions = self.functions and [*map(tuple, self.functions)]
+        return found
 
 
-def store(sentence: Span, parse: KeptParse) -> None:
-    positions = [position - sentence.start for position in parse.positions]
-    sentence.doc.user_data[_key(sentence)] = [positions, *parse[1:]]
+def store(sentence: Span, parse: Analysis) -> None:
+    positions = [token.i - sentence.start for token in sentence if not token.is_space]
+    kept = [positions, [*parse.words], [*parse.tags], [*parse.brackets], parse.fallback]
+    extras = [parse.functions, parse.confidences]
+    sentence.doc.user_data[_key(sentence)] = kept + extras if any(extras) else kept
 
 
 def forget(doc: Doc) -> None:

@@ -13,7 +13,7 @@ from collins._writing.model_heads import model_columns
 
 ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(10)
 NO_SPACE = "SpaceAfter=No"
-OWN_COMMENT = re.compile(r"#\s*(?:tree|score|fallback)\s*=")
+OWN_COMMENT = re.compile(r"#\s*(?:tree|score|fallback|difference)\s*=")
 SPACE = re.compile(r"\s")
 OWN_MISC = ("Relation=",)
 CLITIC = re.compile(r"(?i)n['’]t|['’](?:s|m|d|re|ve|ll)?|not|na|ta")
@@ -88,11 +88,11 @@ def _new_rows(parse: Analysis, is_universal: bool) -> list[Row]:
     forms, notes = parse.words, ["_"] * len(parse.words)
     if is_universal and SPACE.search("".join(forms)):
         forms = [*map(_without_spaces, forms)]
-    if (places := parse.places) and (offsets := parse.sentence.offsets):
+    if offsets := parse.sentence.offsets:
         notes = [f"TokenRange={start}:{end}" for start, end in offsets]
-        for at, (place, following) in enumerate(pairwise(places)):
-            if place[1] == following[0]:
-                notes[at] = f"{NO_SPACE}|{notes[at]}"
+    for at, (place, following) in enumerate(pairwise(parse.places or ())):
+        if place[1] == following[0]:
+            notes[at] = f"{NO_SPACE}|{notes[at]}" if offsets else NO_SPACE
     pairs = enumerate(zip(forms, notes, strict=True), 1)
     rows = [[str(number), form, *"_______", note] for number, (form, note) in pairs]
     return _with_multiword_tokens(rows, parse.tags) if is_universal else rows
@@ -121,7 +121,7 @@ def _with_multiword_tokens(words: list[Row], tags: Sequence[str]) -> list[Row]:
 def _whole_token(parts: list[Row]) -> Row:
     note = NO_SPACE if NO_SPACE in parts[-1][MISC] else "_"
     for row in parts:
-        row[MISC] = row[MISC].removeprefix(NO_SPACE + "|")
+        row[MISC] = row[MISC].removeprefix(NO_SPACE).removeprefix("|") or "_"
     return [
         f"{parts[0][ID]}-{parts[-1][ID]}",
         "".join(row[FORM] for row in parts),

@@ -11,15 +11,23 @@ from collins._core.base.errors import CollinsError
 from collins._parsing.result import Result, analysis_of
 from collins._parsing.result.analysis import Analysis
 from collins._writing.json_lines import finite, result_line
-from collins._writing.table import header, word_rows
+from collins._writing.rows import (
+    CLAUSE_COLUMNS,
+    WORD_COLUMNS,
+    clause_rows,
+    listed_rows,
+    place_of,
+    word_rows,
+)
+from collins._writing.table import cell, field_cell, heading
 
 if TYPE_CHECKING:
     from collins._parsing.explain import Decision
 
-# Of `table` and `ud`. Layout 1 has no lemmas or file names, and a batch job begun in it keeps it.
-LAYOUT = 2
+# Of `table` and `ud`. A batch job keeps the one that it began in. Layout 1 has no lemmas.
+LAYOUT, TABLE_WIDTHS = 3, {1: 14, 2: 16, 3: len(WORD_COLUMNS)}
 # These take room or time for each word of each phrase, which is the square of a deep tree's length.
-GROWING_WITH_DEPTH, MAX_COVERED = ("pretty", "json", "ud"), 2_000_000
+GROWING_WITH_DEPTH, MAX_COVERED = ("pretty", "json", "ud", "table", "clauses"), 2_000_000
 
 PAGE_START = """<!DOCTYPE html>
 <html lang="en">
@@ -69,12 +77,18 @@ def _table(notes: Notes) -> list[str]:
     return [printable(line) for line in format_decisions(notes.decisions)]
 
 
+def _difference(result: Analysis, form: str = "{}") -> list[str]:
+    if not (text := result.plain.difference):
+        return []
+    from collins._core.treebank.drawing import printable
+
+    return [form.format(printable(" ".join(text.split())))]
+
+
 def _ptb(result: Analysis, notes: Notes) -> str:
-    text = (
-        f"{result.score:.4f}\t{result.bracketing()}\n"
-        if notes.rank and result.words
-        else f"{result.bracketing()}\n"
-    )
+    text = f"{result.bracketing()}\n"
+    if notes.rank and result.words:
+        text = "\t".join([f"{result.score:.4f}", text[:-1], *_difference(result)]) + "\n"
     return text + "".join(f"# {line}\n" for line in _table(notes)) if notes.decisions else text
 
 
@@ -84,7 +98,8 @@ def _row(result: Analysis, form: str) -> list[str]:
 
 def _remarks(result: Analysis, notes: Notes) -> list[str]:
     row = _row(result, "row {}")
-    return [*row, f"rank {notes.rank}, score {result.score:.4f}"] if notes.rank else row
+    rank = [f"rank {notes.rank}, score {result.score:.4f}"] if notes.rank else []
+    return row + rank + _difference(result)
 
 
 def _pretty(result: Analysis, notes: Notes) -> str:
@@ -103,6 +118,8 @@ def _json(result: Analysis, notes: Notes) -> str:
     more = result.sentence.record._asdict() if result.sentence.record else {}
     if notes.rank:
         more |= {"sentence": notes.number, "rank": notes.rank}
+    if result.plain.difference:
+        more["difference"] = result.plain.difference
     if notes.decisions is not None:
         more["decisions"] = [*map(_decision_record, notes.decisions)]
     return result_line(result, more)
@@ -120,6 +137,7 @@ def _conllu(result: Analysis, notes: Notes, is_universal: bool = False) -> str:
     number = f"{notes.number}-{notes.rank}" if notes.rank else notes.number
     number = f"{notes.shard}.{number}" if notes.shard else number
     remarks = [f"score = {result.score:.4f}"] if notes.rank else []
+    remarks += _difference(result, "difference = {}")
     remarks += ["fallback = true"] * result.fallback + _table(notes)
     has_lemmas = is_universal and notes.layout > 1
     remarks = [f"tree = {result.bracketing()}", *_row(result, "row = {}"), *remarks]
@@ -135,7 +153,18 @@ def _latex(result: Analysis, notes: Notes) -> str:
 
 
 def _word_rows(result: Analysis, notes: Notes) -> str:
-    return word_rows(result, notes.number or 1, notes.rank or 1, notes.layout)
+    where, width = (notes.number or 1, place_of(result, notes.rank)), TABLE_WIDTHS[notes.layout]
+    if result.sentence.listed is None:
+        return "".join(
+            ["\t".join(map(cell, row[:width])) + "\n" for row in word_rows(result, *where)]
+        )
+    rows = ([*map(field_cell, own), *map(cell, ours)] for own, ours in listed_rows(result, *where))
+    return "".join("\t".join(row) + "\n" for row in rows)
+
+
+def _clause_rows(result: Analysis, notes: Notes) -> str:
+    rows = clause_rows(result, notes.number or 1, place_of(result, notes.rank))
+    return "".join("\t".join(map(cell, row)) + "\n" for row in rows)
 
 
 def _html(result: Analysis, notes: Notes) -> str:
@@ -143,7 +172,7 @@ def _html(result: Analysis, notes: Notes) -> str:
 
     caption = [f"<b>{notes.number}.</b>"] if notes.number else []
     caption.append(as_markup(result.text) if result.words else "<small>no words</small>")
-    caption += [f"<small>{remark}</small>" for remark in _remarks(result, notes)]
+    caption += [f"<small>{as_markup(each)}</small>" for each in _remarks(result, notes)]
     if result.fallback:
         caption.append("<mark>fallback: no parse was found</mark>")
     parts = [f"<figure>\n<figcaption>{' '.join(caption)}</figcaption>"]
@@ -163,13 +192,23 @@ _WRITERS: dict[str, Callable[[Analysis, Notes], str]] = {
     "ud": partial(_conllu, is_universal=True),
     "latex": _latex,
     "table": _word_rows,
+    "clauses": _clause_rows,
 }
 OUTPUTS = tuple(_WRITERS)
 
 
 def frame_of(output: str, layout: int = LAYOUT) -> tuple[str, str]:
     """What goes before and after all the results."""
-    return {"html": (PAGE_START, PAGE_END), "table": (header(layout), "")}.get(output, ("", ""))
+    columns = {"table": WORD_COLUMNS[: TABLE_WIDTHS[layout]], "clauses": CLAUSE_COLUMNS}
+    if output in columns:
+        return heading(columns[output]), ""
+    return (PAGE_START, PAGE_END) if output == "html" else ("", "")
+
+
+def word_list_heading(result: Result) -> str:
+    """The list's own columns, and then ours."""
+    [(record, _), *_] = analysis_of(result).sentence.listed or ()
+    return heading(record.fields, WORD_COLUMNS)
 
 
 def format_result(given: Result, output: str, notes: Notes = NO_NOTES) -> str:

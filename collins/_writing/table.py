@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
+import json
 import re
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 
-if TYPE_CHECKING:
-    from collins._parsing.result.analysis import Analysis
+from collins._reading.sentence import Record
 
-COLUMNS = """
-    sentence position word tag start end depth opens closes yngve frazier chunk rank row file lemma
-""".split()
-COLUMNS_IN_LAYOUT_1 = 14
 # A spreadsheet would run these as formulas. One more apostrophe keeps them text, and can be undone.
 FORMULA = re.compile(r"'*[=+\-@\t\r]")
+NUMBER = re.compile(r"-?[0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?")  # which is no formula
 
 
 def text_cell(text: str, also_marked: str | None = None) -> str:
@@ -23,26 +20,43 @@ def text_cell(text: str, also_marked: str | None = None) -> str:
     return '"' + ("'" + text if is_marked else text).replace('"', '""') + '"'
 
 
-def header(layout: int) -> str:
-    return _line(COLUMNS, layout)
+def name_cell(text: str) -> str:
+    """A column's or file's name, in quotes only where it needs them."""
+    cell = text_cell(text)
+    return text if cell[1:-1] == text and text.isprintable() else cell
 
 
-def word_rows(parse: Analysis, number: int, rank: int, layout: int) -> str:
-    from collins._core.treebank.lemmas import lemma
-    from collins._core.treebank.measures import chunk_tags, measure_words
-
-    record, offsets, lines = parse.sentence.record, parse.sentence.offsets, []
-    chunks = [*chunk_tags(parse.tags, parse.plain.brackets)]
-    place = rank, record.row if record else "", text_cell(parse.sentence.source or "")
-    for position, found in enumerate(measure_words(parse.tags, parse.written_brackets)):
-        texts = parse.words[position], parse.tags[position]
-        labels = " ".join(found.opens), " ".join(found.closes)
-        cells = [number, position + 1, *map(text_cell, texts)]
-        cells += [*(offsets[position] if offsets else ("", "")), found.depth]
-        cells += [*map(text_cell, labels), found.yngve, found.frazier, text_cell(chunks[position])]
-        lines.append(_line([*cells, *place, text_cell(lemma(*texts))], layout))
-    return "".join(lines)
+@lru_cache(maxsize=1 << 14, typed=True)
+def cell(value: object) -> str:
+    if isinstance(value, bool):
+        return str(value).upper()
+    return text_cell(value) if isinstance(value, str) else "" if value is None else str(value)
 
 
-def _line(cells: Sequence[object], layout: int) -> str:
-    return "\t".join(map(str, cells[:COLUMNS_IN_LAYOUT_1] if layout == 1 else cells)) + "\n"
+def field_cell(value: object) -> str:
+    """For what came from the user's own table."""
+    if value is None:
+        return ""
+    text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+    return text if NUMBER.fullmatch(text) else text_cell(text)
+
+
+def heading(first: Iterable[str], later: Iterable[str] = ()) -> str:
+    """A later name that is taken gets an underscore."""
+    names = [*first]
+    for name in later:
+        while name in names:
+            name += "_"
+        names.append(name)
+    return "\t".join(map(name_cell, names)) + "\n"
+
+
+def table_with_fields(
+    columns: Sequence[str], rows: Iterable[tuple[Sequence[object], Record | None]]
+) -> Iterator[str]:
+    """Rows end with their records' other columns. All wait for the last, which may bring more."""
+    kept = [(cells, record.fields if record else {}) for cells, record in rows]
+    fields = dict.fromkeys(name for _, each in kept for name in each)
+    yield heading(columns, fields)
+    for cells, each in kept:
+        yield "\t".join([*map(str, cells), *(field_cell(each.get(name)) for name in fields)]) + "\n"

@@ -57,7 +57,7 @@ def read_forest(
             find_confidences(tables, chart, forest, order, roots, temperature, slope, trust)
     if k > 1:
         return _put_out_best(tables, chart, forest, roots, k)
-    _put_out(tables, chart, forest, 0, best, best_cost)
+    put_out(tables, chart, forest, 0, best, best_cost)
     return 1
 
 
@@ -70,7 +70,7 @@ def _put_out_best(tables: Tables, chart: Chart, forest: Forest, roots: np.ndarra
         size = build_derivation(chart, forest, value, picked)
         if chart.tally[0].full:
             break
-        _put_out(tables, chart, forest, count, chart.tally[0].stored, cost)
+        put_out(tables, chart, forest, count, chart.tally[0].stored, cost)
         places = range(picked + turn_of(value), picked + size)
         queued = queue_followers(chart, forest, queued, cost, picked, places)
         picked, count = picked + size, count + 1
@@ -78,7 +78,7 @@ def _put_out_best(tables: Tables, chart: Chart, forest: Forest, roots: np.ndarra
 
 
 @subroutine
-def _put_out(
+def put_out(
     tables: Tables, chart: Chart, forest: Forest, number: int, root: int, cost: float
 ) -> None:
     tree, tally = forest.trees[number], chart.tally[0]

@@ -112,6 +112,12 @@ class Reader:
         """
         return Readout.unread(sentences, 0)
 
+    def read_with_all_tags(self, sentence: PackedSentence) -> Readout:
+        """The tags that `read` offers cost the same here, so a tree's score is the same."""
+        usual, wide = (self.read([sentence], all_tags=each) for each in (False, True))
+        wide.tokens["costs"] += usual.tokens["costs"][:, :1] - wide.tokens["costs"][:, :1]
+        return wide
+
     def check(self, sentence: PackedSentence) -> None:
         """Raise ValueError if a sentence from a cache file would make a kernel read astray."""
         tokens, symbols = tokens_of([sentence]), self._model.symbols

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextvars import ContextVar
 from math import inf
+from typing import NamedTuple
 
 from collins._core.decoding.cache.store import Store, new_store
 from collins._core.decoding.model1.chart import CLOCK, TOKENS_FULL, Room
@@ -14,8 +15,17 @@ from collins._core.decoding.search.workspace import new_workspace
 
 ROOM_TO_KEEP = 1 << 20  # items, or edges
 NO_STORE = new_store(0, 0)
-Required = Sequence[tuple[int, int, int, bool]]  # start, end, label, and whether it is forbidden
 DEADLINE = ContextVar("deadline", default=inf)  # once CLOCK passes it, a search raises TimeoutError
+
+
+class Constraint(NamedTuple):
+    start: int
+    end: int
+    label: int
+    is_forbidden: bool
+
+
+Required = Sequence[Constraint]
 
 
 class Runner:
@@ -46,11 +56,15 @@ class Runner:
         """How far the last search got."""
         return self.space.progress.item()[0]
 
+    @property
+    def work(self) -> int:
+        return int(self.space.chart.tally["work"][0])
+
     def require(self, spans: Required) -> None:
         while len(spans) > len(self.space.chart.required):
             self._grow(TOKENS_FULL)
         if spans or self._required:
-            self.space.chart.required[: len(spans)] = list(spans)
+            self.space.chart.required[: len(spans)] = [*map(tuple, spans)]
             self.space.chart.tally["required"], self._required = len(spans), spans
 
     def grow_if_full(self) -> bool:

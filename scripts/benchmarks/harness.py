@@ -15,9 +15,15 @@ from collins._core.treebank.clean import clean
 from collins._core.treebank.reading.reader import parse_tree, read_treebank
 from collins._core.treebank.scoring import score_treebanks
 from collins._core.treebank.tree import Tree
-from collins._core.treebank.writer import escape
+from collins._core.treebank.writer import escape, format_tree
+from english.conventions import conform
 
 COLLINS = (sys.executable, "-m", "collins")
+# Kernels for a processor with AVX2 and no more, as most laptops have.
+AVX2 = (
+    "NUMBA_CPU_NAME=haswell",
+    "NUMBA_CPU_FEATURES=+avx,+avx2,+bmi,+bmi2,+f16c,+fma,+lzcnt,+popcnt",
+)
 Command = Sequence[str | Path]
 
 
@@ -27,6 +33,10 @@ class Run(NamedTuple):
     lines_per_second: float  # from the first line of output to the last, so without load time
     megabytes: float  # peak resident memory
     output: str
+
+    @property
+    def seconds_of_output(self) -> float:
+        return (self.output.count("\n") - 1) / self.lines_per_second
 
 
 def timed(command: Command, stdin: Path | None = None, cores: int = 1) -> Run:
@@ -128,4 +138,16 @@ class Bench:
 
     def f1(self, corpus: str, run: Run) -> float:
         parsed = self.write("parsed", run.output.splitlines())
-        return score_treebanks(self.data / corpus / "dev", parsed).f1
+        return score_treebanks(self.gold(corpus), parsed).f1
+
+    def gold(self, corpus: str) -> Path:
+        """The dev trees. MASC's are mended to the Penn guidelines, as the models' own were."""
+        if corpus != "masc":
+            return self.data / corpus / "dev"
+        if not (mended := self.work / "masc.mended").exists():
+            trees = (
+                clean(each.tree, whole_labels=True)
+                for each in read_treebank(self.data / "masc/dev")
+            )
+            self.write(mended.name, (format_tree(conform(each)) for each in trees if each.children))
+        return mended

@@ -4,7 +4,7 @@ import re
 import pytest
 
 import collins
-from benchmarks.everyday import everyday_errors
+from benchmarks.everyday import convention_errors, everyday_errors
 from collins._core.treebank.interop import as_tree
 from collins._core.treebank.scoring import BracketScore
 from collins._parsing.settings import BUNDLED_MODEL
@@ -30,9 +30,11 @@ def test_it_is_small_and_states_its_corpora_and_licence():
         "masc/train",
         "gum/train",
         "craft-sample/train",
+        "ewt-model-labelled/train",
+        "restyled.mrg",
     ]
     assert [corpus["name"] for corpus in facts["silver"] + facts["dev"]] == [
-        "teacher-labelled.mrg",
+        "model-labelled",
         "masc/dev",
     ]
     assert facts["licence"].startswith("CC BY-SA 4.0")
@@ -81,14 +83,45 @@ def test_typography_does_not_change_the_parse(english):
 @pytest.mark.parametrize("text", ["We don't mind.", "that's my boat.", "i'm early."])
 def test_a_missing_apostrophe_does_not_change_the_parse(english, text):
     bare = english.parse(text.replace("'", ""))
-    assert bare.logprob == english.parse(text).logprob and "'" not in str(bare)
+    assert bare.score == english.parse(text).score and "'" not in str(bare)
 
 
 def test_accuracy_from_bare_tokens(english, data):
     score = BracketScore()
-    for gold in clean_trees(data / "masc" / "dev", None):
+    for gold in clean_trees(data / "wsj-sample" / "dev", None):
         score.add(gold, as_tree(str(english.parse([word for word, _ in gold.tagged()]))))
-    assert score.f1 >= 88.4
+    assert score.f1 >= 90.4
+
+
+def test_it_keeps_to_the_penn_guidelines(english):
+    wrong, total = convention_errors(english)
+    assert len(wrong) <= total / 6
+    assert not {"CAPTION", "HEADING", "TITLE", "CIT"} & {*english._pipeline.model.symbols.phrases}
+
+
+def test_its_probabilities_know_words(english):
+    texts = (
+        "The doctor drank the coffee.",
+        "The coffee drank the doctor.",
+        "The theorem chased the asparagus.",
+    )
+    for parser in (english, collins.load(guide=False)):
+        likely, odd, absurd = (parser.parse(text).logprob for text in texts)
+        assert likely > odd and likely > absurd != odd
+
+
+def test_a_results_logprob_is_that_of_its_tree(english, sample_trees):
+    sentences = [[word for word, _ in tree.tagged()] for tree in sample_trees[::3]]
+    for result in english.parse_many(
+        [*sentences, 'The cook\'s "net"', "Nets", "Go. ) (", "and " * 60]
+    ):
+        assert result.logprob == pytest.approx(english.logprob(result.tree))
+        assert result.logprob == pytest.approx(-sum(each.cost for each in english.explain(result)))
+
+
+def test_a_plain_parse_leaves_the_whole_vocabulary_packed():
+    parser = collins.load()
+    assert str(parser.parse("Birds fly.")) and "_unpacked" not in vars(parser._pipeline.model)
 
 
 def test_the_everyday_set(english, data):
@@ -99,6 +132,6 @@ def test_the_everyday_set(english, data):
 def test_it_knows_no_mail_address_or_phone_number(english):
     keys = english._pipeline.model.guide.network.lexicon.words
     assert not [key for key in keys if re.search(r"\w@\w|[1-9]", key)]  # every digit is 0 there
-    models = english._pipeline.model, collins.load("incremental")._pipeline.model
+    models = english._pipeline.model.unabridged, collins.load("incremental")._pipeline.model
     words = [word for model in models for word in model.symbols.words]
     assert not [word for word in words if re.search(r"\w@\w|\d{3}\W?\d{4}", word)]

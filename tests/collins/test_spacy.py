@@ -161,3 +161,41 @@ def test_spacy_finds_the_component_without_loading_the_parser(spacy, tmp_path):
     )
     loaded = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path)
     assert loaded == b"collins collins._spacy collins._spacy.factory\n"
+
+
+def blank_with(spacy, **config):
+    (nlp := spacy.blank("en")).add_pipe("collins", config=config)
+    return nlp
+
+
+def test_noun_chunks_on_a_blank_pipeline(spacy):
+    nlp = blank_with(spacy, annotate=["tag", "pos", "lemma", "dep"])
+    doc = nlp(" Ann Lee gave the boys a net and two oars in the harbour.\n\nIt was a fine day.")
+    chunks = [chunk.text.strip() for chunk in doc.noun_chunks]
+    assert chunks == ["Ann Lee", "the boys", "a net", "two oars", "the harbour", "It", "a fine day"]
+    assert [each.root.lemma_ for each in doc.sents] == ["give", "be"] and doc[3].tag_ == "VBD"
+    assert [each._.parse_tree[0].label() for each in doc.sents] == ["S", "S"]
+
+
+@pytest.mark.parametrize("overwrite", [False, True])
+def test_nothing_is_overwritten_unless_that_is_asked(spacy, overwrite):
+    nlp = blank_with(spacy, annotate=["tag", "dep"], overwrite=overwrite)
+    own = {"tags": ["MINE", ""], "heads": [0, 0], "deps": ["ROOT", "mine"]}
+    doc = nlp(spacy.tokens.Doc(nlp.vocab, ["Birds", "fly"], **own))
+    expected = ("NNS", "nsubj") if overwrite else ("MINE", "ROOT")
+    assert (doc[0].tag_, doc[0].dep_) == expected and doc[1].tag_ == "VBP" and not doc[0].lemma_
+    assert not blank_with(spacy)("Birds fly.").has_annotation("TAG")
+
+
+def test_functions_confidence_patterns_and_clauses(spacy):
+    nlp = blank_with(spacy, function_tags=True, confidence=True)
+    made = nlp("Go. The man who sold the boat said that he was sorry.")
+    doc = spacy.tokens.Doc(nlp.vocab).from_bytes(made.to_bytes())
+    [subject] = doc._.search("NP-SBJ < SBAR")
+    assert subject.text == "The man who sold the boat" and subject._.functions == ("SBJ",)
+    assert 0.5 < subject._.confidence <= 1 and doc._.search("sell", lemmas=True)[0].text == "sold"
+    assert [(each.name, [*map(str, each)]) for each in [*doc.sents][1]._.clauses] == [
+        ("main", ["The man", "said"]),
+        ("relative", ["who sold the boat"]),
+        ("complement", ["that he was sorry"]),
+    ]

@@ -5,6 +5,7 @@ import pytest
 from collins._core.training import counting
 from collins._core.training.counting import count_events, symbols_of, with_silver
 from collins._core.training.model import Model, model_tree
+from collins._core.training.model1.choices import USUAL
 from collins._core.training.packed import pack_trees
 from collins._core.treebank.heads import english_head_rules
 from collins._core.treebank.tree import Tree
@@ -14,7 +15,7 @@ RULES = english_head_rules()
 
 @pytest.fixture(scope="module")
 def packed(sample_trees):
-    return pack_trees(model_tree(tree, RULES, True) for tree in sample_trees)
+    return pack_trees(model_tree(tree, RULES, USUAL) for tree in sample_trees)
 
 
 def as_counter(counts):
@@ -23,14 +24,14 @@ def as_counter(counts):
 
 def vocabulary(gold, silver=()):
     trees = pack_trees(Tree("X", [], word) for word in (*gold, *silver))
-    return symbols_of(trees, len(gold)).words
+    return symbols_of(trees, len(gold), 3).words
 
 
 def test_counts_are_those_of_each_trees_events_in_any_chunks(packed, sample_trees, monkeypatch):
-    symbols = symbols_of(packed, len(packed))
+    symbols = symbols_of(packed, len(packed), 3)
     monkeypatch.setattr(counting, "TREES_AT_ONCE", 7)
-    counts = count_events(packed, symbols, True)
-    model = Model(symbols, RULES, True, *counts)
+    counts = count_events(packed, symbols, USUAL)
+    model = Model(symbols, RULES, USUAL, *counts)
     events = Counter(event for tree in sample_trees for event in model.tree_events(tree).tolist())
     assert as_counter(counts) == events
     assert counts.events.tolist() == sorted(events)
@@ -38,9 +39,9 @@ def test_counts_are_those_of_each_trees_events_in_any_chunks(packed, sample_tree
 
 @pytest.mark.parametrize("gold_trees", [20, 5])
 def test_silver_counts_for_a_quarter_or_for_no_more_than_the_gold(packed, gold_trees):
-    symbols = symbols_of(packed, len(packed))
+    symbols = symbols_of(packed, len(packed), 3)
     gold, silver = (
-        count_events(packed.between(*part), symbols, True)
+        count_events(packed.between(*part), symbols, USUAL)
         for part in ((0, gold_trees), (gold_trees, 99))
     )
     ratio = silver.times.sum() // gold.times.sum()

@@ -31,6 +31,8 @@ NAMES |= {"−": r"\ensuremath{-}", "′": r"\ensuremath{'}", "″": r"\ensurema
 LONE_LETTER = re.compile(f"(?<![Ά-Ͽἀ-῾])[{''.join(LETTERS)}](?![Ά-Ͽἀ-῾])")  # a symbol, and no word
 # What is left that pdfLaTeX, with no package, cannot set.
 UNSET = re.compile(r"[^\0-ž‐-―‘’“”†‡•…‰€™←-↓]|[ÐÞðþĄąĐđĘęĦħĮįĸĿŀŉŊŋŦŧŲų]")
+# Shrinks a tree that is wider than the text. `forest` itself loads the package that has this.
+FITTED = r"\noindent\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}"
 LIGATURE = re.compile(r"(?<=-)(?=-)|(?<=[!?])(?=`)|(?<=,)(?=,)")
 
 
@@ -50,5 +52,5 @@ def draw_forest(words: Sequence[str], tags: Sequence[str], brackets: Sequence[Br
         pieces[start] = f"[{as_latex(label)} {pieces[start]}"
         pieces[end - 1] += "]"
     tree = f"\\begin{{forest}}\n[{TOP}\n  " + "\n  ".join(pieces) + "]\n\\end{forest}"
-    unset = "".join(dict.fromkeys(UNSET.findall(tree)))
+    tree, unset = f"{FITTED}{{%\n{tree}}}", "".join(dict.fromkeys(UNSET.findall(tree)))
     return f"% use XeLaTeX or LuaLaTeX, with a font that has {unset}\n{tree}" if unset else tree

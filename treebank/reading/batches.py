@@ -14,7 +14,7 @@ from collins._core.base.text import read_lines
 FORMAT, VERSION = "collins batch", 1
 JOB, DONE, RECEIPTS, LOCK = "job.json", "done.json", "receipts", ".lock"
 SUFFIXES = {"ptb": "mrg", "pretty": "txt", "json": "jsonl", "conllu": "conllu", "html": "html"}
-SUFFIXES |= {"ud": "conllu", "latex": "tex", "table": "tsv"}  # of each output's shards
+SUFFIXES |= {"ud": "conllu", "latex": "tex", "table": "tsv", "clauses": "tsv"}  # of shards
 TREE_SUFFIXES = SUFFIXES["ptb"], SUFFIXES["json"]
 PART = re.compile(
     rf"part-(\d{{6,}})\.(json|{'|'.join(SUFFIXES.values())})(\.gz)?"

@@ -92,9 +92,13 @@ def parse_tree(text: str) -> Tree:
 
 def parse_trees(lines: Iterable[str], source: str, numbered: bool = False) -> Iterator[Located]:
     """Find trees by bracket balance, passing over comments and titles between them."""
+    scanned = scan_lines(lines, source, numbered)
+    return (Located(build(tree.nodes), source, tree.line) for tree in scanned)
+
+
+def scan_lines(lines: Iterable[str], source: str, numbered: bool = False) -> Iterator[Scanned]:
     reading = _Reading(Notation(lambda: lines if isinstance(lines, list) else ()), False, numbered)
-    for tree in reading.file(lines, source):
-        yield Located(build(tree.nodes), source, tree.line)
+    yield from reading.file(lines, source)
     reading.report()
 
 

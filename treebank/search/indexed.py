@@ -105,10 +105,10 @@ class IndexedTree:
             other.labels[leaf] = word
         return other
 
-    def add_spellings(self, respelt: Callable[[str], str]) -> None:
-        for leaf in self.leaves(0):
-            if (other := respelt(self.labels[leaf])) != self.labels[leaf]:
-                self.labels[leaf] += OR + other
+    def add_spellings(self, respelt: Callable[[str], str], nodes: Iterable[int]) -> None:
+        for node in nodes:
+            if (other := respelt(self.labels[node])) != self.labels[node]:
+                self.labels[node] += OR + other
 
     def under_top(self) -> IndexedTree:
         """With one TOP in place of its roots, if it has any, as `clean` would leave it."""

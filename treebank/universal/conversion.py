@@ -25,7 +25,7 @@ def universal_words(
     if not words:
         return []
     words = spelt_out(words, tags)
-    tree = _with_heads(words, tags, brackets)
+    tree = with_heads(words, tags, brackets)
     upos, relation = table("upos").answer, table("relations").answer
     tag_nodes = [leaf - 1 for leaf in tree.leaves(0)]
     found = [
@@ -47,13 +47,13 @@ def universal_words(
 
 def content_head(words: Sequence[str], tags: Sequence[str], brackets: Sequence[Bracket]) -> int:
     """The position of the word that heads the first bracket, which covers all the words."""
-    tree, node = _with_heads(words, tags, brackets), 0
+    tree, node = with_heads(words, tags, brackets), 0
     while not tree.is_leaf(node):
         node = tree.heads[node]
     return tree.span(node)[0]
 
 
-def _with_heads(
+def with_heads(
     words: Sequence[str], tags: Sequence[str], brackets: Sequence[Bracket]
 ) -> IndexedTree:
     words = [word.lower() for word in words]

@@ -13,7 +13,7 @@ ANY_PHRASE = "*"
 
 @cache
 def table(name: str) -> Rules[str]:
-    return Rules([(answer, _pattern(text)) for answer, text in _rows(name, 2)])
+    return Rules([(answer, pattern(text)) for answer, text in _rows(name, 2)])
 
 
 @cache
@@ -22,7 +22,7 @@ def head_rules(category: str) -> Rules[tuple[int, int]]:
     rows = (row for row in _rows("heads", 3) if {category, ANY_PHRASE} & {*row[0].split("|")})
     return Rules(
         [
-            ((n, 1 if side == "left" else -1), _pattern(text))
+            ((n, 1 if side == "left" else -1), pattern(text))
             for n, (_, side, text) in enumerate(rows)
         ]
     )
@@ -34,7 +34,8 @@ def _rows(name: str, columns: int) -> list[list[str]]:
     return [line.split(None, columns - 1) for line in lines if line and not line.startswith("#")]
 
 
-def _pattern(text: str) -> Condition:
+@cache
+def pattern(text: str) -> Condition:
     return read_pattern(_expanded(text))
 
 

@@ -55,7 +55,7 @@ def _use_every_kernel(folder: Path) -> None:
     parser = train(treebank, retag=True)
     root = parser.explain(parser.parse(SENTENCE, consensus=True, function_tags=True))[0]
     assert root.levels and root.distribution()
-    parser.parse(SENTENCE)
+    parser.readings(SENTENCE)
     parser.save_cache(folder / "cache")
     parser.load_cache(folder / "cache")
     parser.parse(SENTENCE)  # from the cache

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, cast
 
 from collins._core.base.errors import CollinsError
 from collins._core.treebank.interop import to_nltk
-from collins._parsing.phrase import Dependency, Phrase, UniversalWord
+from collins._parsing.phrase import Clause, Dependency, Phrase, UniversalWord
 from collins._parsing.result import finding
 from collins._parsing.result.analysis import Analysis
 from collins._parsing.result.dependencies import dependencies, universal_words
@@ -55,6 +55,11 @@ class Result:
         return self._analysis.fallback
 
     @property
+    def difference(self) -> str | None:
+        """For a reading but the first, a few words on how it differs from that."""
+        return self._analysis.difference
+
+    @property
     def words(self) -> Sequence[str]:
         return self._analysis.words
 
@@ -95,9 +100,18 @@ class Result:
         self._analysis.check_labels(labels)
         return finding.by_label(self._analysis, labels, outermost, innermost)
 
-    def search(self, pattern: str, *, every: bool = False) -> list[Phrase]:
-        """The nodes that match a Tregex pattern: each once, or once for `every` way."""
-        return finding.by_pattern(self._analysis, pattern, every)
+    def search(self, pattern: str, *, every: bool = False, lemmas: bool = False) -> list[Phrase]:
+        """The nodes that match a Tregex pattern: each once, or once for `every` way.
+
+        With `lemmas`, the pattern's words are matched against those.
+        """
+        return finding.by_pattern(self._analysis, pattern, every, lemmas)
+
+    def clauses(self) -> list[Clause]:
+        """An English sentence's clauses, in the order of their first words. Each word is in one."""
+        from collins._parsing.result.clauses import clauses_of
+
+        return clauses_of(self._analysis)
 
     def dependencies(self) -> list[Dependency]:
         """One dependency for each word, in order, from the heads that the parser chose."""

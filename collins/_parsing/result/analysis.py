@@ -49,6 +49,7 @@ class Analysis:
     logprob: float | None = None
     score: float | None = None
     fallback = False
+    difference: str | None = None  # how a reading differs from the first
     is_of_penn_model = True
 
     @property
@@ -121,7 +122,7 @@ class Analysis:
             return None
         tree = indexed(self.tree())
         tree.head_rules = self.head_rules
-        tree.add_spellings(plain_spelling)
+        tree.add_spellings(plain_spelling, tree.leaves(0))
         return tree
 
     def check_labels(self, labels: Sequence[str]) -> None:

@@ -23,6 +23,10 @@ def _checked(result: object) -> Analysis:
 
 
 def figures_of(analyses: Iterable[Analysis]) -> dict[str, float | None]:
+    return figures(sums_of(analyses))
+
+
+def sums_of(analyses: Iterable[Analysis]) -> Counter[str]:
     sums = Counter[str]()
     for parse in analyses:
         parse.check_penn_tags("complexity")
@@ -32,4 +36,4 @@ def figures_of(analyses: Iterable[Analysis]) -> dict[str, float | None]:
         brackets = [each for each in parse.rooted_brackets if not each[0].startswith(MARK)]
         is_parse = parse.score is not None
         sums.update(count(parse.words, parse.tags, brackets, parse.places, is_parse))
-    return figures(sums)
+    return sums

@@ -25,26 +25,25 @@ def dependencies(parse: Analysis) -> list[Dependency]:
 def universal_words(parse: Analysis) -> list[Word]:
     from collins._core.treebank.universal import conversion
 
-    return conversion.universal_words(parse.words, parse.tags, _with_functions(parse.plain))
+    return conversion.universal_words(parse.words, parse.tags, with_functions(parse.plain))
 
 
-def content_head(parse: Analysis, index: int) -> tuple[int, str]:
-    """The position and word of a bracket's head in Universal Dependencies."""
+def content_head(parse: Analysis, index: int) -> int:
+    """The position of a bracket's head in Universal Dependencies."""
     from collins._core.treebank.universal import conversion
 
     own, start, end, _ = parse.brackets[index]
     brackets = [
         (label, first - start, last - start, 0)
-        for label, first, last, _ in _with_functions(parse.plain)
+        for label, first, last, _ in with_functions(parse.plain)
         if start <= first and last <= end
     ]
     if own.startswith(MARK):
         brackets.insert(0, (own.lstrip(MARK), 0, end - start, 0))
-    head = start + conversion.content_head(parse.words[start:end], parse.tags[start:end], brackets)
-    return head, parse.words[head]
+    return start + conversion.content_head(parse.words[start:end], parse.tags[start:end], brackets)
 
 
-def _with_functions(parse: Analysis) -> Sequence[Bracket]:
+def with_functions(parse: Analysis) -> Sequence[Bracket]:
     """A tree that has no function tags gets its model's, or else the default model's."""
     if any(parse.functions or ()) or not parse.brackets:
         return parse.written_brackets

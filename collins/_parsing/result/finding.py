@@ -3,21 +3,62 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from functools import partial
-from itertools import compress, zip_longest
-from typing import TYPE_CHECKING
+from itertools import compress, takewhile, zip_longest
+from typing import TYPE_CHECKING, NamedTuple
 
 from collins._core.base.errors import log
+from collins._core.treebank.brackets import build_tree
 from collins._core.treebank.clean import bare_label, functions_in
+from collins._core.treebank.interop import to_nltk
 from collins._core.treebank.tree import TOP
 from collins._parsing.phrase import Phrase
 from collins._parsing.result.analysis import Analysis
 from collins._parsing.result.dependencies import content_head
 
 if TYPE_CHECKING:
+    import nltk
+
     from collins._core.treebank.search.indexed import IndexedTree
 
 Named = dict[str, Phrase]
+ROOT = -1
+
+
+class Place(NamedTuple):
+    """Where a phrase is in its parse, from which the rest is worked out when it is asked for."""
+
+    parse: Analysis
+    start: int
+    end: int
+    number: int | None  # among the brackets; ROOT; or None for a word, a tag or an empty element
+
+    def content_head(self, own: int) -> int:
+        return own if self.number in (None, ROOT) else content_head(self.parse, self.number or 0)
+
+    def tree(self) -> nltk.Tree:
+        parse, start, end, number = self
+        later = () if number is None else parse.written_brackets[max(number, 0) :]
+        inside = takewhile(lambda bracket: bracket[1] < end, later)
+        brackets = [(label, a - start, b - start, 0) for label, a, b, _ in inside]
+        tree = build_tree(parse.words[start:end], parse.tags[start:end], brackets)
+        return to_nltk(tree.children[0] if number != ROOT and tree.children else tree)
+
+    def parent(self) -> Phrase | None:
+        brackets = self.parse.brackets
+        for above in reversed(range(len(brackets) if self.number is None else self.number)):
+            if brackets[above][1] <= self.start and self.end <= brackets[above][2]:
+                return _phrase(self.parse, above)
+        return None
+
+    def children(self) -> list[Phrase]:
+        brackets, found, reach = self.parse.brackets, [], self.start
+        for below in () if self.number is None else range(self.number + 1, len(brackets)):
+            if brackets[below][1] >= self.end:
+                break
+            if brackets[below][1] >= reach:
+                found.append(_phrase(self.parse, below))
+                reach = brackets[below][2]
+        return found
 
 
 def by_label(
@@ -47,14 +88,16 @@ def _unnested(spans: list[tuple[int, int]], outermost: bool, innermost: bool) ->
         reach = max(reach, end)
 
 
-def by_pattern(parse: Analysis, pattern: str, every: bool) -> list[Phrase]:
+def by_pattern(parse: Analysis, pattern: str, every: bool, by_lemma: bool = False) -> list[Phrase]:
     from collins._core.treebank.search.matching import matches
     from collins._core.treebank.search.syntax import read_pattern
 
     condition, found = read_pattern(pattern), []
     if not (tree := parse.indexed()):
         return []
-    for node, named in matches(condition, tree, every):
+    for node, named in matches(
+        condition, tree.with_words(parse.lemmas) if by_lemma else tree, every
+    ):
         phrases = {name: phrase_at(parse, tree, each) for name, each in named.items()}
         found.append(phrase_at(parse, tree, node, phrases))
     return found
@@ -67,23 +110,29 @@ def phrase_at(parse: Analysis, tree: IndexedTree, node: int, named: Named | None
         return _phrase(parse, tree.bracket_number(node), named)
     head = parse.head if end - start > 1 else start
     label = bare_label(label) if tree.is_phrase(node) else label
-    return Phrase(*fields_of(parse, label, start, end, head), named=named or {})
+    place = Place(parse, start, end, ROOT if node == 0 else None)
+    return Phrase(*_fields(parse, label, start, end, head), named=named or {}, _place=place)
 
 
 def _phrase(parse: Analysis, index: int, named: Named | None = None) -> Phrase:
     confidence = parse.confidences[index] if parse.confidences else None
     functions = parse.functions[index] if parse.functions else ()
-    fields = *fields_of(parse, *parse.brackets[index]), confidence, functions, named or {}
-    return Phrase(*fields, partial(content_head, parse, index))
+    fields = *_fields(parse, *parse.brackets[index]), confidence, functions, named or {}
+    return Phrase(*fields, Place(parse, *parse.brackets[index][1:3], index))
 
 
-def fields_of(
+def _fields(
     parse: Analysis, label: str, start: int, end: int, head: int
 ) -> tuple[str, str, str, int, tuple[int, int], tuple[int, int] | None]:
     """Those that every `Phrase` has."""
-    words, in_input = parse.words, parse.sentence.offsets
-    text, offsets = " ".join(words[start:end]), None
-    if in_input and parse.places and start < end:
-        text = parse.text[parse.places[start][0] : parse.places[end - 1][1]]
-        offsets = in_input[start][0], in_input[end - 1][1]
-    return label, text, words[head] if text else "", head, (start, end), offsets
+    text, offsets = text_of(parse, start, end)
+    return label, text, parse.words[head] if text else "", head, (start, end), offsets
+
+
+def text_of(parse: Analysis, start: int, end: int) -> tuple[str, tuple[int, int] | None]:
+    """Of some words, with its offsets in the input if that was text."""
+    in_input, places = parse.sentence.offsets, parse.places
+    if not (in_input and places and start < end):
+        return " ".join(parse.words[start:end]), None
+    text = parse.text[places[start][0] : places[end - 1][1]]
+    return text, (in_input[start][0], in_input[end - 1][1])

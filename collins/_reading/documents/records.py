@@ -23,7 +23,22 @@ NESTED = re.compile(r"\A\s*\[\s*\[|\]\s*\n\s*\[")
 HALF_PAIR = re.compile("[\ud800-\udfff]")
 
 
-def json_prose(lines: Iterable[str], source: str, column: str) -> Iterator[Prose]:
+def records_in(lines: Iterable[str], source: str, column: str, form: str) -> Records:
+    """Of a table or of JSON, which must have this column."""
+    return (
+        _from_json(lines, source, column)
+        if form == "jsonl"
+        else _from_table(lines, source, column, form)
+    )
+
+
+def field_of(fields: dict[str, Any], column: str, source: str, line: int | None) -> Any:
+    if not (name := named(column, fields)):
+        raise CollinsError(f"no column {column!r}; there are {_listed(fields)}", source, line)
+    return fields[name]
+
+
+def _from_json(lines: Iterable[str], source: str, column: str) -> Records:
     records, first = _json_records(iter(lines), source, column), []
     for line, fields in islice(records, RECORDS_TRIED):
         first.append((line, fields))
@@ -31,7 +46,7 @@ def json_prose(lines: Iterable[str], source: str, column: str) -> Iterator[Prose
             break
     if first and not named(column, first[-1][1]):
         raise _no_column(column, first[0][1], source, first[0][0])
-    yield from _prose_of(chain(first, records), column, source)
+    yield from chain(first, records)
 
 
 def _finite(text: str) -> float | None:
@@ -74,7 +89,7 @@ def _array_records(array: Document, source: str, column: str) -> Records:
         yield line, fields
 
 
-def table_prose(lines: Iterable[str], source: str, column: str, form: str) -> Iterator[Prose]:
+def _from_table(lines: Iterable[str], source: str, column: str, form: str) -> Records:
     table, passed_over = Table(lines, source), PassedOver(source)
     if not (header := table.header(DELIMITERS[form], column)):
         return
@@ -82,7 +97,7 @@ def table_prose(lines: Iterable[str], source: str, column: str, form: str) -> It
         raise _no_column(column, filter(None, header.names), source, header.line)
     passed_over.add("title line", table.title_lines(header))
     passed_over.report()
-    yield from _prose_of(_table_records(table, header, name, source), name, source)
+    yield from _table_records(table, header, name, source)
 
 
 def _table_records(table: Table, header: Header, column: str, source: str) -> Records:
@@ -108,7 +123,7 @@ def _distinct(names: list[str]) -> list[str]:
     return [name if firsts[name] == at else f"{name}.{at + 1}" for at, name in enumerate(names)]
 
 
-def _prose_of(
+def prose_of(
     records: Iterable[tuple[int, dict[str, Any]]], column: str, source: str
 ) -> Iterator[Prose]:
     """A record that lacks the column gives no words, wherever it stands."""
@@ -117,13 +132,13 @@ def _prose_of(
         name = column if column in fields else named(column, fields)
         if not name and (lacking := lacking + 1) == 1:
             log.warning("%s:%d: the row has no %r, so it gives no words", source, line, column)
-        text = _text_of(fields.pop(name) if name else None, column, source, line)
+        text = text_of(fields.pop(name) if name else None, column, source, line)
         yield Prose([Piece(text, 0, len(text), line)], Record(row, fields))
     if lacking > 1:
         log.warning("%s: %d rows in all had no %r", source, lacking, column)
 
 
-def _text_of(cell: object, column: str, source: str, line: int) -> str:
+def text_of(cell: object, column: str, source: str, line: int) -> str:
     if isinstance(cell, list | dict):
         raise CollinsError(f"{column!r} holds a {type(cell).__name__}, not text", source, line)
     text = "" if cell is None else str(cell)
@@ -134,6 +149,9 @@ def _text_of(cell: object, column: str, source: str, line: int) -> str:
 
 
 def _no_column(column: str, names: Iterable[str], source: str, line: int) -> CollinsError:
-    listed = ", ".join(repr(name[:40]) for name in islice(names, NAMES_SHOWN))
-    cause = f"no column {column!r}; say with --column which of these holds the text: {listed}"
-    return CollinsError(cause, source, line)
+    cause = f"no column {column!r}; say with --column which of these holds the text"
+    return CollinsError(f"{cause}: {_listed(names)}", source, line)
+
+
+def _listed(names: Iterable[str]) -> str:
+    return ", ".join(repr(name[:40]) for name in islice(names, NAMES_SHOWN))

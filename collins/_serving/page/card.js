@@ -1,10 +1,8 @@
-// One sentence on the page: its words to select, its drawing, its corrections and its other trees.
+// One sentence on the page: its words to select, its drawing, its corrections and its readings.
 
-import { withSpan } from "./corrections.js";
 import { drawDependencies, drawOutline, drawTree, html, nodesOf, percent } from "./drawing.js";
-import { treesOf } from "./server.js";
-
-const KBEST = 7;
+import { ask } from "./server.js";
+import { NO_FIXES, withFix } from "./work.js";
 
 // The phrases and tags that the first tree has and the second lacks.
 function difference(nodes, others) {
@@ -17,19 +15,21 @@ function difference(nodes, others) {
   });
 }
 
-// The tree that a correction gives.
-export async function correctedTree(text, { spans, rank }, functions) {
-  const trees = await treesOf(text, spans, functions, rank === null ? 1 : KBEST);
-  return trees[rank] ?? trees[0];
+const isAt = (node, [start, end, label]) => node.start === start && node.end === end && (!label || node.label === label);
+const has = (nodes, kind, fix) => nodes.some((node) => node.kind === kind && isAt(node, fix));
+
+// The second click of a double click would fall on whatever has taken the button's place.
+function button(attributes, text, action) {
+  return Object.assign(html("button", attributes, text), { onclick: (event) => event.detail < 2 && action() });
 }
 
 export class Card {
   // `page` has the settings, and does what concerns more than one sentence.
-  constructor(key, text, page) {
-    Object.assign(this, { key, text, page, words: [], nodes: [], matches: [], selection: null });
+  constructor(at, page) {
+    Object.assign(this, { at, page, words: [], nodes: [], matches: [], selection: null, readings: null });
     this.element = document.getElementById("card").content.firstElementChild.cloneNode(true);
-    const labels = page.labels.map((label) => new Option(label));
-    this.part("select").append(new Option("any label", ""), ...labels);
+    this.element.ariaLabel = `Sentence ${at + 1}`;
+    this.part(".number").textContent = at + 1;
     this.listen();
   }
 
@@ -37,8 +37,8 @@ export class Card {
     return this.element.querySelector(selector);
   }
 
-  get correction() {
-    return this.page.corrections.of(this.key);
+  get fixes() {
+    return this.sentence.fixes ?? NO_FIXES;
   }
 
   quoted(start, end) {
@@ -46,30 +46,42 @@ export class Card {
     return `“${(words.length > 7 ? [...words.slice(0, 3), "…", ...words.slice(-3)] : words).join(" ")}”`;
   }
 
-  // Parsing and drawing
+  // Drawing
 
-  async update() {
-    const { text, correction, page } = this;
-    let [tree, others, error] = [null, [], ""];
-    try {
-      tree = await correctedTree(text, correction, page.functions);
-      [this.best] = await treesOf(text, correction.spans, page.functions, 1);
-      if (this.showsOthers) others = await treesOf(text, correction.spans, page.functions, KBEST);
-    } catch (failure) {
-      error = failure.message;
-      tree ??= await correctedTree(text, { spans: [], rank: null }, page.functions);
-    }
-    const cause = correction.spans.length ? "No tree has the required phrases" : "No whole tree was found";
-    this.part(".error").textContent = error || (tree.fallback ? `${cause}; these are the best pieces.` : "");
-    const shown = JSON.stringify([tree.ptb, correction, page.view, others.length]);
-    if (shown === this.shown) return;
-    if (tree.ptb !== this.tree?.ptb) this.matches = [];
-    Object.assign(this, { shown, tree, nodes: nodesOf(tree) });
+  show(sentence, tree, matches) {
+    const format = document.getElementById("format").selectedOptions[0].text;
+    for (const name of ["Copy", "Save"]) this.part(`.${name.toLowerCase()}`).textContent = `${name} ${format}`;
+    const isSame = sentence === this.sentence && tree === this.tree && this.view === this.page.view;
+    const isMarked = isSame && `${matches}` === `${this.matches}`;
+    Object.assign(this, { sentence, tree, matches, view: this.page.view });
+    if (!isSame) this.draw();
+    if (!isMarked) this.mark();
+  }
+
+  draw() {
+    const { tree, sentence, page } = this;
+    const isDrawn = 0 < tree.words.length && tree.words.length <= page.model.most_words;
+    this.canCorrect = isDrawn && tree.words.length <= page.model.most_to_correct;
+    this.part(".note").textContent = this.note();
+    this.part(".others").hidden = !this.canCorrect;
+    this.part(".done").checked = Boolean(sentence.done);
+    const isRequired = (node) => this.fixes.spans.some((fix) => isAt(node, fix));
+    this.nodes = nodesOf(tree, { isSure: (node) => sentence.done || isRequired(node) });
+    if (!isDrawn) return;
     if (!this.words.length) this.drawWords();
     this.drawMain();
     this.drawCorrections();
-    this.drawOthers(others);
-    this.mark();
+    this.drawReadings();
+  }
+
+  note() {
+    const [{ words, fallback }, { source, tree }, { model }] = [this.tree, this.sentence, this.page];
+    const size = `This sentence has ${words.length.toLocaleString("en")} words`;
+    if (!words.length) return "This tree has no words.";
+    if (words.length > model.most_words) return `${size}, too many to parse. It begins “${words.slice(0, 8).join(" ")}”.`;
+    if (!this.canCorrect) return `${size}; one of up to ${model.most_to_correct} can be corrected.`;
+    if (tree && source?.includes("-NONE-")) return "A corrected tree is saved without its empty elements.";
+    return fallback ? "No whole tree was found; these are the best pieces." : "";
   }
 
   drawWords() {
@@ -81,9 +93,8 @@ export class Card {
 
   drawMain() {
     const { nodes, tree } = this;
-    for (const [start, end, label] of this.correction.spans) {
-      const fits = (node) => node.start === start && node.end === end && (!label || node.label === label);
-      nodes.find((node) => node.kind === "phrase" && fits(node))?.marks.push("required");
+    for (const [kind, fixes] of [["phrase", this.fixes.spans], ["tag", this.fixes.tags]]) {
+      for (const fix of fixes) nodes.find((node) => node.kind === kind && isAt(node, fix))?.marks.push("required");
     }
     const draw = {
       tree: () => drawTree(nodes[0]),
@@ -94,55 +105,57 @@ export class Card {
   }
 
   drawCorrections() {
-    const { spans, rank } = this.correction;
-    const chip = (text, without) => {
-      const button = html("button", { "aria-label": `Remove ${text}` }, `${text} ×`);
-      button.onclick = () => this.correct(without, this.part(".others"));
-      return button;
+    const chip = (text, change) => button({ "aria-label": `Remove ${text}` }, `${text} ×`, () => this.correct(change, this.part(".others")));
+    const names = {
+      spans: ([, , label]) => label ?? "phrase",
+      forbid: ([, , label]) => `no ${label ?? "phrase"}`,
+      tags: ([, , tag]) => `tag ${tag}`,
+      functions: ([, , label, tags]) => (tags ? `${label}-${tags}` : `plain ${label}`),
     };
-    const chips = spans.map((span) =>
-      chip(`${span[2] ?? "phrase"} ${this.quoted(...span)}`, { spans: spans.filter((s) => s !== span), rank: null }),
+    const chips = Object.keys(names).flatMap((kind) =>
+      this.fixes[kind].map((fix) => {
+        const without = ({ fixes }) => ({ fixes: { ...fixes, [kind]: fixes[kind].filter((each) => each !== fix) } });
+        return chip(`${names[kind](fix)} ${this.quoted(...fix)}`, without);
+      }),
     );
-    if (rank !== null) chips.push(chip(`tree ${rank + 1}`, { spans, rank: null }));
+    if (this.sentence.base) chips.push(chip("chosen reading", () => ({ base: undefined })));
     this.part(".corrections").replaceChildren(...chips);
   }
 
-  drawOthers(trees) {
-    const items = trees.flatMap((tree, rank) => this.drawOther(tree, rank));
-    if (trees.length && !items.length) items.push(html("li", {}, "The search found no other tree."));
+  async toggleReadings() {
+    const { text, source } = this.sentence;
+    this.readings = this.readings ? null : await this.trying(ask("readings", { text, source }));
+    this.part(".others").ariaExpanded = Boolean(this.readings);
+    this.drawReadings();
+  }
+
+  drawReadings() {
+    const items = (this.readings ?? []).flatMap((tree) => this.drawReading(tree));
+    if (this.readings && !items.length) items.push(html("li", {}, "The search found no other reading."));
     this.part(".alternatives").replaceChildren(...items);
   }
 
   // Only the smallest phrase that holds all the differences is drawn.
-  drawOther(tree, rank) {
-    const nodes = nodesOf(tree);
+  drawReading(tree) {
+    const nodes = nodesOf(tree, { isSure: () => true, hasFunctions: this.page.functions });
     const [added, lost] = [difference(nodes, this.nodes), difference(this.nodes, nodes)];
     const changed = [...added, ...lost];
     if (!changed.length) return [];
-    for (const node of nodes) Object.assign(node, { confidence: null, marks: added.includes(node) ? ["differs"] : [] });
     const holds = (node) => changed.every((each) => node.start <= each.start && each.end <= node.end);
     let top = nodes.findLast((node) => node.kind === "phrase" && holds(node)) ?? nodes[0];
     while (top.parent && (added.includes(top) || added.includes(top.parent))) top = top.parent;
-    const listed = (verb, some) => {
-      const names = some.map((node) => `${node.label} ${this.quoted(node.start, node.end)}`);
-      return some.length ? `${verb} ${names.join(", ")}. ` : "";
-    };
-    const use = html("button", { class: "end" }, "Use this tree");
-    use.onclick = () => this.correct({ spans: this.correction.spans, rank }, this.part(".others"));
-    const gap = tree.score - this.tree.score;
-    const score = this.tree.fallback ? "" : `score ${gap < 0 ? "−" : "+"}${Math.abs(gap).toFixed(1)}`;
-    return html(
-      "li",
-      {},
-      html("div", { class: "row" }, html("b", {}, `Tree ${rank + 1}`), score, use),
-      html("p", {}, listed("Has", added) + listed("Lacks", lost)),
-      html("div", { class: "drawing" }, (this.page.view === "outline" ? drawOutline : drawTree)(top)),
-    );
+    // Where a phrase is only lacking, its parts have moved up.
+    const freed = nodes.filter((node) => lost.some((each) => each.children.some((child) => node.kind === child.kind && isAt(node, [child.start, child.end, child.label]))));
+    for (const node of added.length ? added : freed) node.marks.push("differs");
+    const words = (tree.difference ?? "The parser's first choice").split("*").map((part, at) => (at % 2 ? html("i", {}, part) : part));
+    const use = button({ class: "end" }, "Use this reading", () => this.choose(tree, nodes));
+    const drawing = (this.page.view === "outline" ? drawOutline : drawTree)(top);
+    return html("li", {}, html("div", { class: "row" }, html("p", {}, ...words), use), html("div", { class: "drawing" }, drawing));
   }
 
   // Show the selection, and the nodes that match the search.
-  mark(matches = this.matches) {
-    this.matches = matches;
+  mark() {
+    const { matches } = this;
     const { start, end, node } = this.selection ?? {};
     const isMatched = (at) => matches.some((each) => this.nodes[each].start <= at && at < this.nodes[each].end);
     this.words.forEach((button, at) => {
@@ -164,8 +177,18 @@ export class Card {
     this.selection = { anchor, start, end, node, isOpen };
     const sureness = node?.confidence == null ? "" : `, confidence ${percent(node)}`;
     this.part(".selection").textContent = this.quoted(start, end) + (node ? ` is ${node.text}${sureness}` : "");
-    this.part("select").value = node?.label ?? "";
-    this.part("form").hidden = false;
+    const { model } = this.page;
+    const offer = (name, values, chosen, none) => {
+      const options = [...new Set([...values, chosen])].filter(Boolean).map((each) => new Option(each));
+      this.part(`select.${name}`).replaceChildren(...(none ? [new Option(none, "")] : []), ...options);
+      this.part(`select.${name}`).value = chosen;
+    };
+    offer("label", model.labels, node?.label ?? "", "any label");
+    offer("tag", model.tags, this.tree.tags[start]);
+    offer("function", model.functions, node?.text.slice(node.label.length + 1) ?? "", "none");
+    this.part(".for-word").hidden = Boolean(node) || end - start > 1;
+    this.part(".for-phrase").hidden = !node;
+    this.part("form").hidden = !this.canCorrect;
     this.mark();
   }
 
@@ -186,9 +209,10 @@ export class Card {
     else this.select(at, at, { isOpen: true });
   }
 
-  focusWord(at) {
+  focusWord(at, scrolls = true) {
     this.words.forEach((button, index) => (button.tabIndex = index === at ? 0 : -1));
-    this.words[at].focus({ preventScroll: true });
+    this.words[at]?.focus({ preventScroll: true });
+    if (scrolls) this.words[at]?.scrollIntoView({ block: "nearest" });
   }
 
   // Bring a word of a wide drawing into view.
@@ -217,21 +241,49 @@ export class Card {
     event.preventDefault();
   }
 
-  // A tree that was chosen by its rank is kept by requiring the phrases that set it apart.
-  require() {
+  // Each fix is its kind and what follows the selection's start and end.
+  fix(...wanted) {
     const { start, end } = this.selection;
-    const wanted = [start, end, this.part("select").value || null];
-    const { spans } = this.correction;
-    const chosen = difference(this.nodes, nodesOf(this.best ?? this.tree)).filter((node) => node.kind === "phrase");
-    const more = [...chosen.map((node) => [node.start, node.end, node.label]), wanted];
-    this.focusWord(start);
-    this.correct({ spans: more.reduce(withSpan, spans), rank: null }, this.words[start]);
+    const add = (fixes, [kind, ...rest]) => withFix(fixes, kind, [start, end, ...rest]);
+    this.focusWord(start, false);
+    this.correct(({ fixes }) => ({ fixes: wanted.reduce(add, fixes ?? NO_FIXES) }), this.words[start]);
   }
 
-  correct(correction, focused) {
+  // A phrase that is given another label loses its old one.
+  require() {
+    const [old, label] = [this.selection.node?.label, this.part("select.label").value || null];
+    const isRelabelled = old && label && old !== label && this.page.model.labels.includes(old);
+    this.fix(...(isRelabelled ? [["forbid", old]] : []), ["spans", label]);
+  }
+
+  // The corrections that the reading contradicts go.
+  async choose(tree, nodes) {
+    const change = ({ fixes = NO_FIXES }) => ({
+      base: tree.ptb,
+      fixes: {
+        spans: fixes.spans.filter((fix) => has(nodes, "phrase", fix)),
+        forbid: fixes.forbid.filter((fix) => !has(nodes, "phrase", fix)),
+        tags: fixes.tags.filter((fix) => has(nodes, "tag", fix)),
+        functions: fixes.functions.filter((fix) => has(nodes, "phrase", fix)),
+      },
+    });
+    await this.correct(change, this.part(".others"));
+    this.part(".drawing").scrollIntoView({ block: "nearest" });
+  }
+
+  correct(change, focused) {
     focused.focus({ preventScroll: true });
     this.deselect();
-    this.page.correct(this.key, correction);
+    return this.trying(this.page.correct(this, change), "That correction was not made. ");
+  }
+
+  async trying(promise, failure = "") {
+    this.part(".error").textContent = "";
+    return promise.catch((error) => {
+      this.part(".error").textContent = failure + error.message;
+      this.part(".done").checked = Boolean(this.sentence.done);
+      return null;
+    });
   }
 
   listen() {
@@ -243,7 +295,7 @@ export class Card {
       if (at !== null) this.clickWord(at, event.shiftKey);
       else if (node?.kind === "phrase") this.selectPhrase(node);
       else return;
-      this.focusWord(at ?? node.start);
+      this.focusWord(at ?? node.start, false);
       if (!node) this.reveal(at);
     };
     this.element.onpointerdown = (event) => {
@@ -269,12 +321,14 @@ export class Card {
       event.preventDefault();
       this.require();
     };
-    this.part(".others").onclick = (event) => {
-      this.showsOthers = !this.showsOthers;
-      event.target.setAttribute("aria-expanded", this.showsOthers);
-      this.page.refresh();
-    };
-    this.part(".copy").onclick = () => this.page.copy([this.tree]);
-    this.part(".save").onclick = () => this.page.save([this.tree]);
+    const chosen = (name) => this.part(`select.${name}`).value;
+    const known = (label) => (this.page.model.labels.includes(label) ? label : null);
+    this.part(".remove").onclick = () => this.fix(["forbid", known(this.selection.node.label)]);
+    this.part(".set-tag").onclick = () => this.fix(["tags", chosen("tag")]);
+    this.part(".set-function").onclick = () => this.fix(["functions", this.selection.node.label, chosen("function")]);
+    this.part(".others").onclick = () => this.toggleReadings();
+    this.part(".done").onchange = ({ target }) => this.trying(this.page.mark(this, target.checked));
+    this.part(".copy").onclick = () => this.page.copy(this.at);
+    this.part(".save").onclick = () => this.page.save(this.at);
   }
 }

@@ -23,7 +23,7 @@ function filled(element, attributes, children) {
 }
 
 // A tree's nodes, parents first, so that a node's number is its place in the list.
-export function nodesOf(tree) {
+export function nodesOf(tree, { isSure, hasFunctions = true }) {
   const nodes = [];
   const add = (parent, node) => {
     Object.assign(node, { number: nodes.length, parent, children: [], marks: [] });
@@ -37,8 +37,9 @@ export function nodesOf(tree) {
     while (open.end <= start) open = open.parent;
     while (waiting[0]?.span[0] === start) {
       const { label, span, head, confidence, functions } = waiting.shift();
-      const text = [label, ...functions].join("-");
+      const text = [label, ...(hasFunctions ? functions : [])].join("-");
       open = add(open, { kind: "phrase", text, label, start, end: span[1], head, confidence });
+      if (isSure(open)) open.confidence = null;
       if (isDoubtful(open)) open.marks.push("doubtful");
     }
     const place = { start, end: start + 1, head: start };
@@ -67,6 +68,28 @@ function image(width, height, label, parts) {
   const element = svg("svg", { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": label }, ...parts);
   element.style.setProperty("--width", `${width}px`);
   return element;
+}
+
+// A drawing as a file of its own, on white.
+export function standalone(drawing) {
+  const [, , width, height] = drawing.getAttribute("viewBox").split(" ");
+  const looks = {
+    path: { fill: "none", stroke: "#8a8f98" },
+    ".head": { stroke: "#b3401a", "stroke-width": 2.2 },
+    ".arrow": { fill: "#8a8f98" },
+    rect: { fill: "none" },
+    ".relation rect": { fill: "white" },
+    ".phrase text, .relation text": { "font-weight": "bold", fill: "#17407a" },
+    ".tag text, .relation text": { "font-size": 12 },
+  };
+  for (const [selector, look] of Object.entries(looks)) {
+    for (const element of drawing.querySelectorAll(selector)) filled(element, look, []);
+  }
+  drawing.prepend(svg("rect", { width: "100%", height: "100%", fill: "white" }));
+  drawing.removeAttribute("style");
+  filled(drawing, { width, height, "font-family": "system-ui, sans-serif", "font-size": 14, "text-anchor": "middle" }, []);
+  // XML can hold no control character.
+  return `${new XMLSerializer().serializeToString(drawing).replace(/[\0-\x08\x0b\x0c\x0e-\x1f]/g, "\ufffd")}\n`;
 }
 
 function boxed(attributes, text, x, y, width) {
@@ -133,7 +156,7 @@ export function drawDependencies(nodes, dependencies) {
     return (right += room) - room / 2;
   });
   const arcs = dependencies
-    .filter(({ head }) => head !== null)
+    .filter(({ head }) => head >= 0)
     .map((each) => ({ ...each, low: Math.min(each.head, each.position), high: Math.max(each.head, each.position) }))
     .sort((a, b) => a.high - a.low - (b.high - b.low));
   arcs.forEach((arc, index) => {
@@ -143,11 +166,11 @@ export function drawDependencies(nodes, dependencies) {
   const levels = 1 + Math.max(0, ...arcs.map((arc) => arc.level));
   const floor = 14 + levels * ARC_ROW;
   const [lines, labels] = [[], []];
-  const root = dependencies.find(({ head }) => head === null);
-  for (const { head, position, relation, level = levels } of [...arcs, root]) {
+  const root = dependencies.find(({ head }) => head < 0);
+  for (const { head, position, relation, level = levels } of [...arcs, root].filter(Boolean)) {
     const [to, y] = [xs[position], floor - level * ARC_ROW];
-    const side = head === null ? 0 : Math.sign(position - head);
-    const from = head === null ? to : xs[head] + side * (4 + 10 / level);
+    const side = head < 0 ? 0 : Math.sign(position - head);
+    const from = head < 0 ? to : xs[head] + side * (4 + 10 / level);
     const rise = `M${from} ${floor}V${y + 8}q0 -8 ${8 * side} -8H${to - 8 * side}q${8 * side} 0 ${8 * side} 8`;
     lines.push(svg("path", { d: `${side ? rise : `M${to} ${y}`}V${floor}` }));
     lines.push(svg("path", { d: `M${to} ${floor}l-3 -6h6z`, class: "arrow" }));
@@ -156,6 +179,6 @@ export function drawDependencies(nodes, dependencies) {
   for (const [index, word] of words.entries()) {
     labels.push(drawLabel(word, xs[index], floor + 18), drawLabel(word.parent, xs[index], floor + 38));
   }
-  const spoken = dependencies.map((each) => `${each.word}: ${each.relation} of ${words[each.head]?.text ?? "all"}`);
+  const spoken = dependencies.map((each) => `${words[each.position].text}: ${each.relation} of ${words[each.head]?.text ?? "all"}`);
   return image(right + MARGIN, floor + 48, spoken.join("; "), [...lines, ...labels]);
 }

@@ -1,34 +1,53 @@
-// Copying and saving trees. The server has written each tree in every format.
+// Copying and saving trees. The server has written each in every format but SVG.
 
-const FILES = {
-  ptb: ["trees.mrg", "text/plain"],
-  svg: ["trees.svg", "image/svg+xml"],
-  latex: ["trees.tex", "text/plain"],
-  ud: ["trees.conllu", "text/plain"],
-};
+import { drawDependencies, drawTree, nodesOf, standalone } from "./drawing.js";
 
-export function written(trees, format) {
-  if (format === "svg") return trees.length === 1 ? trees[0].svg : stacked(trees);
-  const heading = (index) => (format === "ud" ? `# sent_id = ${index + 1}\n` : "");
-  return trees.map((tree, index) => heading(index) + tree[format]).join("");
-}
+const NAMES = { ptb: "trees.mrg", latex: "trees.tex", ud: "trees.conllu", svg: "tree.svg" };
 
-function stacked(trees) {
-  let [width, height] = [0, 0];
-  const parts = trees.map(({ svg }) => {
-    const [, ownWidth, ownHeight] = svg.match(/width="(\d+)" height="(\d+)"/).map(Number);
-    const part = `<g transform="translate(0 ${height})">\n${svg}\n</g>\n`;
-    [width, height] = [Math.max(width, ownWidth), height + ownHeight];
-    return part;
+// One text for each { sentence, tree, number }.
+export function written(items, format, view) {
+  return items.map(({ sentence, tree, number }) => {
+    if (format === "svg") return picture(tree, view);
+    const heading = `${sentence.newpar ? "# newpar\n" : ""}# sent_id = ${number}\n`;
+    return (format === "ud" && tree.ud ? heading : "") + tree[format];
   });
-  return `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}">\n${parts.join("")}</svg>\n`;
 }
 
-export function save(text, format) {
-  const [download, type] = FILES[format];
-  const href = URL.createObjectURL(new Blob([text], { type }));
-  Object.assign(document.createElement("a"), { href, download }).click();
+function picture(tree, view) {
+  const nodes = nodesOf(tree, { isSure: () => true });
+  return standalone(view === "dependencies" ? drawDependencies(nodes, tree.dependencies) : drawTree(nodes[0]));
+}
+
+export function save(texts, format) {
+  const isMany = format === "svg" && texts.length > 1;
+  const parts = isMany ? zipped(texts.map((text, at) => [`tree-${at + 1}.svg`, text])) : texts;
+  const href = URL.createObjectURL(new Blob(parts, { type: "application/octet-stream" }));
+  Object.assign(document.createElement("a"), { href, download: isMany ? "trees.zip" : NAMES[format] }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+// The parts of a zip archive that is not compressed. Each field is [its bytes, its value].
+function zipped(files) {
+  const packed = (...fields) => Uint8Array.from(fields.flatMap(([size, n]) => [0, 8, 16, 24].slice(0, size).map((shift) => n >>> shift)));
+  const [contents, index] = [[], []];
+  const sizeOf = (parts) => parts.reduce((sum, part) => sum + part.length, 0);
+  for (const [name, body] of files.map((file) => file.map((text) => new TextEncoder().encode(text)))) {
+    // The version, flags and method, time, date, checksum, both sizes, and the name's length.
+    const about = [[2, 10], [4, 0], [2, 0], [2, 33], [4, crc32(body)], [4, body.length], [4, body.length], [4, name.length]];
+    index.push(packed([4, 0x02014b50], [2, 10], ...about, [2, 0], [4, 0], [4, 0], [4, sizeOf(contents)]), name);
+    contents.push(packed([4, 0x04034b50], ...about), name, body);
+  }
+  const counts = [[2, files.length], [2, files.length], [4, sizeOf(index)], [4, sizeOf(contents)]];
+  return [...contents, ...index, packed([4, 0x06054b50], [4, 0], ...counts, [2, 0])];
+}
+
+function crc32(bytes) {
+  let sum = ~0;
+  for (const byte of bytes) {
+    sum ^= byte;
+    for (let bit = 0; bit < 8; bit++) sum = (sum >>> 1) ^ (sum & 1 ? 0xedb88320 : 0);
+  }
+  return ~sum;
 }
 
 export async function copy(text) {
@@ -41,5 +60,5 @@ export async function copy(text) {
   document.addEventListener("copy", fill);
   const isCopied = document.execCommand("copy");
   document.removeEventListener("copy", fill);
-  if (!isCopied) throw new Error("The browser would not copy it.");
+  if (!isCopied) throw new Error("The browser would not copy it. Press the button again.");
 }

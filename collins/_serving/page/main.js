@@ -1,10 +1,10 @@
-// The page as a whole. Its state is the controls and the corrections, and the address holds both,
-// after the "#", which a browser sends to no server.
+// The page as a whole. Each action changes the one state in turn, and then all is drawn from that.
 
-import { Card, correctedTree } from "./card.js";
-import { Corrections } from "./corrections.js";
+import { Card } from "./card.js";
 import * as files from "./exports.js";
-import { ask } from "./server.js";
+import { READY, search } from "./search.js";
+import { ask, fetchSome, treeOf } from "./server.js";
+import { Work, carriedOver, isWorkedOn, linkTo, placeIn, readLink } from "./work.js";
 
 const EXAMPLE = "The keeper watched the ship with a broken mast.";
 const AT_ONCE = 25; // sentences that are drawn, until the user asks for more
@@ -12,176 +12,288 @@ const PAUSE = 120; // milliseconds of no typing before we ask the server
 
 const byId = (id) => document.getElementById(id);
 const views = [...byId("view").querySelectorAll("input")];
-let [sentences, cards, shown] = [[], [], AT_ONCE];
+const work = new Work(EXAMPLE);
+let [cards, shown, matches, currentMatch] = [new Map(), AT_ONCE, [], -1];
 
+// What a card may know and do.
 const page = {
+  model: null,
   get view() {
     return views.find((each) => each.checked).value;
   },
   get functions() {
     return byId("functions").checked;
   },
-  correct(key, correction) {
-    page.corrections.set(key, correction);
-    refresh();
-  },
-  copy: (trees) => noting("Copied", async () => files.copy(await written(trees))),
-  save: (trees) => noting("", async () => files.save(await written(trees), byId("format").value)),
-  refresh,
+  // The change is made only once the server has given its tree, so a failure leaves the last good one.
+  correct: (card, change) =>
+    inTurn(async () => {
+      const sentence = work.present.sentences[card.at];
+      if (sentence?.text !== card.sentence.text) return;
+      const changed = await withTree({ ...sentence, ...change(sentence) });
+      await fetchSome([changed], page.functions);
+      work.commit({ ...work.present, sentences: work.present.sentences.with(card.at, changed) });
+    }),
+  mark: (card, done) =>
+    inTurn(async () => {
+      const sentence = { ...work.present.sentences[card.at], done };
+      const changed = sentence.tree || sentence.source ? sentence : await withTree(sentence);
+      work.commit({ ...work.present, sentences: work.present.sentences.with(card.at, changed) });
+    }),
+  copy: (at) => exporting(at, "Copied", (texts) => files.copy(texts.join(""))),
+  save: (at) => exporting(at, "", files.save),
 };
 
-// The address
-
-function readAddress() {
-  const saved = new URLSearchParams(location.hash.slice(1));
-  byId("text").value = saved.get("text") ?? EXAMPLE;
-  byId("pattern").value = saved.get("pattern") ?? "";
-  byId("functions").checked = saved.has("functions");
-  (views.find((each) => each.value === saved.get("view")) ?? views[0]).checked = true;
-  page.corrections = new Corrections(saved.get("corrections"));
-  refresh();
-}
-
-let addressTimer = 0;
-
-function writeAddress() {
-  const optional = {
-    corrections: page.corrections.save(sentences.map(({ key }) => key)),
-    pattern: byId("pattern").value,
-    view: page.view !== "tree" && page.view,
-    functions: page.functions,
-  };
-  const saved = [["text", byId("text").value], ...Object.entries(optional).filter(([, value]) => value)];
-  clearTimeout(addressTimer);
-  try {
-    history.replaceState(null, "", `#${new URLSearchParams(saved)}`);
-  } catch {
-    addressTimer = setTimeout(writeAddress, 2000); // a browser may ration changes of address
-  }
+async function withTree({ rank, ...sentence }) {
+  const { text, source, base, fixes, done } = sentence;
+  const isTouched = base || Number.isInteger(rank) || Object.values(fixes ?? {}).some((list) => list.length);
+  if (!isTouched && (source || !done)) return { ...sentence, tree: undefined };
+  const tree = await ask("correct", { text, source, base, fixes, rank });
+  return { ...sentence, tree, base: Number.isInteger(rank) ? tree : base };
 }
 
 // Keeping up with the user
 
-let [isBusy, isStale] = [false, false];
+let [queue, waiting, typingTimer] = [Promise.resolve(), 0, 0];
 
-// One round of requests runs at a time. A change meanwhile calls for one more.
-async function refresh() {
-  isStale = true;
-  byId("undo").disabled = !page.corrections.past.length;
-  byId("redo").disabled = !page.corrections.future.length;
-  if (isBusy) return;
-  byId("cards").ariaBusy = isBusy = true;
-  while (isStale) {
-    isStale = false;
+// Actions run one at a time. The promise fails if the action does.
+function inTurn(action = () => {}) {
+  waiting++;
+  byId("cards").ariaBusy = true;
+  const done = queue.then(async () => {
     try {
-      await showSentences();
-      byId("text-error").textContent = "";
-      await search();
-    } catch (error) {
-      byId("text-error").textContent = error.message;
+      return await action();
+    } finally {
+      await refresh();
+      byId("cards").ariaBusy = --waiting > 0 || typingTimer > 0;
     }
-  }
-  byId("cards").ariaBusy = isBusy = false;
-}
-
-// A sentence's key tells it from an earlier one with the same text.
-function keyed(texts) {
-  const counts = new Map();
-  return texts.map((text) => {
-    counts.set(text, (counts.get(text) ?? 0) + 1);
-    return { key: `${counts.get(text)}:${text}`, text };
   });
+  queue = done.catch(() => {});
+  return done;
 }
 
-async function showSentences() {
-  const answer = await ask("sentences", { text: byId("text").value });
-  page.labels = answer.labels;
-  byId("functions").disabled = !answer.function_tags;
-  byId("functions").checked &&= answer.function_tags;
-  sentences = keyed(answer.sentences);
-  writeAddress();
-  const cardOf = ({ key, text }) => cards.find((card) => card.key === key) ?? new Card(key, text, page);
-  const wanted = sentences.slice(0, shown).map(cardOf);
-  for (const card of wanted) await card.update();
-  for (const card of cards) if (!wanted.includes(card)) card.element.remove();
+const isTyped = () => byId("text").value !== work.present.text || byId("lines").checked !== work.present.byLine;
+
+// Take in what was typed, fetch the trees that are lacking, and search them.
+async function refresh() {
+  try {
+    if (isTyped() || !page.model) await readText();
+    while (!isTyped() && (await fetchSome(inOrder(false).map((each) => each.sentence), page.functions))) {
+      matches = [];
+      draw();
+    }
+    byId("text-error").textContent = "";
+  } catch (error) {
+    byId("text-error").textContent = error.message;
+  }
+  const trees = inOrder(false).map((each) => each.tree);
+  const isWhole = !isTyped() && page.model && trees.every(Boolean);
+  const found = await search(isWhole ? byId("pattern").value : "", trees, page.model);
+  matches = found.nodes;
+  byId("found").textContent = found.message;
+  byId("found").classList.toggle("error", Boolean(found.isBad));
+  byId("pattern").ariaInvalid = Boolean(found.isBad);
+  draw();
+  keep();
+}
+
+async function readText() {
+  const [text, byLine, isNew] = [byId("text").value, byId("lines").checked, isTyped()];
+  const answer = await ask("sentences", { text, by_line: byLine });
+  page.model = answer.model;
+  byId("functions").disabled = !page.model.functions.length;
+  byId("functions").checked &&= !byId("functions").disabled;
+  if (!isNew && work.present.sentences.length) return;
+  const { sentences, lost } = carriedOver(work.present.sentences, answer.sentences);
+  if (isNew) work.commit({ text, byLine, sentences }, { isTyping: true, losesWork: lost.length > 0 });
+  else work.present = { text, byLine, sentences };
+  if (lost.length) warn(`The corrections of ${lost.length > 1 ? `${lost.length} sentences` : `“${lost[0].text}”`} went with the old text. Undo brings them back.`);
+}
+
+let stored = work.present;
+
+function keep() {
+  try {
+    if (stored !== work.present && (work.past.length || work.future.length)) work.store();
+    stored = work.present;
+  } catch {
+    warn("The browser cannot keep this work, so save it before you leave.");
+  }
+}
+
+// The sentences with their trees: as in the text, or as the user has asked to see them.
+function inOrder(asShown) {
+  const all = work.present.sentences.map((sentence, at) => ({ sentence, at, tree: treeOf(sentence, page.functions) }));
+  if (!asShown) return all;
+  const doubt = ({ sentence, tree }) => (sentence.done ? -1 : tree.doubt);
+  const isWanted = ({ at }) => !byId("only").checked || !byId("pattern").value.trim() || matches[at]?.length;
+  const wanted = isTyped() ? [] : all.filter((each) => each.tree && isWanted(each));
+  return byId("doubtful").checked ? wanted.sort((a, b) => doubt(b) - doubt(a)) : wanted;
+}
+
+function draw() {
+  if (isTyped() && !byId("text-error").textContent) return; // its own turn is coming
+  const [listed, all, old] = [inOrder(true), inOrder(false), cards];
+  cards = new Map();
+  for (const { sentence, at, tree } of listed.slice(0, shown)) {
+    const key = `${at}:${sentence.text}`;
+    cards.set(key, old.get(key) ?? new Card(at, page));
+    cards.get(key).show(sentence, tree, matches[at] ?? []);
+  }
+  for (const [key, card] of old) if (!cards.has(key)) card.element.remove();
   // A card that is in its place is left there, and so keeps the focus and its scrolling.
-  wanted.forEach(({ element }, index) => {
+  [...cards.values()].forEach(({ element }, index) => {
     const present = byId("cards").children[index] ?? null;
-    element.ariaLabel = `Sentence ${index + 1}`;
     if (present !== element) byId("cards").insertBefore(element, present);
   });
-  cards = wanted;
-  byId("more").hidden = sentences.length <= shown;
-  byId("more").textContent = `Show more (${cards.length} of ${sentences.length} sentences)`;
-  byId("copy").disabled = byId("save").disabled = !cards.length;
+  const [parsed, done] = [all.filter((each) => each.tree).length, all.filter((each) => each.sentence.done).length];
+  const progress = parsed < all.length ? `${parsed} of ${all.length} parsed` : `${done} of ${all.length} done`;
+  byId("progress").textContent = all.length > 1 && !isTyped() ? progress : "";
+  byId("more").hidden = listed.length <= shown;
+  byId("more").textContent = `Show more (${cards.size} of ${listed.length} sentences)`;
+  byId("copy").disabled = byId("save").disabled = isTyped() || !all.length;
+  byId("finding").hidden = !matches.flat().length && !byId("only").checked;
+  byId("undo").disabled = !work.past.length && !isTyped();
+  byId("redo").disabled = !work.future.length;
 }
 
-async function search() {
-  const pattern = byId("pattern").value;
-  let [found, message, isBad] = [[], "", false];
-  try {
-    if (pattern.trim()) {
-      found = await ask("search", { pattern, trees: cards.map((card) => card.tree.ptb) });
-      const count = found.flat().length;
-      message = `${count} ${count === 1 ? "match" : "matches"}`;
-      if (cards.length < sentences.length) message += " in the sentences shown";
+function showText() {
+  byId("text").value = work.present.text;
+  byId("lines").checked = work.present.byLine;
+}
+
+// Links, files, copying and saving
+
+function openLink() {
+  const { text, byLine, settings, work: corrections, fault } = readLink(location.hash);
+  byId("pattern").value = settings.get("pattern") ?? "";
+  byId("functions").checked = settings.has("functions");
+  (views.find((each) => each.value === settings.get("view")) ?? views.find((each) => each.checked)).checked = true;
+  const opening = inTurn(async () => {
+    const { sentences } = await ask("sentences", { text, by_line: byLine });
+    const faults = fault ? [fault] : [];
+    for (const [place, own] of corrections) {
+      const at = placeIn(sentences, place);
+      try {
+        if (!sentences[at]) throw new Error("its sentence is not in the text");
+        sentences[at] = own.tree ? { ...sentences[at], ...own } : await withTree({ ...sentences[at], ...own });
+      } catch (error) {
+        faults.push(`A correction in the link could not be made: ${error.message}.`);
+      }
     }
-  } catch (error) {
-    [message, isBad] = [error.message, true];
+    const losesWork = work.present.sentences.some(isWorkedOn);
+    if (losesWork) faults.push("The link has taken the place of your own work. Undo brings that back.");
+    work.commit({ text, byLine, sentences }, { losesWork });
+    showText();
+    history.replaceState(null, "", location.pathname); // so that a reload keeps later work
+    warn(faults.join(" "));
+  });
+  opening.catch((error) => warn(error.message));
+}
+
+async function openFile(file) {
+  try {
+    byId("text").value = new TextDecoder("utf-8", { fatal: true }).decode(await file.arrayBuffer());
+    inTurn();
+  } catch {
+    warn(`${file.name} is not text in UTF-8. collins convert can make it so.`);
   }
-  cards.forEach((card, index) => card.mark(found[index] ?? []));
-  byId("found").textContent = message;
-  byId("found").classList.toggle("error", isBad);
-  byId("pattern").ariaInvalid = isBad;
 }
 
-// Copying and saving
-
-async function written(trees) {
-  return files.written(await trees, byId("format").value);
+// One sentence or all of them, as they are once all that was typed before the press has been parsed.
+function exporting(at, success, deliver) {
+  const [format, view] = [byId("format").value, page.view];
+  const whole = async () => {
+    if (isTyped() || inOrder(false).some((each) => !each.tree)) await refresh();
+    const items = inOrder(false).map((each) => ({ ...each, number: each.at + 1 }));
+    const wanted = at === undefined ? items : [items[at]];
+    if (isTyped() || !wanted.every((each) => each?.tree)) throw new Error("Nothing was written, since the text is not all parsed.");
+    await deliver(files.written(wanted, format, view), format);
+  };
+  return noting(success, inTurn(whole));
 }
 
-// Those that are not shown too.
-async function allTrees() {
-  const trees = cards.map((card) => card.tree);
-  for (const { key, text } of sentences.slice(cards.length)) {
-    trees.push(await correctedTree(text, page.corrections.of(key), page.functions));
-  }
-  return trees;
-}
+let noticeTimer = 0;
 
-let [noticeTimer, typingTimer] = [0, 0];
-
-async function noting(success, action) {
-  byId("notice").textContent = await action().then(
+async function noting(success, promise) {
+  clearTimeout(noticeTimer);
+  byId("notice").textContent = "Working…";
+  byId("notice").textContent = await promise.then(
     () => success,
     (error) => error.message,
   );
-  clearTimeout(noticeTimer);
-  noticeTimer = setTimeout(() => (byId("notice").textContent = ""), 2500);
+  noticeTimer = setTimeout(() => (byId("notice").textContent = ""), 4000);
+}
+
+function warn(message) {
+  byId("warning").textContent = message;
 }
 
 // The controls
 
+function goToMatch(step) {
+  const listed = inOrder(true);
+  const found = listed.filter(({ at }) => matches[at]?.length);
+  if (!found.length) return;
+  currentMatch = currentMatch < 0 && step < 0 ? found.length - 1 : (currentMatch + step + found.length) % found.length;
+  const { at, sentence } = found[currentMatch];
+  shown = Math.max(shown, listed.indexOf(found[currentMatch]) + 1);
+  draw();
+  for (const card of cards.values()) card.element.classList.toggle("current", card.at === at);
+  cards.get(`${at}:${sentence.text}`).element.scrollIntoView({ block: "start" });
+}
+
 byId("text").oninput = byId("pattern").oninput = () => {
   byId("cards").ariaBusy = true;
+  currentMatch = -1;
   clearTimeout(typingTimer);
-  typingTimer = setTimeout(refresh, PAUSE);
+  typingTimer = setTimeout(() => inTurn(() => (typingTimer = 0)), PAUSE);
 };
-byId("view").onchange = byId("functions").onchange = refresh;
-for (const step of ["undo", "redo"]) {
-  byId(step).onclick = () => {
-    page.corrections[step]();
-    refresh();
-  };
+byId("view").onchange = byId("only").onchange = byId("doubtful").onchange = byId("format").onchange = draw;
+byId("functions").onchange = byId("lines").onchange = () => inTurn();
+byId("ready").append(...Object.entries(READY).map(([name, pattern]) => new Option(name, pattern)));
+byId("ready").onchange = ({ target }) => {
+  [byId("pattern").value, target.value] = [target.value, ""];
+  byId("pattern").oninput();
+};
+byId("next").onclick = () => goToMatch(1);
+byId("previous").onclick = () => goToMatch(-1);
+for (const [id, from, to] of [["undo", "past", "future"], ["redo", "future", "past"]]) {
+  byId(id).onclick = () =>
+    inTurn(() => {
+      if (!isTyped()) work.move(work[from], work[to]); // or else it is the text that was refused that goes
+      showText();
+      warn("");
+    });
 }
 byId("more").onclick = () => {
+  const first = shown;
   shown += AT_ONCE;
-  refresh();
+  draw();
+  [...cards.values()][first]?.focusWord(0);
 };
-byId("link").onclick = () => noting("Copied", () => files.copy(location.href));
-byId("copy").onclick = () => page.copy(allTrees());
-byId("save").onclick = () => page.save(allTrees());
+byId("open").onclick = () => byId("file").click();
+byId("file").onchange = async ({ target }) => {
+  if (target.files[0]) await openFile(target.files[0]);
+  target.value = "";
+};
+byId("forget").onclick = () => {
+  if (work.present.sentences.some(isWorkedOn) && !confirm("Forget the text and all its corrections?")) return;
+  inTurn(() => {
+    work.forget();
+    showText();
+    warn("");
+  });
+};
+byId("link").onclick = () => {
+  const settings = { pattern: byId("pattern").value, view: page.view, functions: page.functions };
+  const copying = async () => {
+    if (isTyped()) await readText();
+    await files.copy(linkTo(work.present, settings));
+  };
+  noting("Copied", inTurn(copying));
+};
+byId("copy").onclick = () => page.copy();
+byId("save").onclick = () => page.save();
 addEventListener("keydown", (event) => {
   const isTyping = event.target.matches("#text, #pattern"); // which have an undo of their own
   if ((event.ctrlKey || event.metaKey) && event.key.toLowerCase() === "z" && !isTyping) {
@@ -189,5 +301,17 @@ addEventListener("keydown", (event) => {
     byId(event.shiftKey ? "redo" : "undo").click();
   }
 });
-addEventListener("hashchange", readAddress);
-readAddress();
+// Another tab has changed the work, and this one must not write over that.
+addEventListener("storage", ({ newValue }) =>
+  inTurn(() => {
+    if (newValue) work.restore();
+    else work.forget();
+    stored = work.present;
+    showText();
+  }),
+);
+addEventListener("hashchange", openLink);
+if (matchMedia("(max-width: 40rem)").matches) views.find((each) => each.value === "outline").checked = true;
+showText();
+if (location.hash.length > 1) openLink();
+else inTurn();

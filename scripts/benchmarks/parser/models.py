@@ -3,25 +3,28 @@
 from statistics import median
 
 import collins
-from benchmarks.everyday import everyday_errors
-from benchmarks.harness import COLLINS, Bench, in_turns, print_table, timed
+from benchmarks.everyday import convention_errors, everyday_errors, missed_readings
+from benchmarks.harness import AVX2, COLLINS, Bench, in_turns, print_table, timed
 from benchmarks.opennlp import measure_opennlp
 from benchmarks.plots import new_plot, save_plot
 from collins._parsing.settings import BUNDLED_MODELS
 
 CORPORA = ("masc", "gum", "wsj-sample", "craft")
 BEAMS = ("4", "6", "8", "10", "14")
-ROUNDS, SLOW_ROUNDS = 9, 3
+ROUNDS, SLOW_ROUNDS = 5, 3
 
 
 def run(bench: Bench) -> None:
     rows = []
     for name in BUNDLED_MODELS:
         figures = [bench.accuracy(name, corpus) for corpus in CORPORA]
-        wrong, total = everyday_errors(collins.load(name), bench.data / "everyday/sentences.tsv")
+        parser, everyday = collins.load(name), bench.data / "everyday"
+        checks = everyday_errors(parser, everyday / "sentences.tsv"), convention_errors(parser)
+        checks += (missed_readings(parser, everyday / "ambiguous.tsv"),)
+        right = (f"{total - len(wrong)} of {total}" for wrong, total in checks)
         f1s = (f"{f1:.2f}" for f1, _ in figures)
-        rows.append([name, *f1s, f"{figures[0][1]:.2f}", f"{total - len(wrong)} of {total}"])
-    print_table(["F1", *CORPORA, "Tags on masc, %", "Everyday sentences"], rows)
+        rows.append([name, *f1s, f"{figures[0][1]:.2f}", *right])
+    print_table(["F1", *CORPORA, "Tags on masc, %", "Everyday", "Penn", "Both readings"], rows)
     _speeds(bench)
 
 
@@ -29,6 +32,7 @@ def _speeds(bench: Bench) -> None:
     peer, tokens = measure_opennlp(bench), bench.tokens("wsj-sample")
     parse = [*COLLINS, "parse", "--input", "tokens"]
     quick = {name: [*parse, "-m", name] for name in ("default", "incremental")}
+    quick |= {f"{name}, AVX2": ["env", *AVX2, *command] for name, command in quick.items()}
     quick |= {beam: [*parse, "--beam", beam] for beam in BEAMS if beam != "6"}
     runs = in_turns(quick, tokens, ROUNDS)
     runs |= in_turns({"accurate": [*parse, "-m", "accurate"]}, tokens, SLOW_ROUNDS)
@@ -67,6 +71,10 @@ def _speeds(bench: Bench) -> None:
         ],
         rows,
     )
+    words = len(tokens.read_text("utf-8").split())
+    for name in (*BUNDLED_MODELS, "default, AVX2", "incremental, AVX2"):
+        rate = words / median(each.seconds_of_output for each in runs[name])
+        print(f"{name}: {rate:,.0f} words a second, {points[name][0]:.1f} times OpenNLP's")
     print(f"OpenNLP: {peer.parsing.lines_per_second:.1f} sentences/s, {peer.start_up:.2f} s.\n")
     _plot(bench, points, peer.f1)
 

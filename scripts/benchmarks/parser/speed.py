@@ -15,7 +15,7 @@ from benchmarks.harness import COLLINS, Bench, print_table, timed
 from benchmarks.opennlp import measure_opennlp
 
 PAIRS, COPIES = 7, 2
-PACKAGES = ("collins", "decoding", "training", "treebank")
+PACKAGES = ("base", "collins", "decoding", "training", "treebank")
 
 
 def run(bench: Bench) -> None:
@@ -61,7 +61,10 @@ def _first_run(bench: Bench) -> None:
     with tempfile.TemporaryDirectory() as folder:
         for package in PACKAGES:
             shutil.copytree(
-                root / package, Path(folder, package), ignore=shutil.ignore_patterns("*.kernel")
+                root / package,
+                Path(folder, package),
+                symlinks=True,
+                ignore=shutil.ignore_patterns("*.kernel"),
             )
         places = (f"{name}={folder}" for name in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "TMPDIR"))
         command = ["env", "-C", folder, *places, *COLLINS, "parse"]

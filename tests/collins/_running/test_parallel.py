@@ -1,3 +1,6 @@
+import threading
+from itertools import islice
+
 import pytest
 
 import collins
@@ -30,3 +33,23 @@ def test_jobs_change_no_byte_of_a_file_given_as_standard_input(model_path, tmp_p
             outputs.append(run_collins(*args, stdin=file).stdout)
     assert outputs[0] == outputs[1]
     assert outputs[0].count("# sent_id") == len(path.read_text().splitlines())
+
+
+def test_what_has_come_is_one_batch_and_a_lone_item_waits_for_no_other():
+    sizes, come, answered = [], threading.Event(), threading.Event()
+
+    def items():
+        yield from range(300)
+        come.set()
+        assert answered.wait(60)
+        yield 300
+
+    def noted(batch):
+        assert come.wait(60)
+        sizes.append(len(batch))
+        return batch
+
+    results = batched_map(noted, items(), live=True)
+    assert [value for _, value in islice(results, 300)] == [*range(300)] and len(sizes) < 15
+    answered.set()
+    assert [*results] == [(300, 300)]

@@ -1,6 +1,9 @@
 """The page, in a real browser."""
 
+import io
+import json
 import shutil
+import zipfile
 from itertools import pairwise
 from urllib.parse import urlencode
 from xml.etree import ElementTree
@@ -37,8 +40,8 @@ def visit(browser, server):
     """Opens the page. Afterwards no script has failed, and nothing was asked of another server."""
     contexts, faults, asked = [], [], []
 
-    def visit(text=TELESCOPE, url=None, options=None, **saved):
-        contexts.append(context := browser.new_context(**options or {}))
+    def visit(text=TELESCOPE, url=None, options=None, context=None, **saved):
+        contexts.append(context := context or browser.new_context(**options or {}))
         context.grant_permissions(["clipboard-read", "clipboard-write"])
         page = context.new_page()
         page.on("pageerror", lambda error: faults.append(error))
@@ -78,9 +81,30 @@ def word(page, position):
 def require(page, first, last, label=""):
     word(page, first).click()
     word(page, last).click()
-    page.locator("form:visible select").select_option(label)
+    page.locator("form:visible .label").select_option(label)
     page.get_by_role("button", name="Require", exact=True).click()
     return settled(page)
+
+
+def select_phrase(page, start, end):
+    page.locator(f"{DRAWING} .phrase[data-start='{start}'][data-end='{end}']").last.click()
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).first.click()
+    return settled(page)
+
+
+def saved(page, form=None):
+    if form:
+        page.get_by_label("Format").select_option(label=form)
+    with page.expect_download() as download:
+        page.get_by_text("Save all").click()
+    return download.value.path().read_bytes()
+
+
+def link_of(page):
+    return copied(page, page.get_by_text("Copy link"))
 
 
 def copied(page, button):
@@ -107,25 +131,146 @@ def test_doubtful_phrases_are_shaded(visit, english):
     assert doubtful and marked(visit(), f"{DRAWING} .doubtful") == doubtful
 
 
-def test_next_best_trees_are_marked_and_can_be_chosen(visit, english):
-    page, best = visit(), english.parse(TELESCOPE)
-    others = [each for each in english.kbest(TELESCOPE, 7) if str(each) != str(best)]
-    page.get_by_text("Next best trees").click()
+def test_a_reading_is_named_chosen_and_kept(visit, english):
+    page, [_, second, *others] = visit(), english.readings(TELESCOPE)
+    press(page, "Other readings").wait_for_selector(".alternatives li")
+    named = [each.difference.replace("*", "") for each in (second, *others)]
+    assert page.locator(".alternatives p").all_inner_texts() == named
+    assert all(each.locator(".differs").count() for each in page.locator(".alternatives li").all())
+    page.get_by_text("Use this reading").first.dblclick()
+    assert trees(page) == trees(visit(url=link_of(page))) == [str(second)]
+    assert trees(require(page, 8, 9, "NP")) == [str(second)]
+    page.get_by_role("button", name="Remove NP").click()
+    assert trees(page) == [str(second)]
 
-    def nodes(result):
-        tags = ((at, at + 1, tag) for at, tag in enumerate(result.tags))
-        return {*((*each.span, each.label) for each in result.phrases()), *tags}
 
-    assert settled(page).locator(".alternatives li").count() == len(others) > 1
-    new = [nodes(each) - nodes(best) for each in others]
-    assert set(marked(page, ".alternatives .differs")) == set().union(*new) != set()
-    at = next(at for at, each in enumerate(new) if each)
-    page.get_by_text("Use this tree").nth(at).click()
-    assert trees(page) == trees(visit(url=page.url)) == [str(others[at])]
-    require(page, 8, 9, "NP")  # which must not lose the choice
-    assert {each for each in new[at] if each[1] > each[0] + 1} <= {
-        *marked(page, f"{DRAWING} .phrase")
-    }
+def test_phrases_are_removed_and_relabelled_and_tags_are_set(visit, english):
+    page = visit(text := "I saw her duck.")
+    [before] = trees(page)
+    select_phrase(page, 2, 4)
+    assert trees(press(page, "Remove phrase")) == [str(english.parse(text, forbid=[(2, 4, "NP")]))]
+    select_phrase(press(page, "Undo"), 2, 4)
+    page.locator("form .label").select_option("S")
+    assert (2, 4, "S") in marked(press(page, "Require"), "svg .required")
+    assert (2, 4, "NP") not in marked(page, "svg .phrase") and not marked(
+        page, ".required.doubtful"
+    )
+    word(page, 3).click()
+    page.locator("form select.tag").select_option("VB")
+    select_phrase(press(page, "Set tag"), 0, 1)
+    page.locator("form .function").select_option("TPC")
+    [after] = trees(press(page, "Set function"))
+    assert (
+        "(VB duck)" in after
+        and "(NP-TPC (PRP I))" in after
+        and saved(page).decode() == after + "\n"
+    )
+    page.locator(".corrections button").first.dblclick()
+    assert settled(page).locator(".corrections button").count() == 3
+    for _ in range(4):
+        press(page, "Undo")
+    assert trees(page) == [before]
+
+
+TREEBANK = """( (S (NP-SBJ-1 (NNS Owls))
+     (VP (VBP like) (S (NP-SBJ (-NONE- *-1)) (VP (TO to) (VP (VB hunt)))))
+     (. .)))
+( (S (NP-SBJ (PRP We)) (VP (VBD saw) (NP (DT the) (NN owl)) (PP-LOC (IN on) (NP (NNS stilts))))))
+"""
+
+
+def test_a_treebank_is_shown_and_saved_as_it_came(visit, tmp_path):
+    page = visit("")
+    (tmp_path / "own.mrg").write_text(TREEBANK)
+    page.locator("#file").set_input_files(tmp_path / "own.mrg")
+    page.wait_for_selector(".card")
+    assert "(NP-SBJ (NNS Owls))" in trees(page)[0] and saved(page).decode() == TREEBANK
+    require(page, 7, 10, "NP")
+    first, _, second = saved(page).decode().rpartition("(TOP ")
+    assert TREEBANK.startswith(first) and "-NONE-" in first
+    assert "(NP (NP (DT the) (NN owl)) (PP-LOC (IN on)" in second and "(NP-SBJ (PRP We))" in second
+    page.locator("#text").fill("(S (NP (NNS Owls))\n(VP (VBP hoot)")
+    assert "line 1:" in settled(page).locator("#text-error").inner_text() and not trees(page)
+
+
+def test_work_outlives_its_tab_until_it_is_forgotten(visit, server):
+    page = require(visit(f"Birds fly. {TELESCOPE}"), 4, 6)
+    page.get_by_label("Done").first.check()
+    corrected, context = trees(page), page.context
+    page.close()
+    again = visit(url=server.url + "/", context=context)
+    assert trees(again) == corrected and again.locator("#progress").inner_text() == "1 of 2 done"
+    again.get_by_label("Most doubtful first").check()
+    assert trees(again) == corrected[::-1]
+    again.close()
+    linked = visit("Go.", context=context)
+    linked.reload()
+    assert len(trees(linked)) == 1 and trees(press(linked, "Undo")) == corrected
+    linked.on("dialog", lambda dialog: dialog.accept())
+    assert trees(press(linked, "Forget all")) == [] and linked.evaluate("localStorage.length") == 0
+
+
+def test_an_edit_says_which_corrections_went_and_undo_brings_them_back(visit):
+    page = require(visit(f"{TELESCOPE} {TELESCOPE}"), 1, 3)
+    corrected, plain = trees(page)
+    page.locator("#text").fill(f"{TELESCOPE.replace('hill', 'roof')} {TELESCOPE}")
+    assert trees(page)[1] == plain and "went" in page.locator("#warning").inner_text()
+    assert trees(press(page, "Undo")) == [corrected, plain]
+
+
+def test_with_the_server_gone_the_last_good_tree_stays_and_no_old_text_is_saved(visit):
+    page = require(visit(), 1, 3)
+    good = trees(page)
+    page.route("**/page/*", lambda route: route.abort())
+    assert trees(require(page, 4, 6)) == good and page.locator(".corrections button").count() == 1
+    assert "was not made" in page.locator(".card .error").inner_text()
+    assert saved(page).decode() == good[0] + "\n"
+    page.locator("#text").fill("Birds fly.")
+    assert trees(page) == [] and page.get_by_text("Save all").is_disabled()
+
+
+def test_saving_waits_for_a_slow_server_and_keeps_its_format(visit, english):
+    page, held = visit(), []
+    page.route("**/page/trees", lambda route: held.append(route))
+    with page.expect_download() as download:
+        page.evaluate(
+            """() => { text.value = "Birds fly. Fish swim."; text.oninput(); save.click() }"""
+        )
+        page.get_by_label("Format").select_option(label="LaTeX")
+        while not held:
+            page.wait_for_timeout(20)
+        assert page.locator("#notice").inner_text() == "Working…"
+        held[0].continue_()
+    expected = [*map(str, english.parse_text("Birds fly. Fish swim."))]
+    assert download.value.path().read_text("utf-8").splitlines() == expected
+
+
+def test_five_hundred_sentences_are_searched_whole(visit):
+    lines = [f"She won {number} times" for number in range(499)] + ["The cup was stolen"]
+    page = visit("\n".join(lines), functions=1)
+    page.locator("#pattern").fill("NP < PRP")
+    assert settled(page).locator("#found").inner_text() == "499 matches" and len(trees(page)) == 25
+    page.get_by_label("Ready patterns").select_option(label="passive")
+    settled(page).get_by_label("Only these sentences").check()
+    assert len(trees(page)) == 1 and "stolen" in trees(page)[0]
+    page.get_by_label("Only these sentences").uncheck()
+    assert press(page, "Next").locator(".current .number").inner_text() == "500"
+
+
+def test_a_link_of_version_0_4_opens_and_one_cut_short_says_so(visit, english):
+    corrections = [[f"2:{TELESCOPE}", [[2, 4, "NP"]], 1]]
+    page = visit(f"{TELESCOPE} {TELESCOPE}", corrections=json.dumps(corrections))
+    expected = english.parse(TELESCOPE), english.kbest(TELESCOPE, 7, spans=[(2, 4, "NP")])[1]
+    assert trees(page) == [*map(str, expected)] and not page.locator("#warning").inner_text()
+    assert "cut short" in visit(url=link_of(page)[:90]).locator("#warning").inner_text()
+
+
+def test_copying_on_plain_http_from_another_host(visit, english):
+    page = visit()
+    page.evaluate("window.own = navigator.clipboard; delete Navigator.prototype.clipboard")
+    page.get_by_text("Copy Brackets").click()
+    page.get_by_text("Copied").wait_for()
+    assert page.evaluate("own.readText()") == f"{english.parse(TELESCOPE)}\n"
 
 
 def test_corrections_are_parsed_undone_and_shared(visit, english):
@@ -139,14 +284,14 @@ def test_corrections_are_parsed_undone_and_shared(visit, english):
     )
     assert trees(page) == [second] and first != second != before
     assert [each[:2] for each in marked(page, f"{DRAWING} .required")] == [(1, 4), (5, 10)]
-    assert trees(visit(url=copied(page, page.get_by_text("Copy link")))) == [second]
+    assert trees(visit(url=link_of(page))) == [second]
     for step, expected in (("Undo", first), ("Undo", before), ("Redo", first), ("Redo", second)):
         page.get_by_text(step).click()
         assert trees(page) == [expected]
     require(page, 2, 6, "NP")  # which crosses both, and so displaces them
     assert marked(page, f"{DRAWING} .required") == [(2, 7, "NP")]
     page.get_by_role("button", name="Remove NP").click()
-    assert trees(page) == [before] and "corrections" not in page.url
+    assert trees(page) == [before] and "work=" not in link_of(page)
 
 
 def test_a_correction_stays_with_its_own_sentence(visit):
@@ -173,7 +318,7 @@ def test_the_keyboard_alone(visit, english):
         for key in keys:
             page.keyboard.press(key)
 
-    for _ in range(12):
+    for _ in range(20):
         if not page.locator(".words :focus").count():
             press("Tab")
     press("ArrowRight", "ArrowRight", "ArrowUp")
@@ -195,6 +340,8 @@ def test_search(visit, english):
         assert marked(page, f"{DRAWING} .match") == expected
         assert page.locator("#found:not(.error)").inner_text() == f"{len(expected)} matches"
     assert page.locator(".words .match").all_inner_texts() == ["the", "the", "the", "hill"]
+    page.locator("#pattern").fill("np < pp")
+    assert "in capitals" in settled(page).locator("#found").inner_text()
 
 
 def test_dependencies(visit):
@@ -203,7 +350,7 @@ def test_dependencies(visit):
     relations = settled(page).locator(".relation").all_text_contents()
     assert sorted(relations) == ["det", "nsubj", "punct", "root"]
     assert trees(page)[0].startswith("The: det of dogs; dogs: nsubj of barked")
-    assert visit(url=page.url).locator(".relation").count() == 4
+    assert visit(url=link_of(page)).locator(".relation").count() == 4
 
 
 def test_copying_and_saving(visit, english):
@@ -211,21 +358,18 @@ def test_copying_and_saving(visit, english):
     page, results = visit(text), [*english.parse_text(text)]
     assert len(trees(page)) == 25
 
-    def saved(form):
-        page.get_by_label("Format").select_option(label=form)
-        with page.expect_download() as download:
-            page.get_by_text("Save all").click()
-        return download.value.path().read_text("utf-8")
-
-    assert saved("Brackets") == "".join(f"{each}\n" for each in results)
+    assert saved(page, "Brackets").decode() == "".join(f"{each}\n" for each in results)
     assert copied(page, page.locator(".copy").nth(1)) == f"{results[1]}\n"
-    assert len(ElementTree.fromstring(saved("SVG")).findall("*/{*}svg")) == 27
-    assert saved("LaTeX") == "".join(format_result(each, "latex") for each in results)
-    conllu = saved("CoNLL-U")
-    assert "# sent_id = 27\n# text = She won 26%.\n" in conllu and "\tnsubj\t" in conllu
+    assert saved(page, "LaTeX").decode() == "".join(format_result(e, "latex") for e in results)
+    conllu = saved(page, "CoNLL-U").decode()
+    assert "# sent_id = 27\n# text = She won 26%.\n" in conllu and conllu.count("# newpar") == 1
     assert copied(page, page.get_by_text("Copy all")) == conllu
+    page.get_by_text("Dependencies").click()
+    pictures = zipfile.ZipFile(io.BytesIO(saved(page, "SVG")))
+    last = ElementTree.fromstring(pictures.read("tree-27.svg"))
+    assert len(pictures.namelist()) == 27 and {"nsubj", "26"} <= {*last.itertext()}
     page.get_by_text("Show more").click()
-    assert len(trees(page)) == 27
+    assert len(trees(page)) == 27 and page.locator(":focus").inner_text() == "She"
 
 
 @pytest.mark.parametrize("view", ["tree", "outline", "dependencies"])
@@ -234,7 +378,7 @@ def test_sixty_words_on_a_phone(visit, view):
     page = visit(LONG, options=phone, view=view)
     word(page, 55).tap()
     word(page, 56).tap()
-    page.get_by_text("Next best trees").tap()
+    page.get_by_text("Other readings").tap()
     assert settled(page).locator(".selection").inner_text() == "“in the”"
     assert page.evaluate("document.documentElement.scrollWidth") == 360
     boxes = page.locator(f"{DRAWING} .word").evaluate_all(
@@ -251,14 +395,15 @@ def test_markup_stays_text_and_a_bad_address_does_no_harm(visit):
     corrections = '[["1:{}", [[0, 99, "<i>x</i>"]], 5]]'.format(text.replace('"', '\\"'))
     page = visit(text, corrections=corrections, pattern="<b>/(/")
     assert "".join(page.locator(".words button").all_inner_texts()) == text.replace(" ", "")
-    assert "is not a span" in page.locator(".card .error").inner_text()
+    assert "is not a span" in page.locator("#warning").inner_text()
     assert page.locator("img, i, b").count() == 0
     assert len(trees(visit(corrections='[["1:I saw", [[0'))) == 1
 
 
 def test_limits_are_shown(visit):
-    page = visit("dogs and " * 65 + "cats bark")
-    page.get_by_text("Next best trees").click()
-    assert len(trees(page)) == 1 and "is 120" in page.locator(".card .error").inner_text()
+    page = visit(f"Go. {'Dogs and ' * 65}cats bark. {'Up and ' * 501}down. Stop.")
+    notes = page.locator(".note").all_inner_texts()
+    assert len(trees(page)) == 3 and "up to 120" in notes[1] and "too many to parse" in notes[2]
     page.locator("#text").fill("a " * 50_001)
     assert "the limit is 100,000" in settled(page).locator("#text-error").inner_text()
+    assert not trees(page) and page.get_by_text("Save all").is_disabled()

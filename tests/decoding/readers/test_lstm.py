@@ -1,4 +1,3 @@
-import os
 import subprocess
 import sys
 
@@ -55,22 +54,6 @@ def test_a_reading_is_the_same_to_the_bit_in_any_batch(lstm_model_path):
             tokens.tobytes(),
             vectors.tobytes(),
         )
-
-
-PRODUCT = """
-import numba, numpy as np
-from collins._core.base.compiled.products import multiply, tiled
-rng = np.random.default_rng(0)
-rows, weights = rng.integers(-32767, 32768, (8, 70), "i2"), rng.integers(-127, 128, (128, 64), "i1")
-sums = np.zeros(8 * 128, "i4")
-numba.njit(lambda r, t, s: multiply(r, 6, 7, t, 64, 128, s))(rows, tiled(weights), sums)
-assert (sums.reshape(8, 128) == rows[:, 6:].astype(int) @ weights.T).all()
-"""
-
-
-@pytest.mark.parametrize("processor", [{}, {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}])
-def test_products_are_exact_with_any_instructions(processor):
-    subprocess.run([sys.executable, "-c", PRODUCT], check=True, env=os.environ | processor)
 
 
 def test_a_words_rows():

@@ -1,5 +1,6 @@
 import math
 import random
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from collins._core.decoding.reference.decoder import ReferenceDecoder
 from collins._core.decoding.reference.uf_grammar import lexemes, uf_grammar
 from collins._core.decoding.search.decoder import Decoder
 from collins._core.decoding.search.plan import plan_searches
+from collins._core.training.model1.choices import FEATURES
 from collins._core.training.modelfile import load_model
 from collins._core.treebank.heads import english_head_rules
 from collins._core.treebank.reading.reader import parse_tree
@@ -64,6 +66,15 @@ def test_any_string_of_a_toy_vocabulary(distance):
     model, rng = train_model(TOY_TREES, english_head_rules(), distance, 2), random.Random(0)
     batch = [rng.choices(TOY_WORDS, k=rng.randint(1, 6)) for _ in range(40)]
     assert_engines_agree(model, [with_rival_tags(model, each, rng) for each in batch])
+
+
+@pytest.mark.parametrize("count", range(len(FEATURES) + 1))
+def test_every_choice_of_features_and_another_smoothing(count):
+    rng = random.Random(count)
+    for features in combinations(FEATURES, count):
+        model = train_model(TOY_TREES, english_head_rules(), features=features, smoothing=1.5)
+        batch = [rng.choices(TOY_WORDS, k=rng.randint(3, 5)) for _ in range(8)]
+        assert_engines_agree(model, [with_rival_tags(model, each, rng) for each in batch])
 
 
 @pytest.mark.parametrize("distance", [True, False])
