@@ -32,7 +32,7 @@ NOT_TEXT = {
 # With more to choose from, chardet misreads short Western texts.
 ENCODINGS = "utf-16 utf-16-le utf-16-be utf-32 cp1252 cp1251 gb18030 cp932".split()
 UNFIT = "\udcff"  # stands for bytes that do not fit the encoding, until their line is known
-codecs.register_error("collins-unfit", lambda error: (UNFIT, error.end))  # type: ignore[attr-defined]
+codecs.register_error("collins-unfit", lambda error: (UNFIT, error.end))
 PAUSE_SECONDS = 0.05
 
 

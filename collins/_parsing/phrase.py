@@ -4,12 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import InitVar, dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 if TYPE_CHECKING:
     import nltk
 
-    from collins._parsing.result.finding import Place
+
+class Surroundings(Protocol):
+    """What a phrase asks of the parse that it came from."""
+
+    def content_head(self, own: int) -> int: ...
+    def word(self, position: int) -> str: ...
+    def tree(self) -> nltk.Tree: ...
+    def parent(self) -> Phrase | None: ...
+    def children(self) -> list[Phrase]: ...
 
 
 @dataclass(frozen=True)
@@ -25,9 +33,9 @@ class Phrase:
     confidence: float | None = None  # its probability, if that was asked for
     functions: tuple[str, ...] = ()  # such as ("LOC", "CLR"), likewise
     named: Mapping[str, Phrase] = field(default_factory=dict, hash=False)  # a pattern's named nodes
-    _place: InitVar[Place | None] = None  # no field, so it is in no data frame or comparison
+    _place: InitVar[Surroundings | None] = None  # no field, so in no data frame or comparison
 
-    def __post_init__(self, _place: Place | None) -> None:
+    def __post_init__(self, _place: Surroundings | None) -> None:
         vars(self)["_place"] = _place
 
     @property
@@ -37,7 +45,7 @@ class Phrase:
 
     @property
     def content_head_word(self) -> str:
-        return self._in_tree.parse.words[self.content_head] if self.text else ""
+        return self._in_tree.word(self.content_head) if self.text else ""
 
     @property
     def tree(self) -> nltk.Tree:
@@ -54,7 +62,7 @@ class Phrase:
         return self._in_tree.children()
 
     @property
-    def _in_tree(self) -> Place:
+    def _in_tree(self) -> Surroundings:
         return vars(self)["_place"]
 
 

@@ -125,8 +125,8 @@ def _counts(tallies: list[Tally], kinds: Sequence[list[str]]) -> np.ndarray:
     counts = np.zeros((len(tallies), len(kinds), 3))
     for sentence, tally in enumerate(tallies):
         for side, counter in enumerate((tally.matched, tally.gold, tally.test)):
-            keys = [rows[key] for key in counter.elements() if key in rows]
-            counts[sentence, :, side] = members[keys].sum(axis=0)
+            found = [rows[key] for key in counter.elements() if key in rows]
+            counts[sentence, :, side] = members[found].sum(axis=0)
     return counts
 
 

@@ -60,7 +60,7 @@ class CollinsComponent:
             _mark_sentences(doc)
         forget(doc)
         spans = [*doc.sents]
-        results = self.parser.parse_many([*map(self._sentence, spans)], **self._extras)  # type: ignore[arg-type]
+        results = self.parser.parse_many([*map(self._sentence, spans)], **self._extras)
         parses = [*zip(spans, map(analysis_of, results), strict=True)]
         for span, parse in parses:
             store(span, parse)

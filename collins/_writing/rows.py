@@ -40,7 +40,7 @@ def place_of(parse: Analysis, rank: int | None = None, row: int | None = None) -
 def word_rows(parse: Analysis, number: int, place: Place) -> Iterator[Row]:
     from collins._core.treebank.measures import chunk_tags, measure_words
 
-    offsets = parse.sentence.offsets or [(None, None)] * len(parse.words)
+    offsets: Sequence[Row] = parse.sentence.offsets or [(None, None)] * len(parse.words)
     measures = measure_words(parse.tags, parse.written_brackets)
     chunks = chunk_tags(parse.tags, parse.plain.brackets)
     columns = zip(parse.words, parse.tags, offsets, chunks, parse.lemmas, _arcs(parse), strict=True)
@@ -130,7 +130,8 @@ def frame(
 def _with_texts(results: Any) -> Iterator[tuple[Analysis, int | None]]:
     for number, item in enumerate([results] if isinstance(results, Result) else results, 1):
         is_text = isinstance(item, Iterable) and not isinstance(item, str)
-        for result in item if is_text else [item]:
+        own: Any = item if is_text else [item]
+        for result in own:
             if not isinstance(result, Result):
                 raise CollinsError(f"a frame is made of results, not {type(result).__name__}")
             yield analysis_of(result), number if is_text else None

@@ -17,7 +17,8 @@ def outline_cost(model: Model, outline: bytes, words: Sequence[str]) -> float:
     """Infinite if no one phrase covers the sentence, since an outline lacks the head of TOP."""
     symbols, marks = model.symbols, np.frombuffer(outline, np.int16)
     numbers = np.array([*map(symbols.word_id, words)])
-    labels = symbols.first_tag, *(symbols.phrase_ids.get(each, ABSENT) for each in ("NP", BASE_NP))
+    phrases = symbols.phrase_ids
+    labels = symbols.first_tag, phrases.get("NP", ABSENT), phrases.get(BASE_NP, ABSENT)
     room = np.empty(len(marks), CHILD), np.empty((2, len(marks)), np.int64)
     events = np.empty(6 * len(marks), EVENT)
     return _cost(model.counts, model.traits, marks, numbers, *labels, *room, events)

@@ -21,6 +21,7 @@ from hypothesis import strategies as st
 import collins
 from collins._core.base.archive import ARRAY_TYPES, PREAMBLE, Archive, Format, pack, read_archive
 from collins._core.decoding.search.alternatives import FOREST_ROOM
+from collins._core.training.eventfile import EVENT_FIELDS
 from collins._core.training.model import MAX_HEAD_PAIRS
 from collins._core.training.model1.probabilities import (
     HEAD_EVENT,
@@ -30,7 +31,6 @@ from collins._core.training.model1.probabilities import (
 )
 from collins._core.training.model1.symbols import MAX_LABELS
 from collins._core.training.modelfile import (
-    EVENT_FIELDS,
     MAX_GUIDE_WEIGHT,
     MODEL_FORMAT,
     from_archive,

@@ -39,13 +39,13 @@ def sisters(tree: IndexedTree, node: int) -> list[int]:
 
 
 def later_sisters(tree: IndexedTree, node: int) -> list[int]:
-    family = children(tree, tree.parents[node]) if node else [node]
+    family = children(tree, tree.parents[node]) if node else [0]
     return family[family.index(node) + 1 :]
 
 
 def earlier_sisters(tree: IndexedTree, node: int) -> list[int]:
     """The nearest first."""
-    family = children(tree, tree.parents[node]) if node else [node]
+    family = children(tree, tree.parents[node]) if node else [0]
     return family[: family.index(node)][::-1]
 
 

@@ -35,6 +35,9 @@ class Place(NamedTuple):
     def content_head(self, own: int) -> int:
         return own if self.number in (None, ROOT) else content_head(self.parse, self.number or 0)
 
+    def word(self, position: int) -> str:
+        return self.parse.words[position]
+
     def tree(self) -> nltk.Tree:
         parse, start, end, number = self
         later = () if number is None else parse.written_brackets[max(number, 0) :]

@@ -10,6 +10,7 @@ from collins._core.training.readers.learner.student import QUICK_FLOAT
 BETAS, WEIGHT_DECAY = (0.9, 0.98), 0.01
 MOMENTUM, MUON_DECAY, MUON_SIZE = 0.95, 0.05, 0.2
 POLYNOMIAL, ITERATIONS = (3.4445, -4.7750, 2.0315), 5
+NEGLIGIBLE = 1e-8  # in a matrix whose norm is 1
 ROW_MEMORY = 0.99
 
 
@@ -45,7 +46,10 @@ class Muon(_AtOneRate):
 
 def _orthogonal(tall: Tensor) -> Tensor:
     """The matrix with its singular values brought near 1, by the Newton-Schulz iteration."""
-    (a, b, c), x = POLYNOMIAL, (tall / (tall.norm() + 1e-12)).to(QUICK_FLOAT)
+    a, b, c = POLYNOMIAL
+    # A unit that pruning has cut off gets no gradient, so its momentum fades into subnormal
+    # numbers, and products of those are many times as slow.
+    x = torch.hardshrink(tall / (tall.norm() + 1e-12), NEGLIGIBLE).to(QUICK_FLOAT)
     for _ in range(ITERATIONS):
         square = x.T @ x
         x = torch.addmm(x, x, torch.addmm(square, square, square, beta=b, alpha=c), beta=a)
