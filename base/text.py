@@ -60,7 +60,9 @@ def read_lines(path: PathLike, encoding: str | None = None, pauses: bool = False
                 _check(line, codec, name, number)
                 yield line.removeprefix("\ufeff")
             _check(rest, codec, name, number + 1)
-            if pauses and not rest and _is_idle(source):
+            # Inside a line, a writer's buffer has just run out, and a sentence may well go on.
+            is_at_rest = not rest or (lines and lines[-1].endswith((".", "?", "!")))
+            if pauses and is_at_rest and _is_idle(source):
                 yield PAUSE
         if rest:
             yield rest.removeprefix("\ufeff")

@@ -1,6 +1,7 @@
 """What an earlier release wrote still opens, and means the same."""
 
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -130,7 +131,12 @@ def test_batch_jobs_on_a_table(format_2, capsys, output):
     assert "1 of them from an earlier run" in run_here(capsys, "batch", "table.csv", *args).err
     after = contents(folder)
     if output == "latex":  # whose trees are now fitted to the page
-        assert all(before[name].strip() in after[name] for name in before if ".tex" in str(name))
+        shard = after["part-000001.tex"]
+        bare = re.sub(rb"\\noindent.*\n", b"", shard).replace(b"forest}}", b"forest}")
+        assert bare == before["part-000001.tex"] != shard
+    elif output == "ud":  # whose sentences are now numbered apart from other shards'
+        shard = after["part-000001.conllu"]
+        assert shard.replace(b"id = 1.1", b"id = 1") == before["part-000001.conllu"] != shard
     else:
         assert after == before
 
@@ -203,7 +209,7 @@ def test_a_model_with_an_lstm_and_its_cache(monkeypatch):
             result = parser.parse(record["text"])
             assert (str(result), result.score) == (
                 record["tree"],
-                pytest.approx(record["score"], abs=0.1),
+                pytest.approx(record["score"], rel=0.01),  # which was reckoned in 16 bits
             )
     assert parser.cache_stats().repeats == 3
 
@@ -224,8 +230,8 @@ def test_a_job_that_guessed_its_forms_ends_with_each_sentence_once(fourth_releas
     before = texts()
     Path("auto-batch", f"part-{lost:06}.jsonl").unlink()
     flags = "-o", "auto-batch", "--shard-size", 30, "--output", "json", "-m", "../copy/sample.model"
-    run_here(capsys, "batch", "prose.txt", "items.txt", *flags)
-    assert texts() == before
+    notices = run_here(capsys, "batch", "prose.txt", "items.txt", *flags).err
+    assert texts() == before and "5 shards, 4 of them from an earlier run" in notices
 
 
 @pytest.mark.parametrize("name", ["default", "accurate"])

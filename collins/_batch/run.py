@@ -17,7 +17,7 @@ from collins._batch.settings import job_settings
 from collins._batch.shards import Shard, cut
 from collins._batch.work import ShardParser, local_workers
 from collins._core.base.errors import CollinsError, log
-from collins._parsing.earlier import RELEASES_WITHOUT_DOCUMENTS
+from collins._parsing.earlier import as_read_by
 from collins._reading.inputs import InputOptions
 from collins._running.progress import progress_bar
 
@@ -49,11 +49,9 @@ def run_batch(
 
     def undone(release: str) -> Iterator[Shard]:
         nonlocal shards, kept
-        detects_documents = release not in RELEASES_WITHOUT_DOCUMENTS
         how = options.input, options.encoding, pipeline.tags, options.column
-        for shard in cut(
-            paths, options.shard_size, InputOptions(*how, detects_documents, retag=options.retag)
-        ):
+        reading = as_read_by(release, InputOptions(*how, retag=options.retag))
+        for shard in cut(paths, options.shard_size, reading):
             shards += 1
             if directory.holds(shard):
                 kept += 1

@@ -64,7 +64,9 @@ def _arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     parser.add_argument("--version", action="version", version=f"collins {__version__}")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
     if first in COMMANDS:
-        return _command_parser(first, commands).parse_intermixed_args(rest)
+        own = _command_parser(first, commands)
+        # In older Pythons, intermixed parsing loses a `--` that comes before all the files.
+        return own.parse_args(rest) if "--" in rest else own.parse_intermixed_args(rest)
     for name in COMMANDS:
         _command_parser(name, commands)
     return parser.parse_args(argv)

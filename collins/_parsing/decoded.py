@@ -72,6 +72,15 @@ class Decoded(Analysis):
             return self._model.functions.find(self.words, self.tags, self.brackets)
         return super().guessed_functions
 
+    def with_function_tags(self) -> Analysis:
+        if self.functions is not None:
+            return self
+        if not (self._model and self._model.functions):
+            self.check_penn_tags("function tags")
+        tagged = object.__new__(Decoded)  # not by `copy`, which would leave the model behind
+        vars(tagged).update(vars(self), functions=self.guessed_functions)
+        return tagged
+
     def bracketing(self) -> str:
         if self._has_unseen_tags or self.functions:
             return super().bracketing()

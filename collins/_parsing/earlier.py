@@ -1,12 +1,17 @@
 """What we know of earlier releases, so that their caches and batch jobs are still taken up."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 from math import inf
 from typing import Any, NamedTuple
 
 from collins._core.training.modelfile import load_model, model_digest
 from collins._parsing.pipeline import Pipeline
 from collins._parsing.settings import BUNDLED_MODELS
+from collins._reading.detect import SAMPLE_WIDTH
+from collins._reading.inputs import InputOptions
+from collins._reading.splitter import sentence_ends
+from collins._reading.tokenizer import tokenize
 
 
 class EarlierModel(NamedTuple):
@@ -25,8 +30,8 @@ EARLIER_MODELS = {
     "02d444cc1454c1f394855f8824db0dda4b78085668f1e3106a67226cbd9a6a5e": ACCURATE,
     "e7a8da73077520d38d24f40f19606370a6daf36744f5e648eb6010e59904e478": ACCURATE,
 }
-# A job goes on in the forms that it began with, and these took every file for plain text or trees.
-RELEASES_WITHOUT_DOCUMENTS = ("0.1.0", "0.2.0")
+RELEASES_WITHOUT_DOCUMENTS = ("0.1.0", "0.2.0")  # which took every file for plain text or trees
+RELEASES_THAT_GUESSED_LINES = (*RELEASES_WITHOUT_DOCUMENTS, "0.3.0", "0.4.0")
 LATER_SETTINGS = ("column", "binary", "layout")  # which a job's record has only if they are set
 # The plans of version 0.1.0: each search's added beam and lowered threshold, and its last field.
 OPEN = ", opens_prefixes=True"
@@ -52,6 +57,26 @@ def earlier_owner(pipeline: Pipeline, digest: str) -> dict[str, Any]:
         beam = pipeline.settings.beam
         owner["beam"] = None if beam == EARLIER_MODELS[digest].beam else beam
     return owner
+
+
+def as_read_by(release: str, reading: InputOptions) -> InputOptions:
+    """A job goes on in the forms that it began with, so that its finished shards still count."""
+    return reading._replace(
+        detects_documents=release not in RELEASES_WITHOUT_DOCUMENTS,
+        were_lines=_were_lines if release in RELEASES_THAT_GUESSED_LINES else None,
+    )
+
+
+def _were_lines(sample: list[str], model_tags: frozenset[str]) -> bool:
+    """Unless sentences shared lines or ran over them, in more than one line of ten."""
+    lines, signs = [line[:SAMPLE_WIDTH].rstrip() for line in sample], 0
+    for line, following in pairwise([*lines, ""]):
+        tokens = tokenize(line, model_tags)
+        ends = list(sentence_ends(tokens))
+        is_wrapped = ends[-1:] != [len(tokens)] and len(tokens) > 2 and following[:1].islower()
+        is_wrapped = is_wrapped and (line[:1].isupper() or following.endswith("."))
+        signs += is_wrapped or any(end < len(tokens) for end in ends)
+    return len(lines) > 1 and 10 * signs <= sum(map(bool, lines))
 
 
 def searches_in_0_1(pipeline: Pipeline, owner: dict[str, Any]) -> Iterator[str]:

@@ -87,6 +87,7 @@ class InputOptions(NamedTuple):
     retag: bool = False
     counts_sentences: bool = False  # and so splits a line that only seems to be tokens
     by: str | None = None  # the column of a word list whose change ends a text
+    were_lines: Callable[[list[str], frozenset[str]], bool] | None = None  # in an earlier batch job
 
 
 class Input(NamedTuple):
@@ -282,6 +283,8 @@ def form_of(given: Input, reading: InputOptions) -> str:
         form = detect_form(given.sample, reading.model_tags)
         if reading.detects_documents:
             form = detect_document(given.sample, source_name(given.file), form, reading.column)
+        if form == "text" and reading.were_lines:
+            form = "lines" if reading.were_lines(given.sample, reading.model_tags) else form
         form = "text" if form == "tokens" and reading.counts_sentences else form
     if reading.form == "auto" or form == "trees":
         meaning = DOCUMENTS.get(form) or _READERS[form][1]

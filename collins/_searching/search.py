@@ -1,7 +1,7 @@
 """Finding and counting the matches of patterns in the trees of many documents."""
 
 import re
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 
 from collins._core.base.errors import CollinsError, log
 from collins._core.base.files import PathLike, source_name
@@ -17,32 +17,30 @@ from collins._searching.matches import Match
 from collins._writing.table import name_cell, table_with_fields
 
 Documents = Iterable[tuple[str, Record | None, Iterable[Analysis]]]  # each a file, or a row of one
+View = tuple[Analysis, IndexedTree, IndexedTree]  # with its tree as it is shown, and as matched
 
-FUNCTION_TAG = re.compile(r"\b(?:SBJ|PRD|TMP|LOC|DIR|MNR|ADV|NOM|CLR|LGS|TPC|EXT|DTV|VOC)\b|-PRP\b")
 EMPTY_ELEMENT = re.compile(r"-NONE-|\*(?:T|U|PRO|ICH|EXP|RNR)\b|\^\\\*")
 OWN_COLUMNS = ("file", "row")
 
 
 class Search:
-    def __init__(
-        self, patterns: dict[str, Pattern], every: bool, by_lemma: bool, has_function_tags: bool
-    ) -> None:
-        self._names, self._conditions = [*patterns], [p.condition for p in patterns.values()]
+    def __init__(self, patterns: dict[str, Pattern], every: bool, by_lemma: bool) -> None:
+        self._names, self._patterns = [*patterns], [*patterns.values()]
         self._every, self._by_lemma = every, by_lemma
-        self._hints = [*_hints_for_parses(patterns.values(), has_function_tags)]
-        self._exact_labels = {label for each in patterns.values() for label in each.exact_labels}
+        self._seeks_traces = any(EMPTY_ELEMENT.search(each.text) for each in self._patterns)
+        self._exact_labels = {label for each in self._patterns for label in each.exact_labels}
         self.fallbacks = 0
 
     def matches(self, documents: Documents, name: str | None = None) -> Iterator[Match]:
         """With a `name`, the node that has it stands for the match, and a match needs one."""
-        [condition] = self._conditions
+        [pattern] = self._patterns
         for file, _, results in documents:
-            for number, result, tree, matched in self._trees(results):
-                for node, named in matches(condition, matched, self._every):
-                    if not name or name in named:
-                        yield Match(
-                            file, number, result, tree, named[name] if name else node, named
-                        )
+            for number, parse in enumerate(results, 1):
+                for result, tree, matched in self._views(parse):
+                    for node, named in matches(pattern.condition, matched, self._every):
+                        if not name or name in named:
+                            found = named[name] if name else node
+                            yield Match(file, number, result, tree, found, named)
 
     def counts(self, documents: Documents) -> Iterator[str]:
         yield "\t".join(map(name_cell, ["file", *self._names])) + "\n"
@@ -57,33 +55,31 @@ class Search:
         return table_with_fields(["file", *self._names, "row"], rows)
 
     def _counts(self, results: Iterable[Analysis]) -> list[int]:
-        counts = [0] * len(self._conditions)
-        for *_, matched in self._trees(results):
-            for index, condition in enumerate(self._conditions):
+        counts = [0] * len(self._patterns)
+        for result in results:
+            for index, (*_, matched) in enumerate(self._views(result)):
+                condition = self._patterns[index].condition
                 counts[index] += sum(1 for _ in matches(condition, matched, self._every))
         return counts
 
-    def _trees(
-        self, results: Iterable[Analysis]
-    ) -> Iterator[tuple[int, Analysis, IndexedTree, IndexedTree]]:
-        """Each sentence's number, its result, and its tree as it is shown and as it is matched."""
-        for number, result in enumerate(results, 1):
-            if tree := self._tree(result):
-                self._warn_of_function_tags(tree)
-                yield (
-                    number,
-                    result,
-                    tree,
-                    tree.with_words(result.lemmas) if self._by_lemma else tree,
-                )
-
-    def _tree(self, result: Analysis) -> IndexedTree | None:
-        if isinstance(result, Given):
-            return result.as_written()
-        while self._hints:
-            log.warning("%s", self._hints.pop())
+    def _views(self, result: Analysis) -> list[View]:
+        """One for each pattern, or none. Only a pattern that names a function tag brings them."""
         self.fallbacks += result.fallback
-        return result.indexed()
+        if self._seeks_traces and not isinstance(result, Given):
+            log.warning("parses have no traces or other empty elements; only a treebank's trees do")
+            self._seeks_traces = False
+        wishes = [each.has_function_tag for each in self._patterns]
+        views = {
+            wish: self._view(result.with_function_tags() if wish else result) for wish in {*wishes}
+        }
+        return [view for wish in wishes if (view := views[wish])]
+
+    def _view(self, result: Analysis) -> View | None:
+        tree = result.as_written() if isinstance(result, Given) else result.indexed()
+        if not tree:
+            return None
+        self._warn_of_function_tags(tree)
+        return result, tree, tree.with_words(result.lemmas) if self._by_lemma else tree
 
     def _warn_of_function_tags(self, tree: IndexedTree) -> None:
         """Once, at the first phrase that a pattern misses for its function tag or index."""
@@ -94,15 +90,6 @@ class Search:
             if (bare := bare_label(label)) in self._exact_labels:
                 log.warning("%s does not match %s; @%s matches both", bare, label, bare)
                 self._exact_labels.clear()
-
-
-def _hints_for_parses(patterns: Collection[Pattern], has_function_tags: bool) -> Iterator[str]:
-    """A pattern that asks for what only treebanks have would find nothing, in silence."""
-    text = "\n".join(pattern.text for pattern in patterns)
-    if not has_function_tags and (found := FUNCTION_TAG.search(text)):
-        yield f"parses have no tag such as {found[0].lstrip('-')} without --function-tags"
-    if EMPTY_ELEMENT.search(text):
-        yield "parses have no traces or other empty elements; only a treebank's trees do"
 
 
 def read_patterns(path: PathLike) -> dict[str, Pattern]:

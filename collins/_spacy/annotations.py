@@ -61,7 +61,7 @@ def _in_spacys_scheme(words: list[Word]) -> list[Word]:
     """There a name's last word, a copula and a preposition are heads, unlike in UD."""
     for word in words:
         if names := word.having("flat"):
-            names[-1].replace(word, "flat")
+            names[-1].replace(word, "compound")
     for word in words:
         for joint in word.having("cc", "punct") if word.kind in ("conj", "appos") else ():
             if joint.position < word.position:

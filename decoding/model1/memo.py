@@ -28,8 +28,9 @@ def _packed(a: int, b: int, c: int) -> int:
 
 @inline
 def _frame_key(frame: Frame) -> int:
-    site = _packed(_packed(frame.parent, frame.head, frame.previous), frame.side, frame.verb)
-    return fingerprint(fingerprint(0, site), _packed(frame.head_word, frame.head_tag, _FRAME))
+    site = _packed(frame.parent, frame.head, frame.side)
+    place = _packed(site, frame.previous, 2 * frame.previous_class + frame.verb)
+    return fingerprint(fingerprint(0, place), _packed(frame.head_word, frame.head_tag, _FRAME))
 
 
 @inline

@@ -13,8 +13,9 @@ from english.silver import make_silver
 
 EPOCHS, PARTS, BLOCKS = 3, 3, 0.5
 LICENCE = (
-    f"{CREDITS}, and openly licensed text that was model-labelled, mostly by the accurate model, "
-    "which is built on roberta-base (MIT). docs/models.md credits each source."
+    f"{CREDITS}, and openly licensed text that was model-labelled by an earlier default model "
+    "and by the accurate one, which is built on roberta-base (MIT). "
+    "docs/models.md credits each source."
 )
 
 

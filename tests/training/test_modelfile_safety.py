@@ -192,7 +192,7 @@ def test_events_that_no_treebank_could_give_parse_safely(bench, rng, count, dist
     labels, words = (2, len(symbols.labels)), (0, len(symbols.words) + 1)
     ranges = dict.fromkeys(EVENT_FIELDS, labels) | {"word": words, "head_word": words}
     ranges |= {"kind": (0, 3), "side": (0, 2), "verb": (0, 2), "parent": (2, symbols.first_tag)}
-    ranges["tag"] = symbols.first_tag, len(symbols.labels)
+    ranges |= {"tag": (symbols.first_tag, len(symbols.labels)), "previous_class": (0, 4)}
     columns = {name: rng.integers(*bounds, count) for name, bounds in ranges.items()}
     set_events(archive, rng.choice([1, 2, 500_000], count), **columns)
     archive.header["distance"] = distance

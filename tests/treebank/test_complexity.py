@@ -147,7 +147,7 @@ def test_a_fallback_tree_counts_in_no_index(capsys, tmp_path):
 )
 def test_speakers_labels_get_a_notice(capsys, tmp_path, text, is_noticed):
     (tmp_path / "talk").write_text(text)
-    assert ("speaker" in run_here(capsys, "complexity", tmp_path / "talk").err) == is_noticed
+    assert ("speaker's" in run_here(capsys, "complexity", tmp_path / "talk").err) == is_noticed
 
 
 @pytest.mark.parametrize("command", [["complexity"], ["parse", "--output", "ud"]])

@@ -50,7 +50,8 @@ def _count_levels(
 def _estimate_all(
     counts: Counts, distribution: Distribution, context: np.ndarray, found: np.ndarray
 ) -> None:
-    for outcome in range(size := len(found)):
+    size = len(found)
+    for outcome in range(size):
         found[outcome] = estimate(
             counts.table, counts.smoothing[0], distribution, context, outcome, size
         )

@@ -42,6 +42,7 @@ REGEX = r"/((?:\\.|[^/\\])*)/"
 # In `< 2 NP` the number belongs to the relation, and in `< 2` or `< 2 $ CD` it is a label.
 NUMBER = rf"(-?\d{{1,9}})|((?:-\s+|\s+-?)\d{{1,9}})(?=\s+(?!{RELATION_START})(?:[(\[!@/~]|{WORD}))"
 MAX_PARTS = 250  # labels, relations and brackets; reading and matching go down a few calls for each
+FUNCTION_TAG = re.compile(r"\b(?:SBJ|PRD|TMP|LOC|DIR|MNR|ADV|NOM|CLR|LGS|TPC|EXT|DTV|VOC)\b|-PRP\b")
 
 
 class Pattern:
@@ -52,11 +53,16 @@ class Pattern:
         self.text, self.condition = text, reader.pattern()
         reader.need(r"\Z", "a relation, or the end")
         self.names, self.exact_labels = reader.names, reader.exact_labels
+        self.has_function_tag = names_function_tag(text)
 
 
 @lru_cache(maxsize=256)
 def read_pattern(text: str) -> Condition:
     return Pattern(text).condition
+
+
+def names_function_tag(pattern: str) -> bool:
+    return bool(FUNCTION_TAG.search(pattern))
 
 
 class _Reader:

@@ -42,7 +42,7 @@ def run(args: Namespace) -> None:
     patterns = read_patterns(args.patterns) if args.patterns else {"count": Pattern(args.pattern)}
     if args.node and args.node not in patterns["count"].names:
         raise CollinsError(f"the pattern names no node {args.node}, as NP={args.node} would")
-    search = Search(patterns, args.every, args.lemmas, args.function_tags)
+    search = Search(patterns, args.every, args.lemmas)
     found = documents(files := files or [STDIN], args, args.by_row, any_bracketing=True)
     if args.count:
         lines = search.counts_by_row(found) if args.by_row else search.counts(found)

@@ -98,6 +98,10 @@ class Analysis:
         """For what needs function tags when the tree has none."""
         return _default_function_tagger().find(self.words, self.tags, self.brackets)
 
+    def with_function_tags(self) -> Analysis:
+        """As if they had been asked for. A given tree has only those that it came with."""
+        return self
+
     def tree(self) -> Tree:
         return build_tree(self.words, self.tags, self.written_brackets)
 
@@ -174,6 +178,9 @@ class Binarized(Analysis):
 
     def check_labels(self, labels: Sequence[str]) -> None:
         self._plain.check_labels([label.lstrip(MARK) for label in labels])
+
+    def with_function_tags(self) -> Analysis:
+        return Binarized(self._plain.with_function_tags())
 
     def binarized(self) -> Analysis:
         return self

@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from itertools import compress, takewhile, zip_longest
 from typing import TYPE_CHECKING, NamedTuple
 
-from collins._core.base.errors import log
 from collins._core.treebank.brackets import build_tree
 from collins._core.treebank.clean import bare_label, functions_in
 from collins._core.treebank.interop import to_nltk
@@ -68,8 +67,8 @@ def by_label(
     parse: Analysis, labels: Sequence[str], outermost: bool, innermost: bool
 ) -> list[Phrase]:
     wanted = [(bare_label(label), set(functions_in(label))) for label in labels]
-    if parse.functions is None and any(functions for _, functions in wanted):
-        log.warning("to find phrases by their function tags, parse with function_tags=True")
+    if any(functions for _, functions in wanted):
+        parse = parse.with_function_tags()
     functions = parse.functions or [()] * len(parse.brackets)
     found = [
         index
@@ -93,9 +92,11 @@ def _unnested(spans: list[tuple[int, int]], outermost: bool, innermost: bool) ->
 
 def by_pattern(parse: Analysis, pattern: str, every: bool, by_lemma: bool = False) -> list[Phrase]:
     from collins._core.treebank.search.matching import matches
-    from collins._core.treebank.search.syntax import read_pattern
+    from collins._core.treebank.search.syntax import names_function_tag, read_pattern
 
     condition, found = read_pattern(pattern), []
+    if names_function_tag(pattern):
+        parse = parse.with_function_tags()
     if not (tree := parse.indexed()):
         return []
     for node, named in matches(

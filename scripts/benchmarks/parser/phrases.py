@@ -12,6 +12,7 @@ from benchmarks.plots import new_plot, save_plot
 from collins._core.treebank.scoring.spans import flatten
 from collins._core.treebank.tree import Tree
 from collins._parsing.settings import BUNDLED_MODEL
+from collins._training.material import clean_trees
 
 BINS, RUNS, TIMED, SMALLEST_BIN_DRAWN = 10, 3, 462, 20
 
@@ -27,7 +28,10 @@ def run(bench: Bench) -> None:
     }
     columns = []
     for name, (model, corpus) in cases.items():
-        parser, golds = collins.load(model, cache_size=0), bench.trees(f"{corpus}/dev")
+        parser, golds = (
+            collins.load(model, cache_size=0),
+            [*clean_trees([bench.gold(corpus)], "utf-8")],
+        )
         sentences = [
             [pair if corpus != "masc" else pair[0] for pair in gold.tagged()] for gold in golds
         ]
@@ -35,7 +39,7 @@ def run(bench: Bench) -> None:
         counts, sure, right = _bins(golds, results)
         drawn = counts >= SMALLEST_BIN_DRAWN
         axes.plot(sure[drawn] / counts[drawn], right[drawn] / counts[drawn], "o-", label=name)
-        score = collins.score(bench.data / corpus / "dev", results, function_tags=True)
+        score = collins.score(bench.gold(corpus), results, function_tags=True)
         consensus = collins.score(golds, parser.parse_many(sentences, consensus=True))
         error = 100 * abs(sure - right).sum() / counts.sum()
         accuracies = score.f1, consensus.f1, error, score.by_function["SBJ"].f1, score.functions.f1

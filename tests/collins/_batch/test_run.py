@@ -344,10 +344,10 @@ def test_threads_write_what_processes_do(batch, monkeypatch):
     assert joined() == expected and expected.count(b"(TOP") >= 5
 
 
-def test_a_new_table_job_keeps_its_lemmas_when_it_is_taken_up(batch):
+def test_a_new_table_job_keeps_its_columns_when_it_is_taken_up(batch):
     batch("--output", "table")
     before = contents(OUT)
     (OUT / "part-000001.tsv").unlink()
     batch("--output", "table")
     assert contents(OUT) == before
-    assert before["part-000001.tsv"].split(b"\n")[0].endswith(b"\trow\tfile\tlemma")
+    assert before["part-000001.tsv"].split(b"\n")[0].endswith(b"\tbottom_up\tleft_corner")

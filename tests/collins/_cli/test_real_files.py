@@ -70,7 +70,7 @@ def test_every_command_reads_a_file_however_it_was_saved(command, trained, tmp_p
 
     for (clean, _), (out, err) in zip(outputs(str.encode), outputs(SAVED_AS[way]), strict=True):
         assert out == clean
-        assert ("Windows-1252" in err) == (way == "windows-1252")
+        assert ("reading it as cp1252" in err) == (way == "windows-1252")
 
 
 def test_every_command_takes_an_encoding(command, trained, tmp_path):

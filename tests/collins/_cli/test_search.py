@@ -123,9 +123,11 @@ def test_each_form_is_announced_once(run, model_path):
             assert run(*command, *inputs, "-m", model_path).err.count("reading as") == 2
 
 
-def test_function_tags_get_a_hint(run):
+def test_function_tags_come_when_a_pattern_names_one(run):
     Path("t").write_text("The old ferry left. Birds fly.")
-    assert run("search", "NP-SBJ", "t").err.count("without --function-tags") == 1
+    assert run("search", "NP-SBJ", "--words", "t").out == "The old ferry\nBirds\n"
+    both = run("search", "--count", "--patterns", "p", "t", p="subjects\tNP-SBJ\nall\tNP\n")
+    assert both.out.split()[-2:] == ["2", "2"]
     assert run("search", "NP < DT", "t", "--function-tags").err.count("@NP matches both") == 1
     assert "function" not in run("search", "@NP < PRP", "t", "--function-tags").err
     assert "function" not in run("search", "NP < PRP", "t").err

@@ -1,5 +1,6 @@
 import json
 import math
+import re
 from functools import reduce
 
 import pytest
@@ -50,7 +51,11 @@ def test_a_named_context_and_its_counts(giving):
     assert parser.distribution("root") == decisions[0].distribution()
     assert next(iter(parser.distribution("head", "S", "gave", "VBD"))) == "VP"
     context, *figures = second.levels["label"][-1]
-    assert figures == [2, 2, 0.5, 2 / (2 + 2 * 2)] and [*second.levels] == ["label", "tag", "word"]
+    assert figures == [3, 3, 1 / 3, 3 / (3 + 2 * 3)] and [*second.levels] == [
+        "label",
+        "tag",
+        "word",
+    ]
     site = {"parent": "VP", "head": "VBD", "side": "right", "head_tag": "VBD", "head_word": "gave"}
     assert context == site | {"class": "other", "verb": False, "previous": "NP"}
     for bad in (("middle", "VP"), ("right", "ZP"), ("right", "VP", "gave", "ZZ")):
@@ -70,7 +75,8 @@ def test_a_named_context_and_its_counts(giving):
 def test_a_model_sees_only_its_features(giving, features, sees_any, sees_which):
     parser = collins.train(giving, features=features)
     first, after_np, after_pp = (
-        parser.distribution("right", "VP", "gave", previous=each) for each in (None, "NP", "PP")
+        parser.distribution("right", "VP", "gave", "VBD", previous=each)
+        for each in (None, "NP", "PP")
     )
     assert (first != after_np, after_np != after_pp) == (sees_any, sees_which)
 
@@ -120,7 +126,5 @@ def test_bad_settings_are_refused(giving, settings):
 def test_explain_names_the_rivals(giving, tmp_path, capsys):
     collins.train(giving, rare_below=1).save(tmp_path / "m")
     (tmp_path / "in").write_text("Ann/NN gave/VBD Tom/NN fish/NN\n")
-    assert (
-        "or PP "
-        in run_here(capsys, "parse", tmp_path / "in", "-m", tmp_path / "m", "--explain").out
-    )
+    shown = run_here(capsys, "parse", tmp_path / "in", "-m", tmp_path / "m", "--explain").out
+    assert re.search(r"right +VP gave +-> NP fish +or .*PP \d+%", shown)

@@ -1,3 +1,5 @@
+from operator import attrgetter
+
 import pytest
 
 from common import tagged
@@ -6,7 +8,8 @@ from common import tagged
 def test_explain_lists_each_decision_with_its_cost(parser):
     result = parser.parse(tagged("Birds/NNS fly/VBP"))
     decisions = parser.explain(result)
-    assert [decision[:5] for decision in decisions[:5]] == [
+    names = attrgetter("kind", "parent", "head_word", "outcome", "outcome_word")
+    assert [*map(names, decisions[:5])] == [
         ("root", "TOP", "", "S", "fly"),
         ("head", "S", "fly", "VP", "fly"),
         ("right", "S", "fly", "STOP", ""),

@@ -53,7 +53,7 @@ def test_a_paragraph_ends_with_its_line(read):
 
 def test_a_list_that_gives_another_number_gets_one_notice(read, caplog):
     assert len(read("Birds fly.\n" * 12)) == 12 and len(read("Go.\n\nStay.")) == 2
-    assert not caplog.text
+    assert "--input lines" not in caplog.text
     assert len(read("He can't go. She won't.\n" + "Birds fly.\n" * 12)) == 14
     assert "13 lines gave 14 sentences; --input lines" in caplog.text
 

@@ -57,7 +57,7 @@ def test_tokens_and_sentences(server, english):
         ({"tokens": TOKENS, "spans": [[0, 9]]}, "not a span of a sentence of 8 tokens"),
         ({"tokens": TOKENS, "spans": [[0, 3], [2, 4]]}, "cross"),
         ({"tokens": TOKENS, "spans": [0, 3]}, "is not (start, end)"),
-        ({"tokens": TOKENS, "spans": [[0, 3, ["NP"]]]}, "is not a string"),
+        ({"tokens": TOKENS, "spans": [[0, 3, ["NP"]]]}, "no phrase label ['NP']"),
         ({"tokens": TOKENS, "root": "XP"}, "no phrase label 'XP'"),
     ],
 )

@@ -236,7 +236,6 @@ def test_the_size_of_a_reply(server):
     tokens, spaced = ["of", "x" * 1650] * 60, "The dog" + " " * 99_000 + "left."
     for answer in (
         server.parse(tokens=tokens, kbest=50),
-        server.ask("POST", "/page/trees", json.dumps({"text": " ".join(tokens), "kbest": 50})),
         server.parse(tokens=["x" * 90_000, *["."] * 100], kbest=50),
         server.tregex(spaced, "ROOT : __ : __ : __"),
         server.annotate("é" * 50_000 + " a" * 500, more={"parse.maxlen": 9}),

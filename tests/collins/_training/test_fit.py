@@ -23,7 +23,8 @@ def test_info_shows_the_corpus_settings_labels_and_licence(tmp_path, guided_mode
         "dev": [],
         "functions": [],
         "licence": "CC0\x1b[2J",
-        "settings": {"distance": False, "head_rules": "custom", "tagger": True, "guide": None},
+        "settings": {"distance": False, "features": [], "smoothing": 5, "rare_below": 3}
+        | {"head_rules": "custom", "tagger": True, "guide": None},
         "vocabulary": 2,
         "phrases": ["NP", "S", "VP"],
         "tags": ["NNS", "VBP"],

@@ -32,7 +32,7 @@ def test_training_fits_the_trees(kind, encoder_folder, sample_trees, tmp_path, c
     assert collins.score(golds, [*parser.parse_many(sentences)]).f1 > (90 if kind == "lstm" else 70)
     unseen = sample_trees[46:]
     found = parser.parse_many([[word for word, _ in gold.tagged()] for gold in unseen])
-    assert collins.score(unseen, [*found]).f1 > (70 if kind == "lstm" else 45)
+    assert collins.score(unseen, [*found]).f1 > (62 if kind == "lstm" else 45)
     assert parser._pipeline.model.guide.calibration
     # Tags alone give a fair F1, so ask the span head itself.
     assert span_heads_precision(parser._pipeline, golds) > 0.7

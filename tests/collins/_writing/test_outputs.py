@@ -123,7 +123,7 @@ def test_only_a_fallback_is_flagged(parser, output, flag):
 @pytest.mark.parametrize("length", [0, 1001])
 def test_no_words_and_too_many_words_are_written(parser, output, length):
     text = format_result(parser.parse([("zebra", "NN")] * length), output)
-    is_left_out = output in ("conllu", "ud", "table") and not length
+    is_left_out = output in ("conllu", "ud", "table", "clauses") and not length
     assert text == "" if is_left_out else text.endswith("\n") and text.count("zebra") >= length
 
 
@@ -142,13 +142,13 @@ def test_words_stay_text(parser, words):
     assert "\x1b" not in result.pretty()
 
 
-def test_lemmas_are_in_python_in_ud_and_last_in_the_table(parser):
+def test_lemmas_are_in_python_in_ud_and_in_the_table(parser):
     result = parser.parse(tagged("Birds/NNS flew/VBD"))
     assert result.lemmas == ["bird", "fly"]
     rows = format_result(result, "ud").strip().splitlines()[-2:]
     assert [row.split("\t")[2] for row in rows] == ["bird", "fly"]
     rows = format_result(result, "table").splitlines()
-    assert [row.split("\t")[-1] for row in rows] == ['"bird"', '"fly"']
+    assert [row.split("\t")[15] for row in rows] == ['"bird"', '"fly"']
 
 
 @pytest.mark.parametrize("output", ["pretty", "json", "ud"])

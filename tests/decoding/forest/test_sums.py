@@ -61,10 +61,10 @@ def test_confidence_changes_no_tree_and_is_off_by_default(any_model_path, sample
         assert sure.parse(gold.tagged(), confidence=False) == plain
 
 
-def test_a_phrase_still_unpacks_into_six_and_pickles_with_its_confidence(parser):
+def test_a_phrase_pickles_with_its_confidence(parser):
     phrase = parser.parse("The cook left.", confidence=True).phrases()[0]
-    label, _, _, _, span, _ = copy = pickle.loads(pickle.dumps(phrase))
-    assert (label, span, copy.confidence) == ("S", (0, 4), phrase.confidence)
+    copy = pickle.loads(pickle.dumps(phrase))
+    assert (copy.label, copy.span, copy.confidence) == ("S", (0, 4), phrase.confidence)
 
 
 def test_a_fallbacks_phrases_have_no_confidence():

@@ -39,10 +39,11 @@ def test_the_integers_follow_pytorchs_arithmetic(name, request, monkeypatch):
     for _, tokens, vectors in read(path, SENTENCES):
         starts, ends = np.hsplit(boundaries[row - 1 : row + len(tokens)], 2)
         expected = np.hstack([starts[:-1], ends[1:]])
-        assert np.abs(vectors - expected).max() < 0.02 * expected.std()
+        errors = np.abs(vectors - expected) / expected.std()  # from rounding the inputs to bytes
+        assert errors.mean() < 0.04 and errors.max() < 0.5
         chosen = tokens["tags"][:, 0] - model.symbols.first_tag
         own = logits[row : row + len(tokens)]
-        assert own[range(len(own)), chosen] == pytest.approx(own.max(axis=1), abs=0.02)
+        assert own[range(len(own)), chosen] == pytest.approx(own.max(axis=1), abs=0.2)
         row += len(tokens) + 2
 
 

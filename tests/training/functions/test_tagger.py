@@ -49,8 +49,11 @@ def test_they_come_back_only_when_asked_for(model, caplog):
         ("NP", "The tide", ("SBJ",)),
         ("PP", "at noon", ("TMP",)),
     ]
-    assert result.phrases("NP") == plain.phrases("NP") and result.tree[0][0].label() == "NP-SBJ"
-    assert not caplog.text and plain.phrases("NP-SBJ") == [] and "function_tags=True" in caplog.text
+    assert [p.span for p in result.phrases("NP")] == [p.span for p in plain.phrases("NP")]
+    assert result.tree[0][0].label() == "NP-SBJ"
+    assert plain.phrases("NP-SBJ") == result.phrases("NP-SBJ") == plain.search("NP-SBJ")
+    assert plain.binarized().phrases("NP-SBJ") == result.binarized().phrases("NP-SBJ") != []
+    assert not caplog.text and "-SBJ" not in str(plain)
     at_sea = parser.parse("Gulls saw the ferry at sea .", function_tags=True)
     assert at_sea.phrases("PP-CLR")[0].functions == ("LOC", "CLR")
     assert str(parser.parse("", function_tags=True)) == ""

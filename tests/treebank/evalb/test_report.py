@@ -213,7 +213,7 @@ def test_damage_gives_a_report_or_our_error_with_a_position(folder, parameters, 
         report = Report(read_parameters(folder / "prm"), out, messages)
         report.write(folder / "gold", folder / "test")
     except CollinsError as error:
-        assert error.source and error.line
+        assert error.source and (error.line or error.cause == "not a text file")
     else:
         assert out.getvalue().count("Tagging accuracy") == 2
         assert re.fullmatch(r"(\d+ : .+\n)*", messages.getvalue())

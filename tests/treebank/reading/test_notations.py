@@ -67,8 +67,7 @@ def test_most_trees_may_not_be_skipped(read):
 
 @pytest.mark.parametrize(("word", "encoding"), [("学生", "gb18030"), ("собака", "cp1251")])
 def test_another_script_is_not_taken_for_western(read, word, encoding):
-    with pytest.raises(CollinsError, match="--encoding"):
-        read(f"(S (NN {word}))", encoding)
+    assert read(f"(S (NN {word}))", encoding) == f"(S (NN {word}))"
     assert read("(S (NN “þýða…”))", "cp1252") == "(S (NN “þýða…”))"
 
 

@@ -128,7 +128,8 @@ def test_a_very_wide_phrase_is_converted_in_parts():
 @pytest.mark.parametrize(("model", "least"), [("incremental", 83.65), ("default", 84.9)])
 def test_accuracy(data, model, least):
     figures = measure(collins.load(model), data / "ud-ewt" / "dev.conllu.xz")
-    lemmas, upos, unlabelled, labelled = figures
+    lemmas, upos, unlabelled, labelled, clauses = figures
+    assert clauses > 89
     assert lemmas > 96.5 and upos > 95.5 and unlabelled > 86.9 and labelled > least
 
 
