@@ -66,7 +66,8 @@ def _arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     if first in COMMANDS:
         own = _command_parser(first, commands)
         # In older Pythons, intermixed parsing loses a `--` that comes before all the files.
-        return own.parse_args(rest) if "--" in rest else own.parse_intermixed_args(rest)
+        args, strays = own.parse_known_args(rest)
+        return own.parse_intermixed_args(rest) if strays else args
     for name in COMMANDS:
         _command_parser(name, commands)
     return parser.parse_args(argv)

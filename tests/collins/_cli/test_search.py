@@ -138,7 +138,10 @@ def test_what_a_pattern_cannot_find_gets_a_hint(run):
     done = run("search", "S < NP", "g", g=GIFTS)
     assert done.out == "" and done.err.count("@NP matches both") == 1
     assert "no traces" in run("search", "--", "-NONE-", "t", t="Birds fly.").err
-    assert run("search", "--", "-NONE-", "g").err == ""
+    assert run("search", "--words", "--", "-NONE-", "g").err == ""
+    assert (
+        run("search", "@NP", "--words", "--", "g").out == run("search", "--words", "@NP", "g").out
+    )
 
 
 def test_a_parsed_word_matches_in_its_plain_spelling_too(run):
