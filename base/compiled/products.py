@@ -101,7 +101,8 @@ def multiply(
             total = _zeros()
             for run in range(stripe // RUN, (stripe + each) // RUN):
                 tile = _repeated(blocks.starts, run * WIDTH)
-                for block in range(run * RUN, run * RUN + RUN):
+                for step in range(RUN):
+                    block = run * RUN + step
                     at = row * stride + blocks.columns[block]
                     tile = _add_block(tile, rows, at, stride, blocks.values, block * WIDTH)
                 total = _add_whole(total, tile)

@@ -17,7 +17,7 @@ from typing import Any, NamedTuple, TypeVar
 Item = TypeVar("Item")
 Value = TypeVar("Value")
 
-BATCH_SIZE, BATCHES_PER_JOB = 96, 4
+BATCH_SIZE, BATCHES_PER_JOB = 192, 4
 CORES = ContextVar[int | None]("cores", default=None)  # that a user has allowed for training
 PAUSE, PAUSE_SECONDS = object(), 0.02
 
