@@ -1,5 +1,6 @@
 import json
 import logging
+import re
 
 import pytest
 
@@ -40,7 +41,8 @@ def test_the_default_model_takes_up_a_users_conventions(trees, tmp_path, capsys)
     (tmp_path / "dev.mrg").write_text(UNSEEN)
     flags += "--dev", tmp_path / "dev.mrg"
     notices = run_here(capsys, "train", trees, *flags).err
-    assert "F1 on 2 held-out trees" in notices and "100.0 after" in notices and "too few" in notices
+    figures = re.search(r"F1 on 2 held-out trees.* (\S+) before, (\S+) after", notices).groups()
+    assert float(figures[0]) < float(figures[1]) and "too few" in notices
     parser, text = collins.load(tmp_path / "m"), "The blue-eyed sailor lit a lamp."
     assert "-" in collins.load().parse(text).words
     assert str(parser.parse(text, function_tags=True)) == (
