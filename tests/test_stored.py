@@ -252,3 +252,11 @@ def test_jobs_and_caches_of_the_fourth_release(fourth_release, capsys, caplog, r
         name,
     )
     assert "2 shards, 1 of them from an earlier run" in run_here(capsys, "batch", *args).err
+
+
+def test_a_model_with_its_own_settings(monkeypatch):
+    monkeypatch.chdir(ROOT / "tests" / "stored" / "format-4")
+    parser = collins.load("choices.model")
+    for record in map(json.loads, Path("results.jsonl").read_text().splitlines()):
+        result = parser.parse(record["text"])
+        assert (str(result), result.logprob) == (record["tree"], pytest.approx(record["logprob"]))
