@@ -7,13 +7,13 @@ with less weight on it, and more on Model 1.
 from __future__ import annotations
 
 from array import array
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from collins._core.decoding.model1.derivative import Search
 from collins._core.decoding.readers.reader import Readout
 from collins._core.decoding.search.results import Decoding
-from collins._core.treebank.brackets import Bracket, attachments
+from collins._core.treebank.brackets import attachments
 from collins._core.treebank.tree import TOP
 from collins._parsing.result import Result, analysis_of
 from collins._parsing.result.analysis import Analysis
@@ -50,9 +50,9 @@ class Meaning(NamedTuple):
 def readings(pipeline: Pipeline, sentence: GivenSentence, k: int) -> list[Result]:
     pipeline = pipeline.asking(confidence=False, consensus=False)
     checked = pipeline.pack(sentence)
-    found = [pipeline.result(checked, best := pipeline.decode([checked])[0])]
+    usual_parse = pipeline.result(checked, best := pipeline.decode([checked])[0])
     if k == 1 or best.fallback or not checked.packed.length:
-        return found
+        return [usual_parse]
     words, usual = checked.sentence.words, pipeline.decoder.searches[0]
     reading = pipeline.decoder.reader.read_with_all_tags(checked.packed)
     search, first = _lenient(usual, len(words)), _meaning(pipeline, words, best)
@@ -60,11 +60,16 @@ def readings(pipeline: Pipeline, sentence: GivenSentence, k: int) -> list[Result
     for tree in pipeline.alternatives.rivals(reading, search, max(TREES, 20 * k)):
         if changes := _meaning(pipeline, words, tree).changes(first):
             rivals.setdefault(changes, tree)
-    for changes in _most_distinct({each: rivals[each].cost for each in rivals}, k - 1):
+    others: dict[str, Result] = {}  # by what is said of each
+    for changes in _most_distinct({each: rivals[each].cost for each in rivals}):
         tree = _rescored(rivals[changes], reading, search, usual, pipeline.decoder.tables.first_tag)
-        found.append(result := pipeline.result(checked, tree))
-        analysis_of(result).difference = _in_words(analysis_of(result), changes)
-    return [found[0], *sorted(found[1:], key=lambda each: -each.score)]
+        parse = analysis_of(result := pipeline.result(checked, tree))
+        parse.difference = _in_words(parse, changes, analysis_of(usual_parse), first)
+        if parse.difference:
+            others.setdefault(parse.difference, result)
+        if len(others) == k - 1:
+            break
+    return [usual_parse, *sorted(others.values(), key=lambda each: -each.score)]
 
 
 def _lenient(usual: Search, length: int) -> Search:
@@ -89,17 +94,15 @@ def _meaning(pipeline: Pipeline, words: Sequence[str], tree: Decoding) -> Meanin
     )
 
 
-def _most_distinct(costs: dict[frozenset[Change], float], count: int) -> list[frozenset[Change]]:
+def _most_distinct(costs: dict[frozenset[Change], float]) -> Iterator[frozenset[Change]]:
     """The cheapest, once each has paid for what it has in common with those before it."""
     for changes in costs:
         costs[changes] += ONLY_A_CLASS * all(isinstance(new, str) for _, new in changes)
-    chosen: list[frozenset[Change]] = []
-    while costs and len(chosen) < count:
-        chosen.append(best := min(costs, key=costs.__getitem__))
+    while costs:
+        yield (best := min(costs, key=costs.__getitem__))
         del costs[best]
         for changes in costs:
             costs[changes] += REPEATED * len(changes & best) / min(len(changes), len(best))
-    return chosen
 
 
 def _rescored(
@@ -115,21 +118,32 @@ def _rescored(
     return tree._replace(cost=tree.model_cost + of_guide + usual.tag_weight * of_tags)
 
 
-def _in_words(parse: Analysis, changes: frozenset[Change]) -> str:
+def _in_words(
+    parse: Analysis, changes: frozenset[Change], usual: Analysis, first: Meaning
+) -> str | None:
     """Of the first two words whose class has changed, or else of the largest phrase that moved."""
     if classes := sorted((at, new) for at, new in changes if isinstance(new, str)):
         kinds = (
             (at, new if new in CLASSES.values() else f"tagged {new}") for at, new in classes[:2]
         )
         return ", and ".join(f"*{parse.words[at]}* is {kind}" for at, kind in kinds)
-    phrases: dict[int, Bracket] = {each[3]: each for each in reversed(parse.brackets)}
-    moved = (
-        (phrases.get(at, ("", at, at + 1, at)), head)
-        for at, head in sorted(changes, key=str)
-        if isinstance(head, int)
-    )
-    (_, start, end, _), head = max(moved, key=lambda each: each[0][2] - each[0][1])
+    # A phrase that has only changed its own head word still goes with what it did.
+    before, spans = {*zip(_largest_spans(usual), first.heads, strict=True)}, _largest_spans(parse)
+    moved = [
+        (spans[at], head)
+        for at, head in sorted(changes)
+        if isinstance(head, int) and first.classes[head] and (spans[at], head) not in before
+    ]
+    if not moved:
+        return None
+    (start, end), head = max(moved, key=lambda each: each[0][1] - each[0][0])
     return f"*{_quoted(parse, start, end)}* goes with *{parse.words[head]}*"
+
+
+def _largest_spans(parse: Analysis) -> list[tuple[int, int]]:
+    """Of the phrase that each word heads, or of the word."""
+    spans = {head: (start, end) for _, start, end, head in reversed(parse.brackets)}
+    return [spans.get(at, (at, at + 1)) for at in range(len(parse.words))]
 
 
 def _quoted(parse: Analysis, start: int, end: int) -> str:
