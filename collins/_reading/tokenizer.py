@@ -18,7 +18,7 @@ OPENING_QUOTE, CLOSING_QUOTE = "``", "''"
 # These keep their full stop, and a name follows.
 TITLES = (
     "Adm|Capt|Cmdr|Col|Dr|Drs|Ft|Gen|Gov|Hon|Lt|Maj|Messrs|Mme|Mr|Mrs|Ms|Mt|Pres|Prof|Rep|Reps|Rev"
-    "|Sen|Sens|Sgt|cf|e\\.g|i\\.e|v|viz|vs"
+    "|Sen|Sens|Sgt|P\\.S|Pvt|cf|e\\.g|i\\.e|v|viz|vs"
 )
 COURTS = "Bankr|Cir|Civ|Crim|Ct|Evid|Rptr|Supp"  # and their rules and reports
 # These keep their full stop, and may end a sentence too.
@@ -38,7 +38,7 @@ OPENING_WORDS = (
 DOMAINS = (
     "com|org|net|edu|gov|mil|int|info|biz|io|dev|app|ai|co|uk|ca|au|nz|de|fr|nl|eu|jp|ru|ch|tv"
 )
-BEFORE_NUMBERS = "(?i:art|c|ch|cl|eqs?|figs?|nos?|paras?|pp?|pt|refs?|sec|tel|vols?)|nn?"
+BEFORE_NUMBERS = "(?i:art|c|ch|cl|eqs?|ext|figs?|nos?|paras?|pp?|pt|refs?|sec|tel|vols?)|nn?"
 # These are abbreviations inside a legal citation, and may be words or names outside one.
 LEGAL = "Am|App|Cal|Cong|Const|Dist|Div|Fed|Jur|Proc|Pub|Reg|Regs|Sess|Stat|Sup|Super|Tex"
 UNITS = (

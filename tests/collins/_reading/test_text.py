@@ -213,4 +213,4 @@ def test_a_list_marker_gets_its_tag(text, index):
 
 def test_accuracy_on_web_text(data):
     tokens, sentences = zip(*measure(data / "ud-ewt" / "dev.conllu.xz").values(), strict=True)
-    assert tokens[0] >= 99.0 and all(map(float.__ge__, sentences, (86, 86.5, 96.5, 96)))
+    assert tokens[0] >= 99.0 and all(map(float.__ge__, sentences, (86, 87, 96.5, 96)))
