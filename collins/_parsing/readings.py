@@ -23,7 +23,7 @@ from collins._reading.sentence import GivenSentence
 if TYPE_CHECKING:
     from collins._parsing.pipeline import Pipeline
 
-GUIDE_SHARE, TAG_WEIGHT, BEAM, THRESHOLD = 0.07, 0.5, 12.0, -25.0
+GUIDE_SHARE, TAG_WEIGHT, BEAM, THRESHOLD = 0.03, 0.5, 12.0, -25.0
 TREES, LONG = 300, 25  # the trees that are looked at; the words past which the search narrows
 # In nats: for a reading whose words all attach as before, and for one that repeats a change.
 ONLY_A_CLASS, REPEATED = 4.0, 4.0

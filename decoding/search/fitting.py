@@ -20,6 +20,7 @@ from collins._core.decoding.search.results import Decoding
 from collins._core.decoding.search.runner import Constraint
 from collins._core.training.model1.probabilities import HEAD_EVENT
 
+RIVALS = 8
 RARE_HEAD = 0.005  # of the phrases with a label
 Labels = dict[tuple[int, int], list[int]]  # over each span, the highest first
 
@@ -36,7 +37,7 @@ def fitting_trees(
     if free.fallback or not _fits(labels, question, sentence.length):
         best = alternatives.best_fit(reading, single, free.cost)
         if _retag_heads(alternatives, reading, best, question):
-            best = alternatives.best_fit(reading, single, free.cost)
+            best = _after_retagging(alternatives, reading, question, free)
         if old := _wrapped_labels(labels, _labels_in(alternatives, best), question):
             # The reader still favours the old label, so Model 1 alone says if it belongs there too.
             stricter = question._replace(required=[*question.required, *old])
@@ -48,6 +49,20 @@ def fitting_trees(
     rest = alternatives.answer(reading, question._replace(at_least=best.cost - free.cost))
     later = (each for each in rest if each.outline != best.outline and best.cost <= each.cost)
     return [best, *(each for each in later if not each.fallback)][: question.k]
+
+
+def _after_retagging(
+    alternatives: Alternatives, reading: Readout, question: Question, free: Decoding
+) -> Decoding:
+    """The reader mistook a word, and so its neighbours too. Model 1 therefore counts twice."""
+    best = alternatives.best_fit(reading, question._replace(k=1), free.cost)
+    if best.fallback:
+        return best
+    rivals = alternatives.answer(
+        reading, question._replace(k=RIVALS, at_least=best.cost - free.cost)
+    )
+    whole = [best, *(each for each in rivals if not each.fallback)]
+    return min(whole, key=lambda each: each.cost + each.model_cost)
 
 
 def _labels_in(alternatives: Alternatives, tree: Decoding) -> Labels:

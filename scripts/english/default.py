@@ -11,7 +11,7 @@ from english.command import run_build
 from english.gold import CREDITS, english_gold
 from english.silver import make_silver
 
-EPOCHS, PARTS, BLOCKS = 3, 3, 0.5
+EPOCHS, PARTS, BLOCKS = 3, 10, 0.5
 LICENCE = (
     f"{CREDITS}, and openly licensed text that was model-labelled by an earlier default model "
     "and by the accurate one, which is built on roberta-base (MIT). "
