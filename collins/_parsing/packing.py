@@ -71,7 +71,7 @@ class SentencePacker:
         if len(words) < LEAST_WORDS and all(word[0] < FIRST_NOT_LATIN for word in words):
             return False
         odd = sum(word in FOREIGN or word not in self._known for word in words)
-        return odd >= FOREIGN_SHARE * len(words)
+        return odd > FOREIGN_SHARE * len(words)
 
     @cached_property
     def _known(self) -> frozenset[str]:

@@ -31,6 +31,7 @@ def main() -> None:
         parser.error(f"no such section: {', '.join(sorted(unknown))}")
     if not (args.data / "wsj-sample").is_dir():
         parser.error(f"{args.data} holds no corpora; docs/benchmarks.md gives the layout")
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed copy has its bytecode
     logging.getLogger("collins").setLevel(logging.ERROR)
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     with tempfile.TemporaryDirectory() as scratch:

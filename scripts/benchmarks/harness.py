@@ -16,6 +16,7 @@ from collins._core.treebank.reading.reader import parse_tree, read_treebank
 from collins._core.treebank.scoring import score_treebanks
 from collins._core.treebank.tree import Tree
 from collins._core.treebank.writer import escape, format_tree
+from collins._running.parallel import BATCH_SIZE
 from english.conventions import conform
 
 COLLINS = (sys.executable, "-m", "collins")
@@ -30,13 +31,13 @@ Command = Sequence[str | Path]
 class Run(NamedTuple):
     seconds: float
     to_first_line: float
-    lines_per_second: float  # from the first line of output to the last, so without load time
+    lines_per_second: float  # after the first batch, so without load time
     megabytes: float  # peak resident memory
     output: str
 
     @property
     def seconds_of_output(self) -> float:
-        return (self.output.count("\n") - 1) / self.lines_per_second
+        return self.output.count("\n") / self.lines_per_second
 
 
 def timed(command: Command, stdin: Path | None = None, cores: int = 1) -> Run:
@@ -54,10 +55,15 @@ def timed(command: Command, stdin: Path | None = None, cores: int = 1) -> Run:
         if process.wait():
             sys.exit(f"{' '.join(map(str, command))} failed:\n{errors.read_text()}")
         seconds = time.perf_counter() - start
-        first, last = (lines[0][0], lines[-1][0]) if lines else (seconds, seconds)
-        rate = (len(lines) - 1) / (last - first) if last > first else 0.0
+        times = [at for at, _ in lines] or [seconds]
         output = b"".join(line for _, line in lines).decode()
-        return Run(seconds, first, rate, int(peak.read_text()) / 1024, output)
+        return Run(seconds, times[0], _rate(times), int(peak.read_text()) / 1024, output)
+
+
+def _rate(times: Sequence[float]) -> float:
+    """The first batch is parsed before any of its lines comes, so the clock starts at its last."""
+    later = times[BATCH_SIZE - 1 :]
+    return (len(later) - 1) / (later[-1] - later[0]) if len(later) > 1 else 0.0
 
 
 def median_run(command: Command, stdin: Path | None = None, cores: int = 1, runs: int = 5) -> Run:
@@ -108,11 +114,11 @@ class Bench:
     def one_sentence(self) -> Path:
         return self.write("one.tagged", ["Birds/NNS fly/VBP"])
 
-    def tokens(self, corpus: str) -> Path:
-        """The dev sentences as lines of bare tokens."""
-        trees = self.trees(f"{corpus}/dev")
+    def tokens(self, corpus: str, split: str = "dev") -> Path:
+        """The sentences as lines of bare tokens."""
+        trees = self.trees(f"{corpus}/{split}")
         lines = (" ".join(escape(word) for word, _ in tree.tagged()) for tree in trees)
-        return self.write(f"{corpus}.tokens", lines)
+        return self.write(f"{corpus}.{split}.tokens", lines)
 
     def once(self, product: Path, command: Command, cores: int = 1) -> Run:
         """Time the command that makes a file, unless the work directory has both already."""

@@ -4,9 +4,10 @@ from statistics import median
 
 import collins
 from benchmarks.everyday import convention_errors, everyday_errors, missed_readings
-from benchmarks.harness import AVX2, COLLINS, Bench, in_turns, print_table, timed
+from benchmarks.harness import AVX2, COLLINS, Bench, Run, in_turns, print_table, timed
 from benchmarks.opennlp import measure_opennlp
 from benchmarks.plots import new_plot, save_plot
+from collins._core.treebank.reading.reader import parse_tree
 from collins._parsing.settings import BUNDLED_MODELS
 
 CORPORA = ("masc", "gum", "wsj-sample", "craft")
@@ -29,22 +30,23 @@ def run(bench: Bench) -> None:
 
 
 def _speeds(bench: Bench) -> None:
-    peer, tokens = measure_opennlp(bench), bench.tokens("wsj-sample")
+    """The quick models are timed on the training split, since dev is over too soon."""
+    peer, dev = measure_opennlp(bench), bench.tokens("wsj-sample")
     parse = [*COLLINS, "parse", "--input", "tokens"]
-    quick = {name: [*parse, "-m", name] for name in ("default", "incremental")}
-    quick |= {f"{name}, AVX2": ["env", *AVX2, *command] for name, command in quick.items()}
-    quick |= {beam: [*parse, "--beam", beam] for beam in BEAMS if beam != "6"}
-    runs = in_turns(quick, tokens, ROUNDS)
-    runs |= in_turns({"accurate": [*parse, "-m", "accurate"]}, tokens, SLOW_ROUNDS)
-    runs["6"] = runs["default"]  # which is its own beam
+    commands = {name: [*parse, "-m", name] for name in ("default", "incremental")}
+    commands |= {f"{name}, AVX2": ["env", *AVX2, *each] for name, each in commands.items()}
+    commands |= {beam: [*parse, "--beam", beam] for beam in BEAMS if beam != "6"}
+    runs = in_turns(commands, bench.tokens("wsj-sample", "train"), ROUNDS)
+    commands["accurate"] = [*parse, "-m", "accurate"]
+    runs |= in_turns({"accurate": commands["accurate"]}, dev, SLOW_ROUNDS)
+    rates = {name: median(map(_words_a_second, its)) for name, its in runs.items()}
+    peer_rate = _words_a_second(peer.parsing)
+    on_dev = {name: timed(command, dev) for name, command in commands.items()}
     points = {
-        name: (
-            median(each.lines_per_second for each in its) / peer.parsing.lines_per_second,
-            bench.f1("wsj-sample", its[0]),
-        )
-        for name, its in runs.items()
+        name: (rates[name] / peer_rate, bench.f1("wsj-sample", on_dev[name])) for name in commands
     }
-    two_jobs = {name: timed([*parse, "-m", name, "-j", "2"], tokens, 2) for name in BUNDLED_MODELS}
+    points["6"] = points["default"]  # which is its own beam
+    two_jobs = {name: timed([*commands[name], "-j", "2"], dev, 2) for name in BUNDLED_MODELS}
     text = bench.write("one.text", ["Birds fly."])
     starts = in_turns(
         {name: [*COLLINS, "parse", "-m", name] for name in BUNDLED_MODELS}, text, ROUNDS
@@ -54,8 +56,8 @@ def _speeds(bench: Bench) -> None:
             name,
             f"{points[name][0]:.1f}",
             f"{median(each.to_first_line for each in starts[name]) / peer.start_up:.2f}",
-            f"{runs[name][0].megabytes:.0f}",
-            f"{two_jobs[name].megabytes - runs[name][0].megabytes:.0f}",
+            f"{on_dev[name].megabytes:.0f}",
+            f"{two_jobs[name].megabytes - on_dev[name].megabytes:.0f}",
             f"{file.stat().st_size / 1e6:.1f}",
         ]
         for name, file in BUNDLED_MODELS.items()
@@ -71,12 +73,15 @@ def _speeds(bench: Bench) -> None:
         ],
         rows,
     )
-    words = len(tokens.read_text("utf-8").split())
     for name in (*BUNDLED_MODELS, "default, AVX2", "incremental, AVX2"):
-        rate = words / median(each.seconds_of_output for each in runs[name])
-        print(f"{name}: {rate:,.0f} words a second, {points[name][0]:.1f} times OpenNLP's")
-    print(f"OpenNLP: {peer.parsing.lines_per_second:.1f} sentences/s, {peer.start_up:.2f} s.\n")
+        print(f"{name}: {rates[name]:,.0f} words a second, {points[name][0]:.1f} times OpenNLP's")
+    print(f"OpenNLP: {peer_rate:,.0f} words a second, and {peer.start_up:.2f} s to start.\n")
     _plot(bench, points, peer.f1)
+
+
+def _words_a_second(run: Run) -> float:
+    words = sum(len(parse_tree(line).tagged()) for line in run.output.splitlines())
+    return words / run.seconds_of_output
 
 
 def _plot(bench: Bench, points: dict[str, tuple[float, float]], peer_f1: float) -> None:

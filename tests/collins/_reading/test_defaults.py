@@ -77,9 +77,9 @@ def test_the_columns_of_corpus_tools(read, text):
 
 
 def test_placeholders_are_no_tags_and_real_ones_are_announced(tmp_path, capsys):
-    (file := tmp_path / "t").write_text("(S (NP (XX Owls)) (VP (XX hoot)) (_ .))")
+    (file := tmp_path / "t").write_text("(S (NP (XX They)) (VP (XX agree)) (_ .))")
     done = run_here(capsys, "parse", "--input", "trees", file)
-    assert "(VBP hoot)" in done.out and "--retag" in done.err
+    assert "(VBP agree)" in done.out and "--retag" in done.err
     assert "--retag" not in run_here(capsys, "parse", "--retag", file).err
 
 
@@ -109,6 +109,7 @@ def test_another_language_gets_one_notice(caplog):
     parser = collins.load()
     for text in ("Council approves new bridge over muddy river", "Go!", "...", "Zorbles glimp"):
         parser.parse(text)
+    parser.parse("Zorbless green ideas sleep frumiously.")
     assert not caplog.text
     for _ in range(2):
         parser.parse("Die Katze ist heute im Garten und hat den Ball gefunden.")
