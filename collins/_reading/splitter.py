@@ -104,7 +104,8 @@ def _join_broken_word(before: list[Segment], after: list[Segment], text: str, st
 def sentence_ends(tokens: list[Segment], seen: int = 0) -> Iterator[int]:
     """The index after each sentence's last token. No end lay within the first `seen` tokens."""
     start = 0
-    for index, (word, _, _) in enumerate(tokens[(first := max(seen - 2, 0)) :], first):
+    for index in range(max(seen - 2, 0), len(tokens)):
+        word = tokens[index][0]  # a named tuple is slow to unpack
         if (word.isalpha() and word not in HALF_DAYS) or word == "," or index < start:
             continue
         if word[-1] not in ".?!…。！？":

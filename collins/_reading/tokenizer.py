@@ -6,6 +6,7 @@ nor emoji, and need downloaded data to tell a full stop from an abbreviation.
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from functools import cache
 from itertools import pairwise, repeat
 from typing import Any, NamedTuple
@@ -133,7 +134,7 @@ def _pattern(split_hyphens: bool) -> Any:
         rf"(?<![^\s(\[\"“])\.(?!(?:{OPENING_WORDS}){END})\p{{L}}{letters}(?:[-.]{letters})*",
         # Dr., U.S. and U.S.-based; No. 7; an initial, but not the end of "So am I. We ...".
         rf"(?:{TITLES})\.(?=\p{{Lu}}\p{{Ll}})",
-        rf"(?:{TITLES}|(?i:{TITLES})(?=\. )|{ABBREVIATIONS}"
+        rf"(?=\p{{L}}{{1,6}}+\.)(?:{TITLES}|(?i:{TITLES})(?=\. )|{ABBREVIATIONS}"
         rf"|(?:\p{{L}}\.){{1,8}}\p{{L}})\.(?!\.|{LETTER})"
         + ("" if split_hyphens else rf"(?:{HYPHEN}{letters})*"),
         rf"(?:{BEFORE_NUMBERS})\.(?= ?\d)",
@@ -162,38 +163,39 @@ def _pattern(split_hyphens: bool) -> Any:
 def tokenize(text: str, model_tags: frozenset[str], offset: int = 0) -> list[Segment]:
     """The tokens of a text that starts at `offset`, split as in the model's treebank."""
     pattern = _pattern(HYPHEN_TAG in model_tags)
-    if unicodedata.is_normalized("NFC", text):
-        spans = _spans(pattern, text)
+    if unicodedata.is_normalized("NFC", text) and "_" not in text:
+        fields = _found(pattern, text, offset)
     else:
         composed, places = _composed(text)
-        spans = [
-            (places[a], places[b]) for a, b in _spans(pattern, composed) if places[a] < places[b]
-        ]
-    fields = [(text[a:b], offset + a, offset + b) for a, b in spans]
+        # An underscore is a letter, unless it marks italics as a star does.
+        starred = ITALICS.sub(lambda italics: italics[0].replace("_", "*"), composed)
+        spans = ((places[a], places[b]) for _, a, b in _found(pattern, starred, 0))
+        fields = [(text[a:b], offset + a, offset + b) for a, b in spans if a < b]
     return [*map(tuple.__new__, repeat(Segment), fields)]  # which is far quicker than calling it
 
 
-def _spans(pattern: Any, text: str) -> list[tuple[int, int]]:
-    if "_" in text:  # which is a letter, unless it marks italics as a star does
-        text = ITALICS.sub(lambda italics: italics[0].replace("_", "*"), text)
-    spans = []
+def _found(pattern: Any, text: str, offset: int) -> list[tuple[str, int, int]]:
+    fields = []
     for match in pattern.finditer(text):
-        start, found = match.start(), match[0]
+        start, found = offset + match.start(), match[0]
         for word in found.split(" ") if found[0].isalpha() else (found,):
             end = start + len(word)
-            if word in MAY_SPLIT and (length := _first_part(text, start, end)):
-                spans.append((start, start := start + length))
-            spans.append((start, end))
+            if word in MAY_SPLIT and (length := _first_part(text, start - offset, end - offset)):
+                fields.append((word[:length], start, start := start + length))
+                word = word[length:]
+            fields.append((word, start, end))
             start = end + 1
-    return spans
+    return fields
 
 
 def _first_part(text: str, start: int, end: int) -> int:
     return 3 if text[start:end].lower() in FUSED else host_length(text, start, end)
 
 
-def _composed(text: str) -> tuple[str, list[int]]:
+def _composed(text: str) -> tuple[str, Sequence[int]]:
     """The text in NFC, so that accents do not change its tokens, and each character's old place."""
+    if unicodedata.is_normalized("NFC", text):
+        return text, range(len(text) + 1)
     starts = [at for at, each in enumerate(text) if not (at and unicodedata.combining(each))]
     parts, places = [], list[int]()
     for start, end in pairwise([*starts, len(text)]):

@@ -109,9 +109,7 @@ def test_the_counts_are_neoscas(data):
 
 
 def test_figures_from_parses_follow_those_from_gold_trees(data):
-    """A bare phrase is a T-unit in a parse and none in a given tree, so those are left out."""
-    gold = collins.read(data / "wsj-sample" / "dev")
-    found = correlations(collins.load(), [each for each in gold if collins.complexity(each)["T"]])
+    found = correlations(collins.load(), [*collins.read(data / "wsj-sample" / "dev")])
     # L2SCA counts no coordination under NML, and these gold trees have it under NP.
     assert min(found.pop("CP/T"), found.pop("CP/C")) > 0.85
     assert min(found.values()) > 0.9 and found["MLC"] > 0.95

@@ -17,7 +17,7 @@ def run(bench: Bench) -> None:
     for name, model in MODELS.items():
         parser = collins.load(model)
         for corpus in CORPORA:
-            gold = [each for each in collins.read(bench.data / corpus / "dev") if each.words]
+            gold = [*collins.read(bench.gold(corpus))]
             columns[f"{name}, {corpus}"] = correlations(parser, gold)
     rows = ([name, *(f"{each[name]:.3f}" for each in columns.values())] for name in RATIOS)
     print_table(["Index", *columns], rows)
@@ -31,7 +31,11 @@ def run(bench: Bench) -> None:
 
 
 def correlations(parser: collins.Parser, gold: list[collins.Result]) -> dict[str, float]:
-    """Over passages, parsed from their bare tokens."""
+    """Over passages, parsed from their bare tokens.
+
+    A bare phrase is a T-unit in a parse and none in a given tree, so those are left out.
+    """
+    gold = [each for each in gold if collins.complexity(each)["T"]]
     parsed = parser.parse_many([list(each.words) for each in gold])
     pairs = [*zip(_by_passage(gold), _by_passage(parsed), strict=True)]
     found = {}
