@@ -8,6 +8,7 @@ import platform
 import tempfile
 from importlib import import_module
 from pathlib import Path
+from unittest.mock import patch
 
 from benchmarks.harness import Bench
 
@@ -39,7 +40,8 @@ def main() -> None:
         for name in args.sections or SECTIONS:
             section = import_module(SECTIONS[name])
             print(f"\n## {section.__doc__}\n", flush=True)
-            section.run(bench)
+            with patch.dict(os.environ):  # Dask sets OMP_NUM_THREADS=1, which training obeys
+                section.run(bench)
 
 
 if __name__ == "__main__":
