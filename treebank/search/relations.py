@@ -1,7 +1,6 @@
 """The relations. For `A op B`, each gives the nodes that B may be, from the one that A is."""
 
 from collections.abc import Callable, Iterable, Iterator
-from functools import partial
 
 from collins._core.treebank.search.indexed import NONE, IndexedTree
 
@@ -27,7 +26,7 @@ def leaves(tree: IndexedTree, node: int) -> list[int]:
 
 
 def only_child(tree: IndexedTree, node: int) -> list[int]:
-    return [node + 1] if not tree.is_leaf(node) and tree.ends[node + 1] == tree.ends[node] else []
+    return [node + 1] if node + 1 < (end := tree.ends[node]) == tree.ends[node + 1] else []
 
 
 def head_child(tree: IndexedTree, node: int) -> list[int]:
@@ -108,10 +107,7 @@ def inverse(downward: Relation) -> Relation:
 
 
 def chain(
-    step: Relation,
-    may_pass: Callable[[IndexedTree, int], bool] | None,
-    tree: IndexedTree,
-    node: int,
+    step: Relation, may_pass: Callable[[IndexedTree, int], bool], tree: IndexedTree, node: int
 ) -> Iterator[int]:
     """What one step or more reach, going on only from the nodes that may be passed."""
     waiting, seen = [*step(tree, node)][::-1], set()
@@ -119,12 +115,18 @@ def chain(
         if (found := waiting.pop()) not in seen:
             seen.add(found)
             yield found
-            if may_pass is None or may_pass(tree, found):
+            if may_pass(tree, found):
                 waiting += [*step(tree, found)][::-1]
 
 
 def repeated(step: Relation) -> Relation:
-    return partial(chain, step, None)
+    """Of a step that leads to one node at most."""
+
+    def path(tree: IndexedTree, node: int) -> Iterator[int]:
+        while (node := next(iter(step(tree, node)), NONE)) != NONE:
+            yield node
+
+    return path
 
 
 RELATIONS: dict[str, Relation] = {
