@@ -77,6 +77,8 @@ def are_columns(lines: list[str], model_tags: frozenset[str]) -> bool:
     layout = _layout(tables[0], model_tags)
     if layout.number is not None and layout.width >= 10 and "_" in first:
         return True
+    if layout.width == 1:  # words alone, where a blank line follows most full stops
+        return _most(row is table[-1] for table in tables for row in table if row.cells == ["."])
     labels = [row.cells[-1] for row in rows if len(row.cells) > 1]
     if len(labels) == len(rows) > 1 and all(
         label == "_" or CHUNK_LABEL.fullmatch(label) for label in labels

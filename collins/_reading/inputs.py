@@ -22,7 +22,7 @@ from collins._reading.documents.detect import form_by_name, unread_format
 from collins._reading.documents.prose import Prose
 from collins._reading.documents.records import DEFAULT_COLUMN, prose_of, records_in
 from collins._reading.sentence import Sentence, from_leaves, from_text
-from collins._reading.splitter import split_lines
+from collins._reading.splitter import INNER_BREAKS, split_lines
 from collins._reading.tagged import read_tagged, read_tokens, with_inline_tags
 from collins._reading.tokenizer import tokenize
 from collins._reading.wrapping import with_wraps
@@ -33,6 +33,7 @@ SAMPLE_LINES = 60  # how many lines the detection of a form may look at
 LINE_SHARE = 2 / 3  # of a file's lines, which if they are whole sentences show a sentence a line
 KEPT_TAGS = "; the trees' own tags are used, unless you give --retag"
 FILES_NAMED = 20
+ENDED_PART = re.compile(f"(?s)[^{''.join(INNER_BREAKS)}\n]*.")
 NOT_PROSE = re.compile(
     r"(?i)(?:~|^thumbs\.db|^#.*#|\.(?:bak|swp|tmp|ini|cfg|toml|ya?ml|lnk|exe|py[c]?|ipynb|r|sh|bat"
     r"|js|css|java|cpp|png|jpe?g|gif|svg|webp|mp[34]|wav|model))$|^~\$"
@@ -40,8 +41,8 @@ NOT_PROSE = re.compile(
 
 
 def _read_text(lines: Iterable[str], source: str, model_tags: frozenset[str]) -> Iterator[Sentence]:
-    ended = (line if line is PAUSE else line + "\n" for line in lines)
-    return split_lines(with_wraps(ended), source, model_tags)
+    ended = ([line] if line is PAUSE else ENDED_PART.findall(line + "\n") for line in lines)
+    return split_lines(with_wraps(chain.from_iterable(ended)), source, model_tags)
 
 
 def _read_sentence_lines(
@@ -88,6 +89,10 @@ class InputOptions(NamedTuple):
     counts_sentences: bool = False  # and so splits a line that only seems to be tokens
     by: str | None = None  # the column of a word list whose change ends a text
     were_lines: Callable[[list[str], frozenset[str]], bool] | None = None  # in an earlier batch job
+
+    @property
+    def text_column(self) -> str:
+        return self.column or ("word" if self.form == "words" else DEFAULT_COLUMN)
 
 
 class Input(NamedTuple):
@@ -178,15 +183,15 @@ def read_prose(lines: Iterable[str], source: str, reading: InputOptions) -> Iter
         from collins._reading.documents.html import html_prose
 
         return html_prose(lines, source)
-    column = reading.column or DEFAULT_COLUMN
+    column = reading.text_column
     return prose_of(records_in(lines, source, column, reading.form), column, source)
 
 
 def _read_words(lines: Iterable[str], source: str, reading: InputOptions) -> Iterator[Sentence]:
     from collins._reading.documents.word_lists import read_word_list
 
-    form, column = _office_form(source) or form_by_name(source), reading.column or "word"
-    records = records_in(lines, source, column, form if form in TABLES else "tsv")
+    form, column = _office_form(source) or form_by_name(source), reading.text_column
+    records = records_in(lines, source, column, form if form in TABLES else "tsv", has_words=True)
     return read_word_list(records, source, column, reading.by, reading.model_tags)
 
 
@@ -240,7 +245,7 @@ def _opened(file: PathLike, reading: InputOptions) -> Input:
     if form := _office_form(file):
         from collins._reading.documents.office import office_lines
 
-        return Input(file, office_lines(file, _fitting(form, reading, file)))
+        return Input(file, office_lines(file, _fitting(form, reading, file), reading.text_column))
     if reading.form not in ("auto", "tagged", "text"):
         return Input(file, read_lines(file, reading.encoding))
     sample = _sample_of(lines := read_lines(file, reading.encoding, pauses=True))

@@ -32,6 +32,7 @@ FOOTNOTE = re.compile(r"\d{1,3}(?: ?[-–,] ?\d{1,3})*|[⁰¹²³⁴-⁹]+")
 CITATION = re.compile(rf"\[ (?:{FOOTNOTE.pattern}) \]")
 LONGEST_CITATION = 15  # tokens
 BROKEN_WORD = re.compile(r"([^\W\d_]{2,})[-\u2010\xad]\r?\n[ \t]*([^\W\d_]+)(?![\w-])")
+INNER_BREAKS = ("\v", "\x85", "\u2028", "\u2029")  # line breaks that count as no line of a file
 LONGEST_ASIDE = 50  # tokens on either side of a stop, within which its brackets are looked for
 LONGEST_RUN = 250  # tokens; a sentence that has run on so far ends with its line
 
@@ -56,7 +57,7 @@ def split_lines(
 
     speakers, number = set[str](), 0
     for line, goes_on in lines:
-        number += line is not PAUSE
+        number += line is not PAUSE and not held.endswith(INNER_BREAKS)
         position = held_start + len(held)
         tokens = tokenize(line, model_tags, position)
         is_turn = (turn := TURN.match(line)) and (turn[1] in speakers or TURN.match(held))

@@ -17,13 +17,16 @@ FINAL_MARK = re.compile(r"[.?!…。！？][\"”’')\]*_]*\s*$")
 MAY_END = re.compile(r"[.?!…。！？]|^\s*$")
 FIRST_WORD = re.compile(r"\s*(\S*)")
 # A line that ends so cannot be a whole sentence.
-DANGLES = re.compile(r"(?:\b[a-z]+[-\u2010\xad]|(?: (?:the|an?|and|or|of|is|are)|Mrs?\.|Dr\.))\s*$")
+DANGLES = re.compile(
+    r"(?:(?:\b| [A-Z])[a-z]+[-\u2010\xad]|(?: (?:the|an?|and|or|of|is|are)|Mrs?\.|Dr\.))\s*$"
+)
 MAY_DANGLE = re.compile(r"(?:,| (?:to|in|on|at|by|for|from|with|that|as|was|were|has|have))$")
 # A sentence that has begun with a capital and is not finished; and a word that would go on with it.
 UNFINISHED = re.compile(
     r"(?:^|[.?!]\S* )\W*[A-Z](?:[^.?!]|\.\S|\. [^A-Z]){0,135}(?:[\w,;\"”’]|\w[)-])\s*$"
 )
 SMALL_WORD = re.compile(r"(?!i\b|www\.|\w+:)[a-z]")
+CAPITALISED = re.compile(r"\W*(?:[A-Z]|[IA] )[a-z]")
 
 
 def with_wraps(lines: Iterable[str]) -> Iterator[tuple[str, bool]]:
@@ -76,7 +79,8 @@ def _is_wrap(line: str, following: str, line_goes_on: bool, around: list[str]) -
     breaks = [pair for pair in pairwise(lines) if all(pair) and not _is_finished(pair[0])]
     breaks = [*dropwhile(lambda pair: len(pair[0]) < HEADING * width, breaks)]
     full = [following for line, following in breaks if is_full(line, following)]
-    is_shown = len(full) >= ENOUGH or any(map(SMALL_WORD.match, full)) or MAY_DANGLE.search(line)
+    is_often = len(full) >= ENOUGH and not all(map(CAPITALISED.match, filter(None, lines)))
+    is_shown = is_often or any(map(SMALL_WORD.match, full)) or MAY_DANGLE.search(line)
     return bool(is_shown) and is_full(line, following) and len(full) >= MOST * len(breaks)
 
 

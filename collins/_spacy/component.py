@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from collins._parsing.result import analysis_of
 from collins._reading.sentence import Sentence, within_limits
 from collins._reading.splitter import sentence_ends
 from collins._reading.tokenizer import Segment, punctuation_tags
+from collins._reading.wrapping import with_wraps
 from collins._spacy.annotations import ATTRIBUTES, annotate
 from collins._spacy.attributes import add_attributes
 from collins._spacy.parses import forget, store
@@ -94,7 +96,11 @@ def _mark_sentences(doc: Doc) -> None:
     """Say whether a sentence starts at each token for which nothing else has said so."""
     tokens = [token for token in doc if not token.is_space]
     starts = {tokens[end].i for end in sentence_ends(_segments(tokens)) if end < len(tokens)}
-    starts |= {token.i + 1 for token in doc[1:] if token.is_space and token.text.count("\n") > 1}
+    position, offsets = 0, [token.idx for token in tokens]
+    for line, goes_on in with_wraps(doc.text.splitlines(keepends=True)):
+        if not goes_on and 0 < (first := bisect_left(offsets, position)) < len(tokens):
+            starts.add(tokens[first].i)
+        position += len(line)
     for token in doc:
         if token.is_sent_start is None:
             token.is_sent_start = token.i == 0 or token.i in starts

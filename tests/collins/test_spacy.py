@@ -63,6 +63,12 @@ def test_only_the_marks_that_were_set_are_kept(nlp, token, mark, starts):
     assert [sentence.start for sentence in nlp(doc).sents] == starts
 
 
+def test_a_line_break_ends_a_sentence_unless_it_is_wrapping(nlp):
+    doc = nlp("\nConclusion\nThe cook saw the\nboats.\n\n  Birds fly")
+    found = [each.text.strip() for each in doc.sents]
+    assert found == ["Conclusion", "The cook saw the\nboats.", "Birds fly"]
+
+
 def test_given_sentences_and_tags_are_kept(spacy, model_path):
     nlp = spacy.blank("en")
     nlp.add_pipe("collins", config={"model": str(model_path), "use_tags": True})

@@ -26,7 +26,7 @@ def leaves(tree: IndexedTree, node: int) -> list[int]:
 
 
 def only_child(tree: IndexedTree, node: int) -> list[int]:
-    return [node + 1] if node + 1 < (end := tree.ends[node]) == tree.ends[node + 1] else []
+    return [node + 1] if node + 1 < tree.ends[node] == tree.ends[node + 1] else []
 
 
 def head_child(tree: IndexedTree, node: int) -> list[int]:

@@ -13,7 +13,8 @@ from collins._core.treebank.universal.tables import pattern, table
 SUBJECT = "%SUBJECT | @NP $.. @VP > @S !$ %SUBJECT !== %ADVERBIAL"
 FRONTED_SUBJECT = "@WHNP $ (@S|SQ !< (@VP < TO))"  # if there is no other
 VERB = "%VERB|TO > @VP|SQ|SINV"
-FINITE = "MD|VBD|VBP|VBZ | VB >+(@VP) (@S|SQ !> @VP|PP|NP|ADJP)"  # the second is a command
+COMMAND = "@S|SQ [!> @VP|PP|NP|ADJP | $, /^(``|[,:])$/ | <, /^``$/]"
+FINITE = f"MD|VBD|VBP|VBZ | VB >+(@VP) ({COMMAND})"
 SPINE = frozenset("TOP FRAG UCP X RRC S SQ SINV SBAR SBARQ VP PP".split())
 
 

@@ -93,6 +93,7 @@ def _pooled(documents: Iterable[Document], column: str) -> Iterator[tuple[list[o
     from collins._core.treebank.complexity import figures
     from collins._parsing.result.complexity import sums_of
     from collins._reading.documents.records import field_of
+    from collins._reading.documents.tables import named
     from collins._writing.table import text_cell
 
     groups: dict[str, tuple[str, Record, Counter[str]]] = {}
@@ -100,7 +101,10 @@ def _pooled(documents: Iterable[Document], column: str) -> Iterator[tuple[list[o
     for file, record, results in documents:
         if not record:
             raise CollinsError("--by is for tables, and this has no rows", file)
-        value = str(field_of(record.fields, column, file, None)).strip()
+        fields = record.fields if named(column, record.fields) or not groups else {column: None}
+        value = "" if (cell := field_of(fields, column, file, None)) is None else str(cell).strip()
+        if not value and value not in groups:
+            log.warning("%s: row %d has no %r; such rows are one group", file, record.row, column)
         _, first, sums = groups.setdefault(value, (file, record, Counter()))
         sums.update(sums_of(results))
         varying |= {name for name, own in first.fields.items() if own != record.fields.get(name)}

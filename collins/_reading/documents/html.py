@@ -22,6 +22,9 @@ BLOCKS = frozenset(
     summary table tbody td tfoot th thead title tr ul xmp
     """.split()
 )
+ENDED_BY = dict.fromkeys("p li dt dd td th option".split(), BLOCKS) | {
+    "tr": frozenset({"tr", "table"})
+}
 # These are set apart in a line, so no word runs into one or out of it.
 BOXES = frozenset(
     "audio button canvas del img input ins label math object select sup svg textarea video".split()
@@ -63,8 +66,25 @@ def html_prose(lines: Iterable[str], source: str) -> Iterator[Prose]:
     hiding = {tag.name for tag in tags_in(text) if _is_hidden(text, tag)}
     wanted = {*NO_PROSE, *CODE, *hiding}
     ends = element_ends(tag for tag in tags_in(text) if tag.name in wanted)
+    ends |= _implied_ends(text, ends) if hiding.intersection(ENDED_BY) else {}
     yield from prose_of(document, tags_and_text(document, text, 0, tags_in(text)), ends)
     document.passed_over.report()
+
+
+def _implied_ends(text: str, ends: dict[int, int]) -> dict[int, int]:
+    """Of the hidden elements that have no end tag, and need none."""
+    implied, unclosed = {}, None
+    for tag in tags_in(text):
+        if unclosed and tag.name in ENDED_BY[unclosed.name]:
+            implied[unclosed.start], unclosed = tag.start, None
+        if (
+            not unclosed
+            and tag.name in ENDED_BY
+            and tag.start not in ends
+            and _is_hidden(text, tag)
+        ):
+            unclosed = tag
+    return implied | ({unclosed.start: len(text)} if unclosed else {})
 
 
 def prose_of(

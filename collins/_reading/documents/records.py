@@ -23,18 +23,22 @@ NESTED = re.compile(r"\A\s*\[\s*\[|\]\s*\n\s*\[")
 HALF_PAIR = re.compile("[\ud800-\udfff]")
 
 
-def records_in(lines: Iterable[str], source: str, column: str, form: str) -> Records:
+def records_in(
+    lines: Iterable[str], source: str, column: str, form: str, has_words: bool = False
+) -> Records:
     """Of a table or of JSON, which must have this column."""
     return (
         _from_json(lines, source, column)
         if form == "jsonl"
-        else _from_table(lines, source, column, form)
+        else _from_table(Table(lines, source, has_words), source, column, form)
     )
 
 
 def field_of(fields: dict[str, Any], column: str, source: str, line: int | None) -> Any:
     if not (name := named(column, fields)):
-        raise CollinsError(f"no column {column!r}; there are {_listed(fields)}", source, line)
+        raise CollinsError(
+            f"no column {column!r}; the others are {_listed(fields) or 'none'}", source, line
+        )
     return fields[name]
 
 
@@ -89,12 +93,12 @@ def _array_records(array: Document, source: str, column: str) -> Records:
         yield line, fields
 
 
-def _from_table(lines: Iterable[str], source: str, column: str, form: str) -> Records:
-    table, passed_over = Table(lines, source), PassedOver(source)
+def _from_table(table: Table, source: str, column: str, form: str) -> Records:
     if not (header := table.header(DELIMITERS[form], column)):
         return
     if not (name := named(column, header.names)):
         raise _no_column(column, filter(None, header.names), source, header.line)
+    passed_over = PassedOver(source)
     passed_over.add("title line", table.title_lines(header))
     passed_over.report()
     yield from _table_records(table, header, name, source)

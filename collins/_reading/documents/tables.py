@@ -1,6 +1,7 @@
 """Cutting a table into its header and its rows, as spreadsheets and people write them."""
 
 import csv
+import re
 from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -12,6 +13,8 @@ from collins._core.base.limits import MAX_LINE_LENGTH
 
 DELIMITERS = {"csv": ",;|\t", "tsv": "\t,;|"}  # the likeliest first
 TITLE_LINES = 20  # that may stand above the header
+# A cell as it is written by a program that quotes only where it must.
+WRITTEN = re.compile(r'''[^"]*|""|"(?=.*(?:[,;]|""))(?:[^"]|"")*"''')
 
 
 class Header(NamedTuple):
@@ -38,9 +41,9 @@ def named(column: str, names: Iterable[str]) -> str | None:
 
 
 class Table:
-    def __init__(self, lines: Iterable[str], source: str) -> None:
+    def __init__(self, lines: Iterable[str], source: str, has_words: bool = False) -> None:
         csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE_LENGTH))
-        self._rest, self._source = iter(lines), source
+        self._rest, self._source, self._has_words = iter(lines), source, has_words
         self._ahead: deque[str] = deque()  # lines that have been looked at, but are in no row yet
         self._has_warned = self._quotes_are_text = False
 
@@ -85,6 +88,7 @@ class Table:
     def rows(self, header: Header) -> Iterator[tuple[int, list[str]]]:
         """Each row under the header, with its first line."""
         number, count = 1, header.last_line
+        self._has_words &= '"' not in self._ahead[header.line - 1]  # else all may be in quotes
         while True:
             for _ in range(count):
                 self._ahead.popleft()
@@ -98,6 +102,8 @@ class Table:
         """Its cells, and how many lines they take."""
         delimiter, width = header.delimiter, len(header.names)
         plain = line.split(delimiter)
+        if self._has_words and (delimiter == "\t" or width == 1):  # as "Go and home," may be
+            self._quotes_are_text |= not all(map(WRITTEN.fullmatch, line.split("\t")))
         if self._quotes_are_text:
             return plain, 1
         try:

@@ -38,6 +38,8 @@ def test_an_interrupted_clause(english):
         ("The boat sunk by the storm was found.", "main relative-"),
         ("She left without paying.", "main adverbial-"),
         ("Close the door and sit down.", "main"),
+        ('She said, "Go home."', "main complement"),
+        ("She made him go home.", "main complement-"),
         ("A very good day.", "main-"),
         ("What he said surprised me.", "complement main"),
     ],

@@ -144,3 +144,29 @@ def test_a_batch_has_the_sentences_of_a_parse_and_each_id_once(tmp_path, capsys,
     assert joined["json"] == run_here(capsys, "parse", *flags, "json").out
     ids = [line for line in joined["conllu"].splitlines() if "sent_id" in line]
     assert len(set(ids)) == len([*map(json.loads, joined["json"].splitlines())]) > 1000
+
+
+def test_full_lines_that_all_begin_with_capitals_are_not_wrapped(read):
+    lines = [
+        "Great kettle and it arrived on time, would buy again",
+        "Terrible service and the box was broken when it came",
+        "The battery lasts all day and the screen is bright",
+        "I gave it to my daughter and she uses it every night",
+    ]
+    assert texts(read("\n".join(lines))) == lines
+
+
+def test_a_line_that_ends_in_a_hyphen_goes_on_before_a_capital(read):
+    assert len(read("They met the Anglo-\nAmerican committee in its office.")) == 1
+
+
+def test_other_line_breaks_end_sentences_and_count_as_no_lines(read):
+    found = read("Title\u2028The boat sank\u2029We left\vAt last\nIt was fun.")
+    assert [each.line for each in found] == [1, 1, 1, 1, 2]
+    assert found[-1].start == 36
+
+
+def test_a_word_on_each_line_is_one_column(read):
+    found = read("The\nboat\nsank\n.\n\nWe\nleft\n.\n")
+    assert [each.words for each in found] == [["The", "boat", "sank", "."], ["We", "left", "."]]
+    assert len(read("Tea\nJam\n\nBread\n")) == 3

@@ -131,6 +131,7 @@ def test_markdown_loses_no_word(read, caplog, text, expected):
         ("We left<sup>1</sup> on the 2<sup>nd</sup>", "We~left~1~on~the~2nd"),
         ("<del>bad</del><ins>good</ins><nav><a>Home</a><a>Help</a></nav>", "bad~good | Home~Help"),
         ('<p hidden>a</p><i title="a hidden b">c</i><b style="display: none">d</b>', "c"),
+        ("<p>a<p hidden>b<ul><li hidden>c<li>d</ul><tr hidden><td>e<td>f<tr><td>g", "a | d | g"),
         ("if a<b <!-- c <p>d", "if~a~<~b~<~!~--~c | d"),
     ],
 )

@@ -1,5 +1,6 @@
 """Word, Excel and Parquet files, word lists, and groups of rows."""
 
+import csv
 import io
 import json
 import sys
@@ -139,3 +140,83 @@ def test_complexity_pools_the_rows_of_a_group(capsys):
         ["Tom", "B1", 5, 1, 5],
     ]
     assert "question" not in found
+
+
+def run_of(content, look=""):
+    inner = content if content.startswith("<") else f'<w:t xml:space="preserve">{content}</w:t>'
+    return f"<w:r><w:rPr>{look}</w:rPr>{inner}</w:r>"
+
+
+RAISED = '<w:vertAlign w:val="superscript"/>'
+DELETED_END = '<w:pPr><w:rPr><w:del w:id="1" w:author="A"/></w:rPr></w:pPr>'
+
+
+@pytest.mark.parametrize(
+    ("paragraphs", "texts", "notice"),
+    [
+        ([run_of("See 10") + run_of("<w:noBreakHyphen/>") + run_of("12.")], ["See 10-12."], ""),
+        ([run_of("We left") + run_of("1", RAISED) + run_of(" early.")], ["We left 1 early."], ""),
+        ([run_of("On the 2") + run_of("nd", RAISED) + run_of(" day.")], ["On the 2nd day."], ""),
+        (
+            [run_of("Go. ", '<w:vanish w:val="0"/>') + run_of("No.", "<w:vanish/>")],
+            ["Go."],
+            "1 hidden",
+        ),
+        ([run_of("Go ") + run_of('<w:sym w:font="Wingdings" w:char="F04A"/>')], ["Go"], "1 symbol"),
+        (
+            [DELETED_END + run_of("It "), DELETED_END + run_of("ends "), run_of("here.")],
+            ["It ends here."],
+            "",
+        ),
+    ],
+)
+def test_a_word_file_is_read_as_word_shows_it(capsys, paragraphs, texts, notice):
+    document = docx.Document()
+    for each in paragraphs:
+        document.element.body[-1].addprevious(docx.oxml.parse_xml(f"<w:p {W}>{each}</w:p>"))
+    document.save("in.docx")
+    assert [each["text"] for each in records(capsys, "in.docx")] == texts
+    assert ("passed over " + notice in run_here(capsys, "parse", "in.docx").err) == bool(notice)
+
+
+def test_a_merged_cell_is_in_each_of_its_rows_unless_it_holds_the_text(capsys):
+    book = openpyxl.Workbook()
+    rows = [
+        ["pupil", "text"],
+        ["Ann", "I ran."],
+        [None, "I swam."],
+        ["Tom", "Go."],
+        [],
+        ["Cy", "#NAME?"],
+    ]
+    for row in [[], *([None, *row] for row in rows)]:
+        book.active.append(row)
+    for cells in ("B3:B4", "B5:B6", "C5:C6"):
+        book.active.merge_cells(cells)
+    book.save("in.xlsx")
+    found = table(capsys, "complexity", "in.xlsx", "--by", "pupil")
+    assert found[["pupil", "S"]].values.tolist() == [["Ann", 2], ["Tom", 1], ["Cy", 0]]
+    assert "are empty, as in C7" in run_here(capsys, "parse", "in.xlsx").err
+
+
+def test_rows_with_no_value_are_one_group_with_a_notice(capsys, tmp_path):
+    rows = [{"p": "a"}, {}, {"p": None}, {"p": " "}]
+    (tmp_path / "in.jsonl").write_text(
+        "\n".join(json.dumps(each | {"text": "Go."}) for each in rows)
+    )
+    assert table(capsys, "complexity", "in.jsonl", "--by", "p")["S"].tolist() == [1, 3]
+    assert "row 2 has no 'p'" in run_here(capsys, "complexity", "in.jsonl", "--by", "p").err
+
+
+@pytest.mark.parametrize("words", [['"Go', 'home,"', "he", "said."], ['"Stop!"', "he,", "said."]])
+@pytest.mark.parametrize("columns", [["word"], ["item", "word"]])
+@pytest.mark.parametrize("quoting", [None, csv.QUOTE_MINIMAL, csv.QUOTE_ALL])
+def test_a_word_list_keeps_its_quotation_marks(capsys, tmp_path, words, columns, quoting):
+    rows = [columns, *(["1", word][-len(columns) :] for word in words)]
+    with open("in.tsv", "w", newline="") as file:
+        if quoting is None:
+            file.writelines("\t".join(row) + "\n" for row in rows)
+        else:
+            csv.writer(file, delimiter="\t", quoting=quoting).writerows(rows)
+    found = table(capsys, "parse", "in.tsv", "--input", "words", "--output", "table")
+    assert found["word"].tolist() == words and {*found["sentence"]} == {1}
