@@ -106,10 +106,10 @@ def named_distribution(
     if kind == "root":
         return _distribution(model, event)
     event["parent"] = _number(parent, symbols.phrase_ids, "phrase label")
+    if not isinstance(word or "", str):
+        raise CollinsError(f"the head word is a string, not {word!r}")
     event["head_word"] = symbols.word_id(word or "")
-    event["head_tag"] = (
-        _number(tag, symbols.tag_ids, "tag") if tag else model.tag_id(word or "", "")
-    )
+    event["head_tag"] = _number(tag, symbols.tag_ids, "tag") if tag else _head_tag(model, event)
     if kind != "head":
         before = _number(previous, labels, "label") if previous else 0
         if previous and roles.is_base[event["parent"]]:
@@ -121,6 +121,15 @@ def named_distribution(
         event["previous_class"] = roles.modifier_class[before]
         event["verb"] = verb and "verb" in model.choices.features
     return _distribution(model, event)
+
+
+def _head_tag(model: Model, event: np.void) -> int:
+    """The commonest with which the word heads this parent, or else with which any word does."""
+    events = model.events
+    own = (events["kind"] == HEAD_EVENT) & (events["parent"] == event["parent"])
+    if (with_word := own & (events["head_word"] == event["head_word"])).any():
+        own = with_word
+    return int(np.bincount(events["head_tag"][own], model.times[own], minlength=1).argmax())
 
 
 def _number(name: str | None, numbers: dict[str, int], what: str) -> int:

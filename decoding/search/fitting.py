@@ -18,9 +18,9 @@ from collins._core.decoding.search.alternatives import Alternatives, Question
 from collins._core.decoding.search.decoder import Decoder
 from collins._core.decoding.search.results import Decoding
 from collins._core.decoding.search.runner import Constraint
-from collins._core.training.model1.probabilities import HEAD_EVENT
+from collins._core.training.model1.probabilities import HEAD_EVENT, ROOT_EVENT
 
-RIVALS = 8
+RIVALS, ROOTS = 8, 8
 RARE_HEAD = 0.005  # of the phrases with a label
 Labels = dict[tuple[int, int], list[int]]  # over each span, the highest first
 
@@ -35,7 +35,7 @@ def fitting_trees(
     labels, reading = _labels_in(alternatives, free), reader.read_with_all_tags(sentence)
     best = free
     if free.fallback or not _fits(labels, question, sentence.length):
-        best = alternatives.best_fit(reading, single, free.cost)
+        question, best = _best_fit(alternatives, reading, question, free)
         if _retag_heads(alternatives, reading, best, question):
             best = _after_retagging(alternatives, reading, question, free)
         if old := _wrapped_labels(labels, _labels_in(alternatives, best), question):
@@ -49,6 +49,25 @@ def fitting_trees(
     rest = alternatives.answer(reading, question._replace(at_least=best.cost - free.cost))
     later = (each for each in rest if each.outline != best.outline and best.cost <= each.cost)
     return [best, *(each for each in later if not each.fallback)][: question.k]
+
+
+def _best_fit(
+    alternatives: Alternatives, reading: Readout, question: Question, free: Decoding
+) -> tuple[Question, Decoding]:
+    """A forbidden root may crowd all others out of the beam. Then each common one is required."""
+    best = alternatives.best_fit(reading, question._replace(k=1), free.cost)
+    whole = [each for each in question.required if each[:2] == (0, len(reading.tokens))]
+    if not (best.fallback and whole and all(each.is_forbidden for each in whole)):
+        return question, best
+    model, tried = alternatives.decoder.model, [(question, best)]
+    is_root = model.events["kind"] == ROOT_EVENT
+    labels = alternatives.decoder.tables.traits["penn_label"][model.events["label"][is_root]]
+    for label in np.argsort(-np.bincount(labels, model.times[is_root]))[:ROOTS].tolist():
+        if all(each.label not in (label, ANY_LABEL) for each in whole):
+            root = Constraint(0, len(reading.tokens), label, False)
+            own = question._replace(required=[*question.required, root])
+            tried.append((own, alternatives.best_fit(reading, own._replace(k=1), free.cost)))
+    return min(tried, key=lambda each: (each[1].fallback, each[1].cost))
 
 
 def _after_retagging(

@@ -80,7 +80,7 @@ export class Card {
     if (!words.length) return "This tree has no words.";
     if (words.length > model.most_words) return `${size}, too many to parse. It begins “${words.slice(0, 8).join(" ")}”.`;
     if (!this.canCorrect) return `${size}; one of up to ${model.most_to_correct} can be corrected.`;
-    if (tree && source?.includes("-NONE-")) return "A corrected tree is saved without its empty elements.";
+    if (tree && /-NONE-|\(\S+[-=]\d+\s/.test(source)) return "A corrected tree is saved without its empty elements and indices.";
     return fallback ? "No whole tree was found; these are the best pieces." : "";
   }
 
@@ -246,7 +246,9 @@ export class Card {
     const { start, end } = this.selection;
     const add = (fixes, [kind, ...rest]) => withFix(fixes, kind, [start, end, ...rest]);
     this.focusWord(start, false);
-    this.correct(({ fixes }) => ({ fixes: wanted.reduce(add, fixes ?? NO_FIXES) }), this.words[start]);
+    // A function tag moves no phrase, and a finished tree is not parsed afresh.
+    const from = ({ tree, done }) => (done || wanted[0][0] === "functions" ? tree : undefined);
+    this.correct((own) => ({ fixes: wanted.reduce(add, own.fixes ?? NO_FIXES), from: from(own) }), this.words[start]);
   }
 
   // A phrase that is given another label loses its old one.

@@ -18,6 +18,7 @@ from collins._parsing.result import analysis_of
 from collins._parsing.result.analysis import Analysis
 from collins._reading.sentence import Sentence
 
+Span = tuple[int, int]
 Place = tuple[int, int, str | None]  # a phrase's start, end and label, if it has one
 SOURCE = "<page>"
 
@@ -73,11 +74,8 @@ def corrected(
     if unknown := set(fixes.tags.values()) - pipeline.tags:
         raise CollinsError(f"the model has no tag {min(unknown)!r}")
     constraints_of(pipeline.model, fixes.spans, fixes.forbid, None, len(sentence.words))
-    found = base if base and _fits(base, fixes) else _parsed_again(pipeline, sentence, base, fixes)
-    found = over(sentence, found)
-    known = (
-        dict(zip(map(_place, base.brackets), base.functions or (), strict=False)) if base else {}
-    )
+    found = _edited(pipeline, sentence, base, fixes) if base else _parsed(pipeline, sentence, fixes)
+    found, known = over(sentence, found), _functions_of(base) if base else {}
     has_guesses = pipeline.model.functions and (not base or any(known.values()))
     guesses = found.functions if has_guesses and found.functions else [()] * len(found.brackets)
     places = map(_place, found.brackets)
@@ -85,45 +83,69 @@ def corrected(
     return found
 
 
-def _parsed_again(
-    pipeline: Pipeline, sentence: Sentence, base: Analysis | None, fixes: Fixes
+def _parsed(
+    pipeline: Pipeline, sentence: Sentence, fixes: Fixes, wanted: Sequence[Place] = ()
 ) -> Analysis:
-    tags, kept = [*sentence.tags], list[Place]()
-    if base:
-        places = {*map(_place, base.brackets)}
-        new = [range(a, b) for a, b, label in fixes.spans if (a, b, label) not in places]
-        is_free = [any(at in each for each in new) for at in range(len(tags))]
-        tags = [
-            None if free or tag not in pipeline.tags else tag
-            for tag, free in zip(base.tags, is_free, strict=True)
-        ]
-        kept = _unaffected(base, fixes, phrase_labels(pipeline))
-    tagged = sentence._replace(tags=[fixes.tags.get(at, tag) for at, tag in enumerate(tags)])
-    pipeline = pipeline.asking(function_tags=bool(pipeline.model.functions))
-    for required in ([*fixes.spans, *kept], fixes.spans):
+    """With the `wanted` phrases too, if some tree has them all."""
+    tags = [fixes.tags.get(at, tag) for at, tag in enumerate(sentence.tags)]
+    pipeline, tagged = (
+        pipeline.asking(function_tags=bool(pipeline.model.functions)),
+        sentence._replace(tags=tags),
+    )
+    for required in ([*fixes.spans, *wanted], fixes.spans):
         if not (found := pipeline.kbest(tagged, 1, required, None, fixes.forbid)[0]).fallback:
             return analysis_of(found)
     raise CollinsError("no tree fits these corrections")
 
 
-def _unaffected(base: Analysis, fixes: Fixes, labels: set[str]) -> list[Place]:
-    """For each span that no fix touches, its highest phrase."""
-    retagged = {at for at, tag in fixes.tags.items() if [tag] != base.tags[at : at + 1]}
-    kept: dict[tuple[int, int], Place] = {}
-    for label, start, end, head in base.brackets:
-        is_fixed = any(each[:2] == (start, end) for each in fixes.spans) or _has(
-            [(label, start, end, head)], fixes.forbid
-        )
-        is_crossed = any(a < start < b < end or start < a < end < b for a, b, _ in fixes.spans)
-        if not (is_fixed or is_crossed or head in retagged or label not in labels):
-            kept.setdefault((start, end), (start, end, label))
-    return [*kept.values()]
+def _edited(pipeline: Pipeline, sentence: Sentence, base: Analysis, fixes: Fixes) -> Analysis:
+    """The phrases that no fix touches stay. The parser fills the gaps that new ones leave."""
+    edited, added = over(sentence, base), [e for e in fixes.spans if not _has(base.brackets, [e])]
+    edited.tags = tags = [fixes.tags.get(at, tag) for at, tag in enumerate(base.tags)]
+    displaced = [each for each in base.brackets if _is_displaced(each, added, fixes, base.tags)]
+    kept = [e for e in base.brackets if e not in displaced and not _has([e], fixes.forbid)]
+    gaps = [each[:2] for each in added] + [each[1:3] for each in displaced]
+    edited.brackets, edited.functions = kept, [()] * len(kept)
+    if not gaps:
+        return edited
+    spans, labels = [each[1:3] for each in kept], phrase_labels(pipeline)
+    # A word that a new phrase takes in, and no old one inside that, may get another tag.
+    free = {at for at in range(len(tags)) if _is_open((at, at + 1), [e[:2] for e in added], spans)}
+    given = [None if at in free or tag not in pipeline.tags else tag for at, tag in enumerate(tags)]
+    fixed = {each[:2] for each in fixes.spans}
+    highest = {e[1:3]: _place(e) for e in kept[::-1] if e[0] in labels and e[1:3] not in fixed}
+    parse = _parsed(pipeline, sentence._replace(tags=given), fixes, [*highest.values()])
+    new = [each for each in parse.brackets if _is_open(each[1:3], gaps, spans)]
+    edited.tags = [parse.tags[at] if at in free else tag for at, tag in enumerate(tags)]
+    edited.brackets = sorted(kept + new, key=lambda each: (each[1], -each[2]))
+    guesses = _functions_of(parse)
+    edited.functions = [guesses.get(_place(each), ()) for each in edited.brackets]
+    return edited
 
 
-def _fits(tree: Analysis, fixes: Fixes) -> bool:
-    has_tags = all([tag] == tree.tags[at : at + 1] for at, tag in fixes.tags.items())
-    has_spans = all(_has(tree.brackets, [each]) for each in fixes.spans)
-    return has_tags and has_spans and not _has(tree.brackets, fixes.forbid)
+def _is_displaced(bracket: Bracket, added: list[Place], fixes: Fixes, tags: Sequence[str]) -> bool:
+    """A head's new tag counts only if it is of another class: NNP for NN changes no phrase."""
+    span, tag = bracket[1:3], tags[bracket[3]]
+    is_reclassed = fixes.tags.get(bracket[3], tag)[0] != tag[0]
+    return is_reclassed or any(each[:2] == span or _crosses(each[:2], span) for each in added)
+
+
+def _is_open(span: Span, gaps: list[Span], kept: list[Span]) -> bool:
+    """Whether it meets a gap, from which no phrase that stays shuts it off."""
+    if any(each == span or _crosses(each, span) for each in kept):
+        return False
+    around = [(a, b) for a, b in kept if a <= span[0] and span[1] <= b]
+    met = ((start, end) for start, end in gaps if start < span[1] and span[0] < end)
+    return any(all(a <= start and end <= b for a, b in around) for start, end in met)
+
+
+def _crosses(one: Span, other: Span) -> bool:
+    (start, end), (later_start, later_end) = sorted((one, other))
+    return start < later_start < end < later_end
+
+
+def _functions_of(tree: Analysis) -> dict[Place, tuple[str, ...]]:
+    return dict(zip(map(_place, tree.brackets), tree.functions or (), strict=False))
 
 
 def _has(brackets: Sequence[Bracket], any_of: list[Place]) -> bool:

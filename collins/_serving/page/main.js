@@ -25,29 +25,31 @@ const page = {
     return byId("functions").checked;
   },
   // The change is made only once the server has given its tree, so a failure leaves the last good one.
-  correct: (card, change) =>
-    inTurn(async () => {
-      const sentence = work.present.sentences[card.at];
-      if (sentence?.text !== card.sentence.text) return;
-      const changed = await withTree({ ...sentence, ...change(sentence) });
-      await fetchSome([changed], page.functions);
-      work.commit({ ...work.present, sentences: work.present.sentences.with(card.at, changed) });
-    }),
-  mark: (card, done) =>
-    inTurn(async () => {
-      const sentence = { ...work.present.sentences[card.at], done };
-      const changed = sentence.tree || sentence.source ? sentence : await withTree(sentence);
-      work.commit({ ...work.present, sentences: work.present.sentences.with(card.at, changed) });
-    }),
+  correct: (card, change) => changing(card, (sentence) => withTree({ ...sentence, ...change(sentence) })),
+  mark: (card, done) => changing(card, (sentence) => (sentence.tree || sentence.source ? { ...sentence, done } : withTree({ ...sentence, done }))),
   copy: (at) => exporting(at, "Copied", (texts) => files.copy(texts.join(""))),
   save: (at) => exporting(at, "", files.save),
 };
 
-async function withTree({ rank, ...sentence }) {
+// Typing that came before may have moved the card's sentence, or changed it.
+function changing(card, change) {
+  return inTurn(async () => {
+    const { sentences } = work.present;
+    const isSame = (each) => each?.text === card.sentence.text;
+    const at = isSame(sentences[card.at]) ? card.at : sentences.findIndex(isSame);
+    if (at < 0) return warn(`Nothing was done to “${card.sentence.text}”, since the text no longer has it.`);
+    const changed = await change(sentences[at]);
+    await fetchSome([changed], page.functions);
+    work.commit({ ...work.present, sentences: sentences.with(at, changed) });
+  });
+}
+
+// `from` is a tree to edit this once, in place of the sentence's base.
+async function withTree({ rank, from, ...sentence }) {
   const { text, source, base, fixes, done } = sentence;
   const isTouched = base || Number.isInteger(rank) || Object.values(fixes ?? {}).some((list) => list.length);
   if (!isTouched && (source || !done)) return { ...sentence, tree: undefined };
-  const tree = await ask("correct", { text, source, base, fixes, rank });
+  const tree = await ask("correct", { text, source, base: from ?? base, fixes, rank });
   return { ...sentence, tree, base: Number.isInteger(rank) ? tree : base };
 }
 
@@ -103,10 +105,11 @@ async function readText() {
   byId("functions").disabled = !page.model.functions.length;
   byId("functions").checked &&= !byId("functions").disabled;
   if (!isNew && work.present.sentences.length) return;
-  const { sentences, lost } = carriedOver(work.present.sentences, answer.sentences);
-  if (isNew) work.commit({ text, byLine, sentences }, { isTyping: true, losesWork: lost.length > 0 });
+  const { sentences, lost, shelved } = carriedOver(work.present, answer.sentences);
+  if (shelved.length < (work.present.shelved?.length ?? 0)) warn("");
+  if (isNew) work.commit({ text, byLine, sentences, shelved }, { isTyping: true, losesWork: lost.length > 0 });
   else work.present = { text, byLine, sentences };
-  if (lost.length) warn(`The corrections of ${lost.length > 1 ? `${lost.length} sentences` : `“${lost[0].text}”`} went with the old text. Undo brings them back.`);
+  if (lost.length) warn(`The corrections of ${lost.length > 1 ? `${lost.length} sentences` : `“${lost[0].text}”`} went with the old text. They come back with it, or with Undo.`);
 }
 
 let stored = work.present;
@@ -182,7 +185,7 @@ function openLink() {
     }
     const losesWork = work.present.sentences.some(isWorkedOn);
     if (losesWork) faults.push("The link has taken the place of your own work. Undo brings that back.");
-    work.commit({ text, byLine, sentences }, { losesWork });
+    work.commit({ text, byLine, sentences, shelved: carriedOver(work.present, []).shelved }, { losesWork });
     showText();
     history.replaceState(null, "", location.pathname); // so that a reload keeps later work
     warn(faults.join(" "));

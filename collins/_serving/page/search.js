@@ -20,7 +20,8 @@ export async function search(typed, trees, model) {
     const count = nodes.flat().length;
     const isLabel = (word) => [...model.labels, ...model.tags].includes(word.toUpperCase());
     const small = count ? null : typed.match(/\b[a-z]+\b/g)?.find(isLabel);
-    const hint = small ? `; a label is in capitals, as in ${small.toUpperCase()}` : "";
+    const unseen = typed.includes("-NONE-") ? "; the page neither shows nor searches empty elements" : "";
+    const hint = small ? `; a label is in capitals, as in ${small.toUpperCase()}` : unseen;
     return { nodes, message: `${count} ${count === 1 ? "match" : "matches"}${hint}` };
   } catch (error) {
     return { nodes: [], message: error.message, isBad: true };

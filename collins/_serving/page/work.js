@@ -1,6 +1,7 @@
 // The page's one state, with undo, the browser's storage and links. All that is shown follows from it.
 //
-// A state is { text, byLine, sentences }, and is never changed in place. A sentence has its `text`,
+// A state is { text, byLine, sentences, shelved }, and is never changed in place. The shelved sentences
+// have left the text, and keep their work until they come back. A sentence has its `text`,
 // and its `source` if it came as a tree. One that the user has worked on also has:
 //   fixes  lists of `spans` and `forbid` [start, end, label], `tags` [start, end, tag] and
 //          `functions` [start, end, label, tags]
@@ -9,7 +10,7 @@
 //   done
 
 const STORED = "collins.work.1";
-const STEPS = 200;
+const [STEPS, SHELVED] = [200, 1000];
 export const NO_FIXES = { spans: [], forbid: [], tags: [], functions: [] };
 
 export const isWorkedOn = (sentence) => Boolean(sentence.tree || sentence.done);
@@ -56,12 +57,12 @@ export class Work {
 
 // The new sentences with the work on those that were there before, and those whose work is lost.
 // Sentences are paired from both ends first, so that no correction moves to a twin.
-export function carriedOver(old, found) {
+export function carriedOver({ sentences: old, shelved = [] }, found) {
   const most = Math.min(old.length, found.length);
   let [first, last] = [0, 0];
   while (first < most && nameOf(old[first]) === nameOf(found[first])) first++;
   while (first + last < most && nameOf(old.at(-1 - last)) === nameOf(found.at(-1 - last))) last++;
-  const middle = old.slice(first, old.length - last);
+  const middle = [...old.slice(first, old.length - last), ...shelved];
   const earlier = (sentence, at) => {
     if (at < first) return old[at];
     if (at >= found.length - last) return old.at(at - found.length);
@@ -69,7 +70,8 @@ export function carriedOver(old, found) {
     return index < 0 ? {} : middle.splice(index, 1)[0];
   };
   const sentences = found.map((each, at) => ({ ...earlier(each, at), ...each }));
-  return { sentences, lost: middle.filter(isWorkedOn) };
+  const left = middle.filter(isWorkedOn);
+  return { sentences, lost: left.filter((each) => !shelved.includes(each)), shelved: left.slice(0, SHELVED) };
 }
 
 // A new fix displaces those that it contradicts.

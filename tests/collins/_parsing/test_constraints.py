@@ -123,3 +123,8 @@ def test_both_readings_are_among_the_first_five(english):
 def test_the_public_ambiguous_sentences(english, data):
     missed, total = everyday.missed_readings(english, data / "everyday" / "ambiguous.tsv")
     assert total - len(missed) >= 13
+
+
+def test_the_usual_root_can_be_forbidden(english):
+    result = english.parse("The nurse gave the boy a book.", forbid=[(0, 8, "S")])
+    assert not result.fallback and result.tree[0].label() != "S"

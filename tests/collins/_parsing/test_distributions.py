@@ -50,6 +50,7 @@ def test_a_named_context_and_its_counts(giving):
     assert parser.distribution("right", "VP", "gave", previous="NP") == second.distribution()
     assert parser.distribution("root") == decisions[0].distribution()
     assert next(iter(parser.distribution("head", "S", "gave", "VBD"))) == "VP"
+    assert parser.distribution("head", "VP") == parser.distribution("head", "VP", None, "VBD")
     context, *figures = second.levels["label"][-1]
     assert figures == [3, 3, 1 / 3, 3 / (3 + 2 * 3)] and [*second.levels] == [
         "label",

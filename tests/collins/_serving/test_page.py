@@ -218,6 +218,36 @@ def test_an_edit_says_which_corrections_went_and_undo_brings_them_back(visit):
     assert trees(press(page, "Undo")) == [corrected, plain]
 
 
+def test_corrections_come_back_with_their_sentence_even_after_a_reload(visit):
+    page = require(visit(), 1, 3)
+    [corrected] = trees(page)
+    for text in (f"It{TELESCOPE}", "Go."):
+        page.locator("#text").fill(text)
+        assert len(trees(page)) == 1 and not page.locator(".corrections button").count()
+    page.reload()
+    settled(page).locator("#text").fill(f"It rained. {TELESCOPE}")
+    assert trees(page)[1] == corrected
+
+
+def test_a_press_follows_its_sentence_when_the_server_is_slow(visit):
+    page, held = visit("Birds fly. Dogs bark. Cats sleep."), []
+    page.route("**/page/sentences", lambda route: held.append(route))
+    page.locator("#text").fill("Dogs bark. Cats sleep.")
+    while not held:
+        page.wait_for_timeout(20)
+    page.get_by_label("Done").nth(1).check()
+    held[0].continue_()
+    assert [each.is_checked() for each in settled(page).get_by_label("Done").all()] == [True, False]
+
+
+def test_a_function_tag_moves_no_phrase_of_a_held_tree(visit):
+    held = "(TOP (S (NP (PRP I)) (VP (VBD saw) (ADJP (PRP her)) (ADVP (VB duck))) (. .)))"
+    page = visit("I saw her duck.", work=json.dumps([[0, {"tree": held, "done": True}]]))
+    select_phrase(page, 0, 1)
+    page.locator("form .function").select_option("SBJ")
+    assert trees(press(page, "Set function")) == [held.replace("(NP", "(NP-SBJ")]
+
+
 def test_with_the_server_gone_the_last_good_tree_stays_and_no_old_text_is_saved(visit):
     page = require(visit(), 1, 3)
     good = trees(page)
