@@ -18,7 +18,7 @@ MAY_END = re.compile(r"[.?!…。！？]|^\s*$")
 FIRST_WORD = re.compile(r"\s*(\S*)")
 # A line that ends so cannot be a whole sentence.
 DANGLES = re.compile(
-    r"(?:(?:\b| [A-Z])[a-z]+[-\u2010\xad]|(?: (?:the|an?|and|or|of|is|are)|Mrs?\.|Dr\.))\s*$"
+    r"(?:(?:\b|\s[A-Z])[a-z]+[-\u2010\xad]|(?:\s(?:the|an?|and|or|of|is|are)|Mrs?\.|Dr\.))\s*$"
 )
 MAY_DANGLE = re.compile(r"(?:,| (?:to|in|on|at|by|for|from|with|that|as|was|were|has|have))$")
 # A sentence that has begun with a capital and is not finished; and a word that would go on with it.
