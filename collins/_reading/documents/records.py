@@ -30,7 +30,7 @@ def records_in(
     return (
         _from_json(lines, source, column)
         if form == "jsonl"
-        else _from_table(Table(lines, source, has_words), source, column, form)
+        else _from_table(Table(lines, source, column if has_words else ""), source, column, form)
     )
 
 

@@ -41,9 +41,10 @@ def named(column: str, names: Iterable[str]) -> str | None:
 
 
 class Table:
-    def __init__(self, lines: Iterable[str], source: str, has_words: bool = False) -> None:
+    def __init__(self, lines: Iterable[str], source: str, words: str = "") -> None:
+        """`words` names a column that has just one word in each cell."""
         csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE_LENGTH))
-        self._rest, self._source, self._has_words = iter(lines), source, has_words
+        self._rest, self._source, self._words = iter(lines), source, words
         self._ahead: deque[str] = deque()  # lines that have been looked at, but are in no row yet
         self._has_warned = self._quotes_are_text = False
 
@@ -88,13 +89,15 @@ class Table:
     def rows(self, header: Header) -> Iterator[tuple[int, list[str]]]:
         """Each row under the header, with its first line."""
         number, count = 1, header.last_line
-        self._has_words &= '"' not in self._ahead[header.line - 1]  # else all may be in quotes
+        is_quoted = '"' in self._ahead[header.line - 1]  # and so any cell may be
+        words = self._words and not is_quoted and named(self._words, header.names)
         while True:
             for _ in range(count):
                 self._ahead.popleft()
             number += count
             if (line := next(self._coming(), None)) is None:
                 return
+            self._quotes_are_text |= bool(words and _has_bare_quote(line, header, words))
             cells, count = self._row(line, number, header)
             yield number, cells
 
@@ -102,8 +105,6 @@ class Table:
         """Its cells, and how many lines they take."""
         delimiter, width = header.delimiter, len(header.names)
         plain = line.split(delimiter)
-        if self._has_words and (delimiter == "\t" or width == 1):  # as "Go and home," may be
-            self._quotes_are_text |= not all(map(WRITTEN.fullmatch, line.split("\t")))
         if self._quotes_are_text:
             return plain, 1
         try:
@@ -131,6 +132,13 @@ class Table:
         if not self._has_warned:
             log.warning("%s:%d: %s", self._source, number, doubt)
         self._has_warned = True
+
+
+def _has_bare_quote(line: str, header: Header, column: str) -> bool:
+    """Whether the line is a whole row with a word such as "Go, which no program has quoted."""
+    cells = line.split(header.delimiter) if header.names[1:] else [line]
+    is_whole = len(cells) == len(header.names)
+    return is_whole and not WRITTEN.fullmatch(cells[header.names.index(column)])
 
 
 def _record(lines: Iterable[str], delimiter: str, skips_spaces: bool) -> tuple[list[str], int]:

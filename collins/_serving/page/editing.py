@@ -88,10 +88,8 @@ def _parsed(
 ) -> Analysis:
     """With the `wanted` phrases too, if some tree has them all."""
     tags = [fixes.tags.get(at, tag) for at, tag in enumerate(sentence.tags)]
-    pipeline, tagged = (
-        pipeline.asking(function_tags=bool(pipeline.model.functions)),
-        sentence._replace(tags=tags),
-    )
+    tagged = sentence._replace(tags=tags)
+    pipeline = pipeline.asking(function_tags=bool(pipeline.model.functions))
     for required in ([*fixes.spans, *wanted], fixes.spans):
         if not (found := pipeline.kbest(tagged, 1, required, None, fixes.forbid)[0]).fallback:
             return analysis_of(found)

@@ -211,12 +211,13 @@ def test_rows_with_no_value_are_one_group_with_a_notice(capsys, tmp_path):
 @pytest.mark.parametrize("words", [['"Go', 'home,"', "he", "said."], ['"Stop!"', "he,", "said."]])
 @pytest.mark.parametrize("columns", [["word"], ["item", "word"]])
 @pytest.mark.parametrize("quoting", [None, csv.QUOTE_MINIMAL, csv.QUOTE_ALL])
-def test_a_word_list_keeps_its_quotation_marks(capsys, tmp_path, words, columns, quoting):
+@pytest.mark.parametrize("mark", ["\t", ";"])
+def test_a_word_list_keeps_its_quotation_marks(capsys, words, columns, quoting, mark):
     rows = [columns, *(["1", word][-len(columns) :] for word in words)]
     with open("in.tsv", "w", newline="") as file:
         if quoting is None:
-            file.writelines("\t".join(row) + "\n" for row in rows)
+            file.writelines(mark.join(row) + "\n" for row in rows)
         else:
-            csv.writer(file, delimiter="\t", quoting=quoting).writerows(rows)
+            csv.writer(file, delimiter=mark, quoting=quoting).writerows(rows)
     found = table(capsys, "parse", "in.tsv", "--input", "words", "--output", "table")
     assert found["word"].tolist() == words and {*found["sentence"]} == {1}
