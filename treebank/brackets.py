@@ -85,3 +85,9 @@ def attachments(
             found[modifier] = head, (parent, head_label, label)
     found[head] = None, (parent, parent, head_label)
     return found
+
+
+def crosses(one: tuple[int, int], other: tuple[int, int]) -> bool:
+    """Whether two spans overlap, and neither holds the other."""
+    (start, end), (later_start, later_end) = sorted((one, other))
+    return start < later_start < end < later_end

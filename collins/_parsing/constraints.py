@@ -12,6 +12,7 @@ from collins._core.decoding.model1.required_spans import ANY_LABEL
 from collins._core.decoding.model1.tables import ABSENT, penn_label_id
 from collins._core.decoding.search.runner import Constraint
 from collins._core.training.model import Model
+from collins._core.treebank.brackets import crosses
 from collins._core.treebank.tree import TOP
 
 Span = tuple[int, int] | tuple[int, int, str | None]
@@ -61,7 +62,7 @@ def _required_labels(spans: Iterable[Sequence[int]]) -> dict[tuple[int, int], in
         if label and labels.get((start, end), ANY_LABEL) not in (ANY_LABEL, label):
             raise CollinsError(f"the span {start}-{end} is given two labels")
         labels[start, end] = label or labels.get((start, end), ANY_LABEL)
-    for (start, end), (inner_start, inner_end) in itertools.combinations(sorted(labels), 2):
-        if start < inner_start < end < inner_end:
-            raise CollinsError(f"the spans {start}-{end} and {inner_start}-{inner_end} cross")
+    for one, other in itertools.combinations(sorted(labels), 2):
+        if crosses(one, other):
+            raise CollinsError(f"the spans {one[0]}-{one[1]} and {other[0]}-{other[1]} cross")
     return labels

@@ -13,6 +13,7 @@ from typing import IO, Any
 
 from collins._core.base.errors import CollinsError, log
 from collins._core.base.files import PathLike, open_bytes, source_name
+from collins._reading.documents.html import ORDINAL
 from collins._reading.documents.passed import PassedOver
 from collins._reading.documents.tables import named
 
@@ -30,7 +31,7 @@ NO_PROSE = {
 }
 CHARACTERS = {"noBreakHyphen": "-", "cr": "\n", "ptab": "\t"}  # which the library would drop
 RAISED = "\x9f"  # put around a superscript, which is no part of a word unless it ends an ordinal
-WORD_AT_RAISED = re.compile(rf"(?<=\w){RAISED}(?=\w)(?!(?<=\d.)(?:st|nd|rd|th){RAISED})")
+WORD_AT_RAISED = re.compile(rf"(?<=\w){RAISED}(?=\w)(?!(?<=\d.)(?:{ORDINAL.pattern}){RAISED})")
 ERROR_CELL = re.compile(rb'<c r="(\w+)"[^<>]* t="e"')
 UNSAVED_FORMULA = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
 

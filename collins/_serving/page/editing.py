@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from collins._core.base.errors import CollinsError
-from collins._core.treebank.brackets import Bracket
+from collins._core.treebank.brackets import Bracket, crosses
 from collins._core.treebank.heads import HeadRules
 from collins._core.treebank.reading.batches import Origin
 from collins._core.treebank.reading.reader import scan_lines
@@ -18,7 +18,7 @@ from collins._parsing.result import analysis_of
 from collins._parsing.result.analysis import Analysis
 from collins._reading.sentence import Sentence
 
-Span = tuple[int, int]
+Extent = tuple[int, int]
 Place = tuple[int, int, str | None]  # a phrase's start, end and label, if it has one
 SOURCE = "<page>"
 
@@ -58,6 +58,10 @@ def phrase_labels(pipeline: Pipeline) -> set[str]:
     return {PENN_LABELS.get(label, label) for label in pipeline.model.symbols.phrase_ids} - {TOP}
 
 
+def guessing_functions(pipeline: Pipeline) -> Pipeline:
+    return pipeline.asking(function_tags=bool(pipeline.model.functions))
+
+
 def over(sentence: Sentence, tree: Analysis) -> Analysis:
     """The tree with the sentence's own spelling and spacing, and without any empty elements."""
     found = Analysis()
@@ -88,8 +92,7 @@ def _parsed(
 ) -> Analysis:
     """With the `wanted` phrases too, if some tree has them all."""
     tags = [fixes.tags.get(at, tag) for at, tag in enumerate(sentence.tags)]
-    tagged = sentence._replace(tags=tags)
-    pipeline = pipeline.asking(function_tags=bool(pipeline.model.functions))
+    pipeline, tagged = guessing_functions(pipeline), sentence._replace(tags=tags)
     for required in ([*fixes.spans, *wanted], fixes.spans):
         if not (found := pipeline.kbest(tagged, 1, required, None, fixes.forbid)[0]).fallback:
             return analysis_of(found)
@@ -125,21 +128,16 @@ def _is_displaced(bracket: Bracket, added: list[Place], fixes: Fixes, tags: Sequ
     """A head's new tag counts only if it is of another class: NNP for NN changes no phrase."""
     span, tag = bracket[1:3], tags[bracket[3]]
     is_reclassed = fixes.tags.get(bracket[3], tag)[0] != tag[0]
-    return is_reclassed or any(each[:2] == span or _crosses(each[:2], span) for each in added)
+    return is_reclassed or any(each[:2] == span or crosses(each[:2], span) for each in added)
 
 
-def _is_open(span: Span, gaps: list[Span], kept: list[Span]) -> bool:
+def _is_open(span: Extent, gaps: list[Extent], kept: list[Extent]) -> bool:
     """Whether it meets a gap, from which no phrase that stays shuts it off."""
-    if any(each == span or _crosses(each, span) for each in kept):
+    if any(each == span or crosses(each, span) for each in kept):
         return False
     around = [(a, b) for a, b in kept if a <= span[0] and span[1] <= b]
     met = ((start, end) for start, end in gaps if start < span[1] and span[0] < end)
     return any(all(a <= start and end <= b for a, b in around) for start, end in met)
-
-
-def _crosses(one: Span, other: Span) -> bool:
-    (start, end), (later_start, later_end) = sorted((one, other))
-    return start < later_start < end < later_end
 
 
 def _functions_of(tree: Analysis) -> dict[Place, tuple[str, ...]]:

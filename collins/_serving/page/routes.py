@@ -21,7 +21,14 @@ from collins._reading.splitter import split_text
 from collins._serving import patterns
 from collins._serving.exchange import Reply, Request, json_reply, json_size, within_size
 from collins._serving.limits import MAX_FOREST_WORDS, MAX_WORDS
-from collins._serving.page.editing import Fixes, corrected, over, phrase_labels, trees_in
+from collins._serving.page.editing import (
+    Fixes,
+    corrected,
+    guessing_functions,
+    over,
+    phrase_labels,
+    trees_in,
+)
 from collins._serving.parsing import best_trees, check_lengths
 from collins._writing.outputs import format_result
 
@@ -104,7 +111,7 @@ def correct(request: Request, pipeline: Pipeline) -> Reply:
     )
     if "rank" in fields:
         check_lengths([sentence], MAX_FOREST_WORDS)
-        ranked = _with_functions(pipeline).kbest(sentence, KBEST_IN_LINKS, fixes.spans)
+        ranked = guessing_functions(pipeline).kbest(sentence, KBEST_IN_LINKS, fixes.spans)
         base = analysis_of(ranked[fields["rank"] if 0 <= fields["rank"] < len(ranked) else 0])
     if base and len(base.words) != len(sentence.words):
         raise CollinsError("this tree has other words than the model finds in its sentence")
@@ -114,7 +121,7 @@ def correct(request: Request, pipeline: Pipeline) -> Reply:
 def readings(request: Request, pipeline: Pipeline) -> Reply:
     sentence = _sentence(request.fields(text=str, source=str), pipeline)
     check_lengths([sentence], MAX_FOREST_WORDS)
-    found = map(analysis_of, readings_of(_with_functions(pipeline), sentence, READINGS))
+    found = map(analysis_of, readings_of(guessing_functions(pipeline), sentence, READINGS))
     return json_reply(
         [_described(request, each, each) | {"difference": each.difference} for each in found]
     )
@@ -128,10 +135,6 @@ def search(request: Request, pipeline: Pipeline) -> Reply:
         raise CollinsError("each tree must be a string")
     found = patterns.find(pattern, given, pipeline.model.head_rules, is_tregex=False)
     return json_reply([[match.node for match in matches] for matches in found])
-
-
-def _with_functions(pipeline: Pipeline) -> Pipeline:
-    return pipeline.asking(function_tags=bool(pipeline.model.functions))
 
 
 def _sentence(item: Any, pipeline: Pipeline) -> Sentence:
