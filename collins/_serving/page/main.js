@@ -108,7 +108,7 @@ async function readText() {
   const { sentences, lost, shelved } = carriedOver(work.present, answer.sentences);
   if (shelved.length < (work.present.shelved?.length ?? 0)) warn("");
   if (isNew) work.commit({ text, byLine, sentences, shelved }, { isTyping: true, losesWork: lost.length > 0 });
-  else work.present = { text, byLine, sentences };
+  else work.present = { text, byLine, sentences, shelved };
   if (lost.length) warn(`The corrections of ${lost.length > 1 ? `${lost.length} sentences` : `“${lost[0].text}”`} went with the old text. They come back with it, or with Undo.`);
 }
 

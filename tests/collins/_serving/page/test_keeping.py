@@ -74,6 +74,15 @@ def test_corrections_come_back_with_their_sentence_even_after_a_reload(visit):
     assert trees(page)[1] == corrected
 
 
+def test_corrections_outlive_a_reload_with_no_text(visit):
+    page = require(visit(), 1, 3)
+    corrected = trees(page)
+    page.locator("#text").fill("")
+    settled(page).reload()
+    settled(page).locator("#text").fill(TELESCOPE)
+    assert trees(page) == corrected
+
+
 def test_a_press_follows_its_sentence_when_the_server_is_slow(visit):
     page, held = visit("Birds fly. Dogs bark. Cats sleep."), []
     page.route("**/page/sentences", lambda route: held.append(route))
